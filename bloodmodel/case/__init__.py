@@ -1,0 +1,1 @@
+"""The immutable, validated case, and how it is read and changed."""

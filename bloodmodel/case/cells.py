@@ -1,0 +1,81 @@
+"""One typed or read value, turned into what its field holds."""
+
+import math
+import numbers
+import re
+from typing import Any
+
+from bloodmodel.case.catalogue import FieldSpec
+from bloodmodel.case.problems import nearest_hint, shown
+
+_PLAIN_NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?")
+
+
+class BadValue(Exception):
+    def __init__(self, message: str, remedy: str) -> None:
+        super().__init__(message, remedy)
+        self.message, self.remedy = message, remedy
+
+
+def is_blank(value: Any) -> bool:
+    """Tables in pandas hold NaN for an empty cell; the text "nan" is not blank."""
+    if isinstance(value, str):
+        return not value.strip()
+    return value is None or (isinstance(value, float) and math.isnan(value))
+
+
+def parse(value: Any, spec: FieldSpec) -> Any:
+    if is_blank(value):
+        if spec.optional:
+            return None
+        raise BadValue("It is missing.", f"Enter {_wanted(spec)}.")
+    if spec.kind == "text":
+        return as_text(value)
+    if spec.kind == "choice":
+        if (choice := as_text(value).lower()) not in spec.choices:
+            raise BadValue(f"{shown(value)} is not a choice here.", nearest_hint(choice, spec.choices))
+        return choice
+    if spec.kind == "numbers":
+        if not isinstance(value, list | tuple) or not value:
+            raise BadValue(f"{shown(value)} is not a list of numbers.", f"Enter {_wanted(spec)}.")
+        return tuple(_number(item, spec) for item in value)
+    return _number(value, spec)
+
+
+def as_text(value: Any) -> str:
+    return str(int(value)) if isinstance(value, float) and value.is_integer() else str(value).strip()
+
+
+def _number(value: Any, spec: FieldSpec) -> float:
+    readable = (
+        _PLAIN_NUMBER.fullmatch(value.strip())
+        if isinstance(value, str)
+        else isinstance(value, numbers.Real) and not isinstance(value, bool) and abs(value) < 1e300
+    )
+    if not readable or not math.isfinite(number := float(value)):
+        raise BadValue(
+            "A figure is missing." if is_blank(value) else f"{shown(value)} is not a plain number.",
+            f"Enter {_wanted(spec)}, with a point for decimals and no separators or units.",
+        )
+    if spec.minimum is not None and (number <= spec.minimum if spec.minimum_excluded else number < spec.minimum):
+        raise BadValue(f"{shown(value)} is too small.", f"Enter {_wanted(spec)}.")
+    if spec.maximum is not None and number > spec.maximum:
+        raise BadValue(f"{shown(value)} is too large.", f"Enter at most {spec.maximum:,.0f}.")
+    if spec.kind == "integer" and not number.is_integer():
+        raise BadValue(f"{shown(value)} is not a whole number.", f"Enter {_wanted(spec)}.")
+    return int(number) if spec.kind == "integer" else number
+
+
+def _wanted(spec: FieldSpec) -> str:
+    if spec.kind == "text":
+        return "some text"
+    if spec.kind == "choice":
+        return "one of: " + ", ".join(spec.choices)
+    if spec.kind == "numbers":
+        return "one number for each period, such as [24, 48]"
+    noun = "a whole number" if spec.kind == "integer" else "a number"
+    if spec.minimum_excluded:
+        return f"{noun} above {spec.minimum:g}"
+    if spec.maximum is not None and spec.maximum <= 180:
+        return f"{noun} from {spec.minimum:g} to {spec.maximum:g}"
+    return f"{noun} of {spec.minimum:g} or more"

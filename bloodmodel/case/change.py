@@ -1,0 +1,51 @@
+"""Making a new case from an old one."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from bloodmodel.case.catalogue import TABLES, table_spec
+from bloodmodel.case.cells import as_text
+from bloodmodel.case.draft import Draft, Row
+from bloodmodel.case.problems import CaseError, Problem, shown
+from bloodmodel.case.schema import Case
+from bloodmodel.case.sources import with_edits_marked
+from bloodmodel.case.validate import validate
+
+
+def change(case: Case, changes: Mapping[Any, Any]) -> Case:
+    """A copy of `case` with `changes` made, validated as a whole. Raises CaseError.
+
+    A key is a setting's path ("prestock.cost"), a table's name (its value a DataFrame or a list of dicts),
+    or a cell's address: the table, the row's ids and the column, as in ("districts", "5", "site_cost").
+    """
+    draft, problems = Draft.of(case), []
+    for address, value in changes.items():
+        try:
+            if isinstance(address, tuple):
+                _row_at(draft, address)[address[-1]] = value
+            elif address in TABLES:
+                draft.tables[address] = _rows(address, value)
+            else:
+                draft.settings[str(address)] = value
+        except CaseError as error:
+            problems += error.problems
+    return with_edits_marked(validate(draft, problems), case)
+
+
+def _rows(name: str, table: Any) -> list[Row]:
+    if hasattr(table, "notna"):
+        table = table.astype(object).where(table.notna(), None).to_dict("records")
+    if not isinstance(table, list | tuple) or not all(isinstance(row, Mapping) for row in table):
+        remedy = "Give a DataFrame or a list of dicts."
+        raise CaseError([Problem(TABLES[name].file, None, None, "The new value is not a table.", remedy)])
+    return [dict(row) for row in table]
+
+
+def _row_at(draft: Draft, address: tuple[Any, ...]) -> Row:
+    spec = table_spec(address[0] if address else "")
+    key = [as_text(part) for part in address[1:-1]]
+    for row in draft.tables[spec.name]:
+        if [as_text(row.get(column)) for column in spec.key] == key:
+            return row
+    remedy = f"Address a cell as ({spec.name!r}, {', '.join(spec.key)}, column), with ids that the table has."
+    raise CaseError([Problem(spec.file, None, None, f"There is no row {shown(' / '.join(key))}.", remedy)])

@@ -1,0 +1,51 @@
+"""What is wrong with an input, where, and how to mend it."""
+
+import difflib
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Problem:
+    table: str  # the file's name
+    row: int | None  # as a spreadsheet counts: the header is row 1
+    column: str | None  # or a setting's dotted path
+    message: str
+    remedy: str
+    key: str | None = None  # the row's id, where it has one
+
+    @property
+    def place(self) -> str:
+        row = f"row {self.row}" + (f" ({self.key})" if self.key else "") if self.row else None
+        return ", ".join(part for part in (self.table, row, self.column) if part)
+
+    def __str__(self) -> str:
+        return f"{self.place}: {self.message} {self.remedy}"
+
+
+class CaseError(ValueError):
+    """A case cannot be used. `problems` lists everything that is wrong with it."""
+
+    def __init__(self, problems: Iterable[Problem]) -> None:
+        self.problems = tuple(problems)
+        super().__init__(self.problems)
+
+    def __str__(self) -> str:
+        return "\n".join(map(str, self.problems))
+
+
+def shown(value: object) -> str:
+    """A value as it appears in a message: quoted, and cut short."""
+    text = f"{value:.12g}" if isinstance(value, float) else str(value)
+    return f'"{text}"' if len(text) <= 40 else f'"{text[:37]}..."'
+
+
+def listed(names: Iterable[str], most: int = 12) -> str:
+    names = list(names)
+    return ", ".join(names[:most]) + (f" and {len(names) - most} more" if len(names) > most else "")
+
+
+def nearest_hint(name: object, known: Iterable[str]) -> str:
+    known = list(known)
+    close = difflib.get_close_matches(str(name), known, n=1, cutoff=0.75)
+    return f'Did you mean "{close[0]}"?' if close else f"Use one of: {listed(known)}."

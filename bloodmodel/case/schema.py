@@ -1,0 +1,297 @@
+"""Every field of a case, with its type, range, unit and help. `catalogue` makes a flat list of them."""
+
+import hashlib
+from typing import TYPE_CHECKING, Any, Literal, get_args
+
+from pydantic import BaseModel, ConfigDict, Field
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+FORMAT = 1
+# Far above real use, and low enough that a slip of the keyboard cannot wreck the solver's arithmetic.
+MOST_UNITS = 1e9
+MOST_MONEY = 1e15
+
+Product = Literal["blood", "plasma", "platelets"]
+PRODUCTS: tuple[Product, ...] = get_args(Product)
+SiteRule = Literal["candidate", "required", "existing", "excluded"]
+Status = Literal[
+    "paper", "published", "measured", "standard", "approximate", "derived", "assumption", "edited"
+]
+
+
+def described(label: str, help: str, unit: str = "", default: Any = ..., **limits: Any) -> Any:
+    """In `unit`, the word "money" stands for the case's currency."""
+    return Field(default, title=label, description=help, json_schema_extra={"unit": unit}, **limits)
+
+
+def amount(label: str, help: str, unit: str, default: Any = ...) -> Any:
+    return described(label, help, unit, default, ge=0, le=MOST_MONEY if "money" in unit else MOST_UNITS)
+
+
+def fraction(label: str, help: str, default: Any = ...) -> Any:
+    return described(label, help, "0 to 1", default, ge=0, le=1)
+
+
+def factor(label: str, help: str) -> Any:
+    return described(label, f"{help} Blank means 1.", "factor", None, ge=0, le=1000)
+
+
+def latitude() -> Any:
+    return described("Latitude", "Distances are measured from this point.", "degrees north", ge=-90, le=90)
+
+
+def longitude() -> Any:
+    return described("Longitude", "Distances are measured from this point.", "degrees east", ge=-180, le=180)
+
+
+class Record(BaseModel):
+    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
+
+
+class District(Record):
+    id: str = described("Id", "A short code that the other tables refer to.")
+    name: str = described("Name", "Shown on the map and in tables.")
+    local_name: str | None = described("Local name", "The name in the local script.", default=None)
+    lat: float = latitude()
+    lon: float = longitude()
+    population: float = amount("Population", "Residents. For display only.", "people")
+    donation_capacity: float = amount(
+        "Donation capacity", "What its residents could give over all periods, if unharmed.", "units"
+    )
+    site: SiteRule = described(
+        "Permanent facility",
+        "candidate: the solver decides. required: open and paid for. existing: open at no cost. "
+        "excluded: none here, though mobile units may come.",
+    )
+    site_cost: float = amount("Facility cost", "To open a permanent facility here.", "money")
+    site_capacity: float = amount("Facility capacity", "What an undamaged facility draws.", "units a day")
+    centre: str | None = described(
+        "Served by", "The id of the centre that serves its patients. Blank means the nearest.", default=None
+    )
+
+
+class Centre(Record):
+    id: str = described("Id", "A short code that the other tables refer to.")
+    name: str = described("Name", "Shown on the map and in tables.")
+    lat: float = latitude()
+    lon: float = longitude()
+    processing_capacity: float = amount("Processing capacity", "Donations it can take in.", "units a day")
+    blood_storage: float = amount("Blood storage", "Room for blood, pre-stock included.", "units")
+    plasma_storage: float = amount("Plasma storage", "Room for plasma.", "units")
+    platelets_storage: float = amount("Platelet storage", "Room for platelets.", "units")
+    mobile_units: int = described("Mobile units", "The fleet based here.", "vehicles", ge=0, le=10_000)
+    storage_cost_factor: float | None = factor(
+        "Storage cost factor", "Multiplies its pre-stock and holding costs."
+    )
+
+
+class Scenario(Record):
+    id: str = described("Id", "A short code that the other tables refer to.")
+    name: str = described("Name", "Shown on charts and in tables.")
+    probability: float = amount(
+        "Probability", "Its weight among the scenarios. Weights are scaled to sum to 1.", "weight"
+    )
+    first_period_service: float | None = fraction(
+        "First-period target",
+        "The least share of first-period blood demand that each centre must meet in that period. "
+        "Blank means no target.",
+        None,
+    )
+    outside_cost_factor: float | None = factor("Outside cost factor", "Multiplies outside supply costs.")
+    travel_cost_factor: float | None = factor(
+        "Travel cost factor", "Multiplies every cost per km: mobile units, donors and deliveries."
+    )
+
+
+class Impact(Record):
+    scenario: str = described("Scenario", "The scenario's id.")
+    district: str = described("District", "The district's id.")
+    deaths: float = amount("Deaths", "The number of patients follows from this.", "people")
+    donors_available: float = fraction("Donors available", "The share of donors who can still give.")
+    site_available: float = fraction("Facility available", "The share of a facility's capacity that is left.")
+    mobile_available: float | None = fraction(
+        "Mobile available", "The share of its capacity that a mobile unit reaches here. Blank means 1.", None
+    )
+    intensity: float | None = described("Intensity", "Shaking. For display only.", "MMI", None, ge=0, le=12)
+
+
+class CentreImpact(Record):
+    scenario: str = described("Scenario", "The scenario's id.")
+    centre: str = described("Centre", "The centre's id.")
+    stock_surviving: float | None = fraction(
+        "Stock surviving", "The share of its pre-stock that survives. Blank means 1.", None
+    )
+
+
+class CentreDemand(Record):
+    scenario: str = described("Scenario", "The scenario's id.")
+    centre: str = described("Centre", "The centre's id.")
+    product: Product = described("Product", "blood, plasma or platelets.")
+    units: float = amount("Demand", "Replaces the demand worked out from deaths.", "units")
+
+
+class BloodGroup(Record):
+    group: str = described("Group", "Such as O+.")
+    share: float = amount("Share", "Of donors and of patients. Shares are scaled to sum to 1.", "weight")
+
+
+class Compatibility(Record):
+    product: Product = described("Product", "blood, plasma or platelets.")
+    donor: str = described("Donor group", "The group of the unit.")
+    recipient: str = described("Recipient group", "A group that may receive it.")
+
+
+class Source(Record):
+    field: str = described("Field", "Such as districts.population or prestock.cost; * matches anything.")
+    status: Status = described("Status", "How far the figure can be trusted.")
+    basis: str | None = described("Basis", "Where it comes from.", default=None)
+
+
+class Periods(Record):
+    hours: tuple[float, ...] = described("Period length", "One figure for each period.", "hours")
+    demand_share: tuple[float, ...] = described(
+        "Share of demand", "The share that arises in each period. Must sum to 1.", "0 to 1"
+    )
+
+
+class Demand(Record):
+    injured_per_death: float = amount("Injured per death", "Turns deaths into injuries.", "people")
+    transfused_share: float = fraction("Share transfused", "The share of the injured who need blood.")
+    substitution_cost: float = amount(
+        "Substitution cost", "For giving a compatible unit of another group.", "money a unit"
+    )
+
+
+class Distance(Record):
+    detour: float = described("Detour", "Road distance over straight-line distance.", "factor", gt=0, le=100)
+
+
+class Collection(Record):
+    coverage_km: float = amount("Donor radius", "The farthest that donors travel, by road.", "km")
+    cost_per_unit: float = amount("Collection cost", "To draw and test a unit.", "money a unit")
+    donor_cost_per_km: float = amount("Donor travel cost", "To bring donors in.", "money a unit a km")
+    transport_cost_per_km: float = amount("Delivery cost", "To take blood to a centre.", "money a unit a km")
+    usable_share: float = fraction("Usable share", "The share of donations that passes testing.")
+
+
+class Mobile(Record):
+    capacity: float = amount("Mobile unit capacity", "What one mobile unit draws.", "units a day")
+    max_per_district: int = described(
+        "Most in a district", "Mobile units that fit in one district at once.", "vehicles", ge=0, le=10_000
+    )
+    setup_cost: float = amount("Set-up cost", "Each time a mobile unit sets up in a new place.", "money")
+    cost_per_km: float = amount("Driving cost", "To send out or move a mobile unit.", "money a km")
+    cost_per_day: float = amount("Running cost", "Of one mobile unit at work.", "money a day")
+
+
+class Prestock(Record):
+    cost: float = amount("Pre-stock cost", "To keep a unit of blood ready beforehand.", "money a unit")
+    separable_share: float = fraction(
+        "Separable share", "The share of pre-stock that is fresh enough to give plasma and platelets."
+    )
+
+
+class Separation(Record):
+    cost_per_unit: float = amount("Separation cost", "To separate a unit of blood.", "money a unit")
+
+
+class ProductTerms(Record):
+    units_per_patient: float = amount("Need", "What one transfused patient needs.", "units a patient")
+    separation_yield: float = described(
+        "Separation yield",
+        "What separating a unit of blood gives. For blood, 0 uses the unit up and 1 keeps its red cells.",
+        "units",
+        ge=0,
+        le=100,
+    )
+    holding_cost: float = amount("Holding cost", "To store it after the earthquake.", "money a unit a day")
+    delay_cost: float = amount(
+        "Delay cost", "The penalty for demand that waits until the next period.", "money a unit"
+    )
+    outside_cost: float = amount("Outside cost", "To bring it from outside the city.", "money a unit")
+    outside_limit: float | None = amount(
+        "Outside limit", "The most that can come from outside. Blank means no limit.", "units", None
+    )
+
+
+class Products(Record):
+    blood: ProductTerms
+    plasma: ProductTerms
+    platelets: ProductTerms
+
+    def __getitem__(self, product: str) -> ProductTerms:
+        terms: ProductTerms = getattr(self, product)
+        return terms
+
+
+class Policy(Record):
+    budget: float | None = amount(
+        "Budget", "The most to spend on facilities and pre-stock. Blank means no limit.", "money", None
+    )
+
+
+class Settings(Record):
+    """What case.toml holds."""
+
+    name: str = described("Case name", "Shown on every page.")
+    currency: str = described("Currency", "The unit of every cost.")
+    description: str | None = described("Description", "What readers should know of this case.", default=None)
+    periods: Periods
+    demand: Demand
+    distance: Distance
+    collection: Collection
+    mobile: Mobile
+    prestock: Prestock
+    separation: Separation
+    products: Products
+    policy: Policy = Policy()
+
+
+class Case(Settings):
+    """A validated case. Get one from `load` or `change`; it cannot be altered in place."""
+
+    districts: tuple[District, ...]
+    centres: tuple[Centre, ...]
+    scenarios: tuple[Scenario, ...]
+    impacts: tuple[Impact, ...]
+    centre_impacts: tuple[CentreImpact, ...] = ()
+    centre_demand: tuple[CentreDemand, ...] = ()
+    blood_groups: tuple[BloodGroup, ...]
+    compatibility: tuple[Compatibility, ...]
+    sources: tuple[Source, ...] = ()
+    boundaries: str | None = None  # GeoJSON text, for the map only
+    faults: str | None = None
+
+    def __repr__(self) -> str:
+        return f"<Case {self.name!r}: {len(self.districts)} districts, {len(self.scenarios)} scenarios>"
+
+    __str__ = __repr__
+
+    @property
+    def notices(self) -> tuple[str, ...]:
+        """What the user must be told although it is no error."""
+        totals = {
+            "Scenario probabilities": sum(row.probability for row in self.scenarios),
+            "Blood group shares": sum(row.share for row in self.blood_groups),
+        }
+        return tuple(
+            f"{what} sum to {total:.10g}, not 1. Each is divided by that sum."
+            for what, total in totals.items()
+            if abs(total - 1) > 1e-9
+        )
+
+    def fingerprint(self) -> str:
+        """Equal for cases with the same inputs, whatever their maps and source notes."""
+        inputs = self.model_dump_json(exclude={"boundaries", "faults", "sources"})
+        return hashlib.sha256(inputs.encode()).hexdigest()
+
+    def table(self, name: str) -> "pd.DataFrame":
+        """A copy of one input table, such as "districts"."""
+        import pandas as pd
+
+        from bloodmodel.case.catalogue import table_spec
+
+        columns = list(table_spec(name).fields)
+        return pd.DataFrame([dict(row) for row in getattr(self, name)], columns=columns)

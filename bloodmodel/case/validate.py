@@ -1,0 +1,148 @@
+"""From a draft to a case, or to the list of all that is wrong with it."""
+
+from collections.abc import Iterable, Iterator
+from typing import Any
+
+from bloodmodel.case.catalogue import SETTINGS, SETTINGS_FILE, TABLES, TableSpec
+from bloodmodel.case.cells import BadValue, as_text, is_blank, parse
+from bloodmodel.case.draft import Draft, Row
+from bloodmodel.case.problems import CaseError, Problem, listed, nearest_hint, shown
+from bloodmodel.case.schema import Case
+
+
+def validate(draft: Draft, earlier: Iterable[Problem] = ()) -> Case:
+    """Raises CaseError with every problem, after the `earlier` ones that reading the files turned up."""
+    problems = list(earlier)
+    unreadable_settings = not draft.settings and any(p.table == SETTINGS_FILE for p in problems)
+    settings = {} if unreadable_settings else _parse_settings(draft.settings, problems)
+    # A bad cell is left out of its row, so that the checks across rows still run on the rest.
+    tables = {name: _parse_table(draft, TABLES[name], problems) for name in draft.tables}
+    problems += _check_periods(settings)
+    problems += _check_blood_yield(settings)
+    for name in tables:
+        problems += _check_ids(draft, TABLES[name], tables)
+    problems += _check_weights(tables)
+    problems += _check_impacts_complete(tables)
+    if problems:
+        raise CaseError(problems)
+    maps = {"boundaries": draft.boundaries, "faults": draft.faults}
+    return Case.model_validate(_nested(settings) | tables | maps)
+
+
+def _nested(settings: dict[str, Any]) -> dict[str, Any]:
+    root: dict[str, Any] = {}
+    for path, value in settings.items():
+        *sections, name = path.split(".")
+        section = root
+        for part in sections:
+            section = section.setdefault(part, {})
+        section[name] = value
+    return root
+
+
+def _parse_settings(raw: dict[str, Any], problems: list[Problem]) -> dict[str, Any]:
+    for path in sorted(raw.keys() - SETTINGS.keys()):
+        problems.append(
+            Problem(SETTINGS_FILE, None, path, "There is no such setting.", nearest_hint(path, SETTINGS))
+        )
+    settings = {}
+    for path, spec in SETTINGS.items():
+        try:
+            settings[path] = parse(raw.get(path), spec)
+        except BadValue as bad:
+            problems.append(Problem(SETTINGS_FILE, None, path, bad.message, bad.remedy))
+    return settings
+
+
+def _row_problem(draft: Draft, spec: TableSpec, position: int, column: str, *text: str) -> Problem:
+    row = draft.tables[spec.name][position]
+    key = " / ".join(as_text(row[part])[:40] for part in spec.key if not is_blank(row.get(part)))
+    return Problem(spec.file, draft.row_number(spec.name, position), column, text[0], text[1], key or None)
+
+
+def _parse_table(draft: Draft, spec: TableSpec, problems: list[Problem]) -> list[Row]:
+    raw = draft.tables[spec.name]
+    if not raw:
+        if not spec.optional:
+            problems.append(Problem(spec.file, None, None, "It has no rows.", "Add at least one."))
+        return []
+    present = set().union(*raw)
+    # An unknown column is an error: a misspelt optional one would otherwise drop a limit unnoticed.
+    for column in sorted(present - spec.fields.keys(), key=str):
+        hint = nearest_hint(column, spec.fields)
+        problems.append(Problem(spec.file, None, str(column), "There is no such column.", hint))
+    rows: list[Row] = [{} for _ in raw]
+    for column, field in spec.fields.items():
+        if column not in present:
+            if not field.optional:
+                remedy = f'Add a column headed "{column}".'
+                problems.append(Problem(spec.file, None, column, "The column is missing.", remedy))
+            continue
+        for position, row in enumerate(raw):
+            try:
+                rows[position][column] = parse(row.get(column), field)
+            except BadValue as bad:
+                problems.append(_row_problem(draft, spec, position, column, bad.message, bad.remedy))
+    return rows
+
+
+def _ids(tables: dict[str, list[Row]], name: str) -> dict[str, None]:
+    column = TABLES[name].key[0]
+    return dict.fromkeys(row[column] for row in tables.get(name, ()) if column in row)
+
+
+def _check_ids(draft: Draft, spec: TableSpec, tables: dict[str, list[Row]]) -> Iterator[Problem]:
+    first_seen: dict[tuple[Any, ...], int] = {}
+    for position, row in enumerate(tables[spec.name]):
+        key = tuple(row.get(column) for column in spec.key)
+        if None not in key and (first := first_seen.setdefault(key, position)) != position:
+            message = f"It repeats row {draft.row_number(spec.name, first)}."
+            yield _row_problem(draft, spec, position, ", ".join(spec.key), message, "Change or remove one.")
+    for column, target in spec.references.items():
+        known = _ids(tables, target)
+        for position, row in enumerate(tables[spec.name]):
+            if known and (value := row.get(column)) is not None and value not in known:
+                message = f"{shown(value)} is not in {TABLES[target].file}."
+                remedy = f"Add it there, remove this row, or use one of: {listed(known)}."
+                yield _row_problem(draft, spec, position, column, message, remedy)
+
+
+def _check_periods(settings: dict[str, Any]) -> Iterator[Problem]:
+    def problem(name: str, message: str, remedy: str) -> Problem:
+        return Problem(SETTINGS_FILE, None, f"periods.{name}", message, remedy)
+
+    hours, shares = settings.get("periods.hours"), settings.get("periods.demand_share")
+    if hours and not all(0 < length <= 8760 for length in hours):
+        yield problem("hours", "A period's length is out of range.", "Enter hours above 0, up to a year's.")
+    if shares and min(shares) < 0:
+        yield problem("demand_share", "A share is negative.", "Enter shares from 0 to 1.")
+    elif shares and abs(sum(shares) - 1) > 1e-6:
+        yield problem("demand_share", f"The shares sum to {sum(shares):.7g}.", "Make them sum to 1.")
+    if hours and shares and len(hours) != len(shares):
+        message = f"There are {len(shares)} shares for {len(hours)} periods."
+        yield problem("demand_share", message, "Give one share for each period.")
+
+
+def _check_blood_yield(settings: dict[str, Any]) -> Iterator[Problem]:
+    path = "products.blood.separation_yield"
+    if settings.get(path, 0) > 1:
+        yield Problem(SETTINGS_FILE, None, path, "Separation cannot create blood.", "Enter at most 1.")
+
+
+def _check_weights(tables: dict[str, list[Row]]) -> Iterator[Problem]:
+    for name, column in (("scenarios", "probability"), ("blood_groups", "share")):
+        if tables.get(name) and all(row.get(column) == 0 for row in tables[name]):
+            yield Problem(TABLES[name].file, None, column, "All are 0.", "Make at least one larger than 0.")
+
+
+def _check_impacts_complete(tables: dict[str, list[Row]]) -> Iterator[Problem]:
+    rows = tables.get("impacts")
+    if not rows or not {"scenario", "district"} <= set().union(*rows):
+        return
+    given = {(row.get("scenario"), row.get("district")) for row in rows}
+    districts = _ids(tables, "districts")
+    for scenario in _ids(tables, "scenarios"):
+        if missing := [district for district in districts if (scenario, district) not in given]:
+            message = f"Scenario {shown(scenario)} has no row for district {listed(missing)}."
+            remedy = "Add one row for each pair of scenario and district."
+            yield Problem(TABLES["impacts"].file, None, "district", message, remedy)

@@ -1,0 +1,1 @@
+"""A solver for two-stage stochastic programs with integers in both stages. It knows nothing of blood."""

@@ -1,0 +1,67 @@
+"""Scenarios that share one structure, stored as the few numbers in which they differ."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.sparse import csr_array
+
+from bloodmodel.lshaped.problem import Array, Recourse
+
+
+@dataclass(frozen=True)
+class Varying:
+    """A vector, some of whose entries depend on the scenario."""
+
+    common: Array
+    positions: NDArray[np.intp]
+    values: Array  # [scenario, position]
+
+    @classmethod
+    def of(cls, entries: Sequence[float | Array]) -> "Varying":
+        positions = [at for at, entry in enumerate(entries) if isinstance(entry, np.ndarray)]
+        common = np.array([0.0 if isinstance(entry, np.ndarray) else entry for entry in entries], dtype=float)
+        values = np.array([entries[at] for at in positions], dtype=float).T.copy()
+        return cls(common, np.array(positions, dtype=np.intp), values)
+
+    def __getitem__(self, scenario: int) -> Array:
+        if not len(self.positions):
+            return self.common
+        vector = self.common.copy()
+        vector[self.positions] = self.values[scenario]
+        return vector
+
+
+@dataclass(frozen=True)
+class VaryingMatrix:
+    pointers: NDArray[np.int32]
+    columns: NDArray[np.int32]
+    values: Varying
+    width: int
+
+    def __getitem__(self, scenario: int) -> csr_array:
+        shape = (len(self.pointers) - 1, self.width)
+        return csr_array((self.values[scenario], self.columns, self.pointers), shape=shape)
+
+
+def pick(parts: dict[str, Any], scenario: int) -> dict[str, Any]:
+    return {
+        name: part[scenario] if isinstance(part, Varying | VaryingMatrix) else part
+        for name, part in parts.items()
+    }
+
+
+@dataclass(frozen=True)
+class SharedStructure:
+    count: int
+    parts: dict[str, Any]  # the fields of Recourse, each plain or varying
+
+    def __len__(self) -> int:
+        return self.count
+
+    def __getitem__(self, scenario: int) -> Recourse:
+        if scenario >= self.count:
+            raise IndexError(scenario)
+        return Recourse(**pick(self.parts, scenario))

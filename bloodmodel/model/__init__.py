@@ -1,0 +1,1 @@
+"""The equations, written once in Pyomo and compiled to sparse matrices."""

@@ -1,0 +1,59 @@
+"""Mobile units: where they work in each period, and how they get there."""
+
+from itertools import product
+
+import pyomo.environ as pyo
+
+from bloodmodel.model.inputs import Inputs
+from bloodmodel.model.parts import Model, Rows, add_rows, amounts
+
+
+def add_mobile_units(m: Model, inputs: Inputs) -> None:
+    mobile = inputs.case.mobile
+    m.units = pyo.Var(m.districts, m.periods, within=pyo.Integers, bounds=(0, mobile.max_per_district))
+    # With whole `units` these form a network flow, whose corner solutions are whole too.
+    m.launch = amounts(product(m.centres, m.districts, m.periods))
+    m.move = amounts(product(m.districts, m.districts, m.periods[1:]))
+
+    to_centre, between, days = inputs.centre_km.tolist(), inputs.district_km.tolist(), inputs.days.tolist()
+    trips = [(to_centre[j][k], trip) for (k, j, _), trip in m.launch.items()]
+    trips += [(between[origin][j], trip) for (origin, j, _), trip in m.move.items() if origin != j]
+    m.costs["mobile_units"] = (
+        sum(mobile.cost_per_day * days[t] * units for (_, t), units in m.units.items())
+        + mobile.setup_cost * sum(trip for _, trip in trips)
+        + m.travel_factor * sum(mobile.cost_per_km * km * trip for km, trip in trips)
+    )
+    add_rows(m, inputs, arrivals, departures, fleet)
+    if m.tight:
+        size = sum(centre.mobile_units for centre in inputs.case.centres)
+        m.working = pyo.Var(m.periods, within=pyo.Integers, bounds=(0, size))
+        add_rows(m, inputs, head_count)
+
+
+def arrivals(m: Model, inputs: Inputs) -> Rows:
+    """units[j,t] = sum_k launch[k,j,t] + sum_l move[l,j,t]"""
+    for j, t in m.units:
+        moved = sum(m.move[origin, j, t] for origin in m.districts) if t else 0
+        yield (j, t), sum(m.launch[k, j, t] for k in m.centres) + moved - m.units[j, t] == 0
+
+
+def departures(m: Model, inputs: Inputs) -> Rows:
+    """sum_j move[l,j,t] <= units[l,t-1]"""
+    for origin, t in product(m.districts, m.periods[1:]):
+        yield (origin, t), sum(m.move[origin, j, t] for j in m.districts) - m.units[origin, t - 1] <= 0
+
+
+def fleet(m: Model, inputs: Inputs) -> Rows:
+    """sum_jt launch[k,j,t] <= mobile_units[k]"""
+    for k, centre in enumerate(inputs.case.centres):
+        yield k, sum(m.launch[k, j, t] for j, t in m.units) <= centre.mobile_units
+
+
+def head_count(m: Model, inputs: Inputs) -> Rows:
+    """working[t] = sum_j units[j,t]
+
+    It limits nothing. Branching on the total settles in one step a fraction of a unit that would
+    otherwise slip from one district to the next.
+    """
+    for t in m.periods:
+        yield t, sum(m.units[j, t] for j in m.districts) - m.working[t] == 0

@@ -1,0 +1,40 @@
+"""What every family of equations needs: scenario parameters, and a way to declare constraints."""
+
+from collections.abc import Callable, Iterator
+from typing import Any
+
+import numpy as np
+import pyomo.environ as pyo
+
+from bloodmodel.model.inputs import Array, Inputs
+
+Model = Any  # Pyomo's components are attributes made at run time
+Rows = Iterator[tuple[Any, Any]]  # each row's index and its inequality
+Family = Callable[[Model, Inputs], Rows]
+
+
+def varying(m: Model, name: str, values: Array) -> Any:
+    """Declare a parameter whose first axis is the scenario; returns an array over its other axes.
+
+    An entry is a mutable Param where scenarios differ, and else the plain number, which compiles faster.
+    """
+    columns = values.reshape(len(values), -1)
+    differs = np.flatnonzero((columns != columns[0]).any(axis=0)).tolist()
+    param = pyo.Param(differs, initialize={at: float(columns[0, at]) for at in differs}, mutable=True)
+    m.add_component(name, param)
+    entries = columns[0].astype(object)
+    for at in differs:
+        entries[at] = param[at]
+        m.by_scenario[id(param[at])] = columns[:, at]
+    return entries.reshape(values.shape[1:]) if values.ndim > 1 else entries[0]
+
+
+def amounts(index: Any) -> Any:
+    return pyo.Var(list(index), bounds=(0, None))
+
+
+def add_rows(m: Model, inputs: Inputs, *families: Family) -> None:
+    """Add each family as a constraint named after its function."""
+    for family in families:
+        rows = dict(family(m, inputs))
+        m.add_component(family.__name__, pyo.Constraint(list(rows), rule=rows))

@@ -1,0 +1,1 @@
+"""A solved plan: its decisions, its tables and its audit."""

@@ -1,0 +1,60 @@
+"""From the solver's vectors to decisions and costs."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from bloodmodel.case.schema import PRODUCTS
+from bloodmodel.model.matrices import CompiledModel
+from bloodmodel.plan.decisions import AXES, Array, Decisions, Entries
+
+# Each component of cost, and the decisions that incur it.
+COMPONENTS = {
+    "facilities": ("site",),
+    "prestock": ("prestock",),
+    "mobile_units": ("units", "launch", "move"),
+    "collection": ("draw",),
+    "transport": ("ship",),
+    "separation": ("separate",),
+    "holding": ("stock",),
+    "substitution": ("issue",),
+    "delay": ("waiting",),
+    "outside": ("outside",),
+}
+_WHOLE = ("site", "units", "launch", "move")
+_NOISE = 1e-8
+
+
+def decode(model: CompiledModel, x: Array, responses: Sequence[Array]) -> tuple[Decisions, Array]:
+    """The decisions, and their costs by [scenario, component]; each scenario bears the first stage's."""
+    case, problem = model.inputs.case, model.problem
+    y = np.array(responses)
+    entries = {}
+    for name, axes in AXES.items():
+        span, by_scenario = model.columns[name], axes[0] == "scenario"
+        values = y[:, span.at] if by_scenario else x[None, span.at]
+        if name in _WHOLE:  # only noise is rounded away, so that the audit still sees a true fraction
+            values = np.where(abs(values - values.round()) < 1e-5, values.round(), values)
+        scenario, column = np.nonzero(abs(values) > _NOISE)
+        index = span.index.reshape(-1, len(axes) - by_scenario)[column]
+        index = np.column_stack([scenario, index]) if by_scenario else index
+        entries[name] = Entries(index.astype(np.int32), values[scenario, column])
+
+    spent_before = problem.first.cost * x
+    y *= np.array([problem.scenarios[s].cost for s in range(len(y))])
+    costs = np.zeros((len(y), len(COMPONENTS)))
+    for at, names in enumerate(COMPONENTS.values()):
+        for name in names:
+            spent = y if AXES[name][0] == "scenario" else spent_before
+            costs[:, at] += spent[..., model.columns[name].at].sum(axis=-1)
+
+    labels: dict[str, tuple[str | int, ...]] = {
+        "scenario": tuple(row.id for row in case.scenarios),
+        "district": tuple(row.id for row in case.districts),
+        "centre": tuple(row.id for row in case.centres),
+        "group": tuple(row.group for row in case.blood_groups),
+        "product": PRODUCTS,
+        "period": tuple(range(1, len(case.periods.hours) + 1)),
+        "drawn_by": ("facility", "mobile"),
+    }
+    return Decisions(labels, entries), costs

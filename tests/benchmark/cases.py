@@ -1,0 +1,65 @@
+"""Seeded cases for the benchmark: Tehran as a workshop might edit it, and larger cities."""
+
+import numpy as np
+
+from bloodmodel.case.change import change
+
+
+def workshop_edit(tehran, seed):
+    """Uneven sites and donors, another radius, likelier catastrophes, and cheap or dear stock."""
+    random = np.random.default_rng(seed)
+    districts, scenarios = tehran.table("districts"), tehran.table("scenarios")
+    count = len(districts)
+    districts["site_cost"] *= random.uniform(0.5, 1.5, count)
+    districts["site_capacity"] *= random.uniform(0.5, 1.5, count)
+    districts["donation_capacity"] *= random.uniform(0.5, 1.5, count)
+    catastrophic = scenarios["id"].str.startswith(("rey", "floating"))
+    scenarios.loc[catastrophic, "probability"] *= random.choice([1, 2, 4, 8])
+    changes = {
+        "districts": districts.round({"site_cost": -2, "site_capacity": -1, "donation_capacity": 0}),
+        "scenarios": scenarios,
+        "collection.coverage_km": float(random.integers(4, 13)),
+        "prestock.cost": float(random.choice([60, 100, 150, 200, 300])),
+    }
+    return change(tehran, changes)
+
+
+def more_scenarios(sample, count, seed=0):
+    """`count` different earthquakes: those of `sample`, with their deaths and availability disturbed."""
+    random = np.random.default_rng(seed)
+    impacts_of = dict(list(sample.table("impacts").groupby("scenario")))
+    scenarios, impacts = [], []
+    for number in range(count):
+        like = sample.scenarios[number % len(sample.scenarios)]
+        rows = impacts_of[like.id].assign(scenario=f"s{number}")
+        rows["deaths"] = (rows["deaths"] * random.lognormal(0, 0.2)).round()
+        for column in ("donors_available", "site_available"):
+            rows[column] = (rows[column] * random.uniform(0.9, 1.1, len(rows))).clip(0, 1).round(2)
+        scenarios.append({"id": f"s{number}", "name": f"Earthquake {number}", "probability": 1 / count})
+        impacts += rows.to_dict("records")
+    return change(sample, {"scenarios": scenarios, "impacts": impacts})
+
+
+def finer_city(tehran, parts=10, seed=0):
+    """Each district as `parts` wards scattered around its point, which share its people unevenly."""
+    random = np.random.default_rng(seed)
+    wards, impacts = [], []
+    for district in tehran.districts:
+        for number, share in enumerate(random.dirichlet(np.full(parts, 5.0))):
+            ward = f"{district.id}.{number}"
+            own = {
+                "id": ward,
+                "name": f"Ward {ward}",
+                "lat": district.lat + random.uniform(-0.022, 0.022),
+                "lon": district.lon + random.uniform(-0.028, 0.028),
+                "population": round(district.population * share),
+                "donation_capacity": round(district.donation_capacity * share),
+                "site_cost": round(district.site_cost * random.uniform(0.7, 1.3), -2),
+            }
+            wards.append(dict(district) | own)
+            impacts += [
+                dict(impact) | {"district": ward, "deaths": round(impact.deaths * share)}
+                for impact in tehran.impacts
+                if impact.district == district.id
+            ]
+    return change(tehran, {"districts": wards, "impacts": impacts})
