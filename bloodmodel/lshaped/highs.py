@@ -1,16 +1,31 @@
 """A thin, checked layer over highspy."""
 
+import math
 from collections.abc import Sequence
+from dataclasses import dataclass
 from typing import Any
 
 import highspy
 import numpy as np
 from scipy import sparse
 
-from bloodmodel.lshaped.problem import Array, Recourse, Stage
+from bloodmodel.lshaped.clock import Clock
+from bloodmodel.model.two_stage import Array, Recourse, Stage
 
 Highs = Any
 Status = highspy.HighsModelStatus
+_INFEASIBLE = (Status.kInfeasible, Status.kUnboundedOrInfeasible)
+# A long LP runs in slices so that it can be stopped. Slices of iterations, unlike those of time, are repeatable.
+_SLICE = 2000
+# For a small MIP that is mostly to be proven: HiGHS's heuristics and restarts then cost more than they give.
+PROVING = {
+    "mip_rel_gap": 0.0,
+    "mip_allow_restart": False,
+    "mip_heuristic_run_rins": False,
+    "mip_heuristic_run_rens": False,
+    "mip_heuristic_run_root_reduced_cost": False,
+    "mip_heuristic_run_feasibility_jump": False,
+}
 
 
 class SolverError(RuntimeError):
@@ -28,45 +43,111 @@ def set_options(highs: Highs, **options: Any) -> None:
         checked(highs.setOptionValue(name, value), f"set {name}")
 
 
-def new_highs(**options: Any) -> Highs:
+def load(stage: Stage, whole: bool, **options: Any) -> Highs:
+    """With `whole` false, the linear relaxation, set up for many warm re-solves."""
     highs = highspy.Highs()
+    if not whole:
+        options = {
+            "presolve": "off",
+            "simplex_iteration_limit": _SLICE,
+            "simplex_dual_edge_weight_strategy": 1,
+        } | options
     set_options(highs, output_flag=False, **options)
-    return highs
-
-
-def pass_stage(highs: Highs, stage: Stage, whole: bool) -> None:
-    """Replace the model. With `whole` false, it is the linear relaxation."""
     matrix = stage.matrix
     status = highs.passModel(
-        matrix.shape[1],
-        matrix.shape[0],
-        matrix.nnz,
-        int(highspy.MatrixFormat.kRowwise),
-        int(highspy.ObjSense.kMinimize),
-        0.0,
-        stage.cost,
-        stage.lower,
-        stage.upper,
-        stage.row_lower,
-        stage.row_upper,
-        matrix.indptr,
-        matrix.indices,
-        matrix.data,
+        *(matrix.shape[1], matrix.shape[0], matrix.nnz),
+        *(int(highspy.MatrixFormat.kRowwise), int(highspy.ObjSense.kMinimize), 0.0),
+        *(stage.cost, stage.lower, stage.upper, stage.row_lower, stage.row_upper),
+        *(matrix.indptr, matrix.indices, matrix.data),
         (stage.integer & whole).astype(np.int32),
     )
     checked(status, "take the model")
+    return highs
+
+
+def add_rows(highs: Highs, rows: sparse.csr_array, lower: Array, upper: Array | None = None) -> None:
+    upper = np.full(len(lower), np.inf) if upper is None else upper
+    status = highs.addRows(len(lower), lower, upper, rows.nnz, rows.indptr[:-1], rows.indices, rows.data)
+    checked(status, "add rows")
+
+
+def set_bounds(highs: Highs, columns: Any, lower: Array, upper: Array) -> None:
+    checked(highs.changeColsBounds(len(columns), columns, lower, upper), "change bounds")
+
+
+def solve_lp(highs: Highs, clock: Clock) -> float:
+    """The optimum, or infinity where there is no solution."""
+    restarted = False
+    while True:
+        clock.check()
+        highs.run()
+        status = highs.getModelStatus()
+        if status == Status.kOptimal:
+            return float(highs.getObjectiveValue())
+        if status in _INFEASIBLE:
+            return math.inf
+        if status != Status.kIterationLimit:
+            if restarted:
+                raise SolverError(f"HiGHS ended with {status.name[1:]}. Look for inputs of extreme size.")
+            highs.clearSolver()  # a worn basis is the usual cause
+            restarted = True
+
+
+def solve_held(stage: Stage, point: Array, clock: Clock) -> Array | None:
+    """The best corner point with the integers held as in `point`."""
+    highs = load(stage.holding_integers(point), whole=False, presolve="on", simplex_iteration_limit=2**31 - 1)
+    return values(highs) if math.isfinite(solve_lp(highs, clock)) else None
+
+
+def values(highs: Highs) -> Array:
+    return np.array(highs.getSolution().col_value)
+
+
+@dataclass(frozen=True)
+class Searched:
+    """The outcome of a search for whole numbers. An infinite bound proves that there are none."""
+
+    bound: float
+    cost: float = math.inf
+    point: Array | None = None
+
+
+def solve_mip(highs: Highs, clock: Clock, start: Array | None = None) -> Searched:
+    """Returns what it has when the clock runs out; the caller checks the clock."""
+    set_options(highs, time_limit=clock.remaining())
+    highs.cbMipInterrupt.subscribe(lambda event: event.interrupt(clock.cancel.is_set()))
+    if start is not None:
+        highs.setSolution(len(start), np.arange(len(start), dtype=np.int32), start)
+    highs.run()
+    status, info = highs.getModelStatus(), highs.getInfo()
+    if status in _INFEASIBLE:
+        return Searched(math.inf)
+    if status not in (Status.kOptimal, Status.kTimeLimit, Status.kInterrupt):
+        raise SolverError(f"HiGHS ended with {status.name[1:]}. Look for inputs of extreme size.")
+    had_integers = info.mip_node_count >= 0
+    cost = info.objective_function_value
+    bound = info.mip_dual_bound if had_integers else cost if status == Status.kOptimal else -math.inf
+    if info.primal_solution_status != highspy.kSolutionStatusFeasible:
+        return Searched(bound)
+    return Searched(min(bound, cost), cost, values(highs))
+
+
+def cost_unit(cost: Array) -> float:
+    """A power of two that brings typical costs near 1000, as HiGHS's tolerances are absolute."""
+    sizes = abs(cost[cost != 0])
+    return float(2.0 ** np.round(np.log2(np.median(sizes) / 1000))) if len(sizes) else 1.0
 
 
 def joined(first: Stage, scenarios: Sequence[Recourse], weights: Sequence[float] | Array) -> Stage:
-    """One problem over the first stage and these scenarios, their columns in that order."""
+    """One problem over `first` and these scenarios, their columns and rows in that order."""
     stages = [first, *scenarios]
-    width = first.matrix.shape[1]
-    links = [sparse.csr_array((s.linking.data, s.linking.indices, s.linking.indptr), (s.linking.shape[0], width)) for s in scenarios]
-    left = sparse.vstack([first.matrix, *links])
-    right = sparse.block_diag([sparse.csr_array((first.matrix.shape[0], 0)), *(s.matrix for s in scenarios)])
+    height, width = first.matrix.shape
+    links = [(s.linking.data, s.linking.indices, s.linking.indptr) for s in scenarios]
+    left = [sparse.csr_array(link, (len(link[2]) - 1, width)) for link in links]
+    right = sparse.block_diag([sparse.csr_array((height, 0)), *(s.matrix for s in scenarios)], format="csr")
     return Stage(
         cost=np.concatenate([first.cost, *(w * s.cost for w, s in zip(weights, scenarios, strict=True))]),
-        matrix=sparse.hstack([left, right], format="csr"),
+        matrix=sparse.hstack([sparse.vstack([first.matrix, *left], format="csr"), right], format="csr"),
         **{
             name: np.concatenate([getattr(stage, name) for stage in stages])
             for name in ("lower", "upper", "integer", "row_lower", "row_upper")

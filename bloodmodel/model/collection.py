@@ -19,9 +19,7 @@ def add_collection(m: Model, inputs: Inputs) -> None:
     within_reach = inputs.district_km <= terms.coverage_km
     m.reach = [np.flatnonzero(row).tolist() for row in within_reach]  # symmetric
     m.kinds = (AT_SITE, AT_MOBILE) if m.tight else (AT_SITE,)
-    m.draw = amounts(
-        (i, j, t, kind) for i in m.districts for j, t, kind in product(m.reach[i], m.periods, m.kinds)
-    )
+    m.draw = amounts((i, j, t, kind) for i in m.districts for j, t, kind in product(m.reach[i], m.periods, m.kinds))
     m.ship = amounts(product(m.districts, m.centres, m.periods))
     m.received = amounts(product(m.centres, m.periods))
 

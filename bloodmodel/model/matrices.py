@@ -11,14 +11,12 @@ from pyomo.common.gc_manager import PauseGC
 from pyomo.core.expr import NegationExpression, ProductExpression, SumExpression
 from pyomo.repn import generate_standard_repn
 
-from bloodmodel.lshaped.problem import Stage, TwoStageProblem
-from bloodmodel.lshaped.shared_structure import SharedStructure, Varying, VaryingMatrix, pick
 from bloodmodel.model.build import FIRST_STAGE, build
+from bloodmodel.model.collection import AT_SITE
 from bloodmodel.model.inputs import Inputs
 from bloodmodel.model.parts import Model
-
-# Rounding the totals first keeps the search trees small.
-_BRANCH_FIRST = "working"
+from bloodmodel.model.shared_structure import SharedStructure, Varying, VaryingMatrix, pick
+from bloodmodel.model.two_stage import Stage, TwoStageProblem
 
 
 @dataclass(frozen=True)
@@ -62,7 +60,7 @@ def to_matrices(m: Model, inputs: Inputs, checkpoint: Callable[[], None] = lambd
     families: dict[bool, list[Any]] = {True: [], False: []}
     rows: dict[bool, list[Any]] = {True: [], False: []}
     for family in m.component_objects(pyo.Constraint, active=True):
-        parsed = [_row(*row.to_bounded_expression(), linear) for row in family.values()]
+        parsed = [_row(row, linear) for row in family.values()]
         is_first = family.local_name in FIRST_STAGE
         families[is_first].append(family)
         rows[is_first] += parsed
@@ -76,7 +74,9 @@ def to_matrices(m: Model, inputs: Inputs, checkpoint: Callable[[], None] = lambd
                     values.append(value)
             pointers.append(len(columns))
         checkpoint()
-        return VaryingMatrix(np.array(pointers, np.int32), np.array(columns, np.int32), across_scenarios(values), width)
+        return VaryingMatrix(
+            np.array(pointers, np.int32), np.array(columns, np.int32), across_scenarios(values), width
+        )
 
     cost: list[Any] = [0.0] * len(column_of)
     for expression in m.costs.values():
@@ -96,21 +96,51 @@ def to_matrices(m: Model, inputs: Inputs, checkpoint: Callable[[], None] = lambd
         }
 
     columns = _spans(first) | _spans(second)
-    priority = np.zeros(len(y))
-    if _BRANCH_FIRST in columns:
-        priority[columns[_BRANCH_FIRST].at] = 1
     fixed = pick(stage(x, 0, True), 0)
     scenarios = SharedStructure(
         len(inputs.probability),
-        stage(y, len(x), False) | {"linking": matrix(rows[False], 0, len(x)), "priority": priority},
+        stage(y, len(x), False) | {"linking": matrix(rows[False], 0, len(x))} | _hints(columns, len(y)),
+        _supply_network(inputs, columns, len(x)) if m.tight else None,
     )
     problem = TwoStageProblem(Stage(**fixed), scenarios, inputs.probability)
     return CompiledModel(inputs, problem, columns, _spans(families[True]) | _spans(families[False]))
 
 
-def _row(lower: Any, body: Any, upper: Any, linear: Any) -> tuple[Any, Any, list[int], Sequence[Any]]:
+def _hints(columns: dict[str, Span], width: int) -> dict[str, Any]:
+    priority, seldom_used = np.zeros(width), np.zeros(width, bool)
+    if "working" in columns:
+        priority[columns["working"].at] = 1
+    trips = columns["move"].index.reshape(-1, 3)
+    seldom_used[columns["move"].at] = trips[:, 0] != trips[:, 1]
+    return {"priority": priority, "seldom_used": seldom_used}
+
+
+def _supply_network(inputs: Inputs, columns: dict[str, Span], first_width: int) -> dict[str, Any]:
+    """Donors are the sources; the gates are each facility, then each district's mobile units by period."""
+    donor, district, period, kind = columns["draw"].index.T
+    districts, periods = inputs.donors.shape[1], len(inputs.days)
+    site_capacity = inputs.site_rate * inputs.days.sum()
+    unit_capacity = (inputs.mobile_rate[:, :, None] * inputs.days).reshape(len(site_capacity), -1)
+    sites, units, draws = (np.r_[columns[name].at] for name in ("site", "units", "draw"))
+    return {
+        "flow_column": first_width + draws,
+        "flow_source": donor,
+        "flow_gate": np.where(kind == AT_SITE, district, districts + district * periods + period),
+        "supply": Varying.everywhere(inputs.donors),
+        "count_column": np.concatenate([sites, first_width + units]),
+        "capacity": Varying.everywhere(np.hstack([site_capacity, unit_capacity])),
+    }
+
+
+def _row(constraint: Any, linear: Any) -> tuple[Any, Any, list[int], Sequence[Any]]:
+    lower, body, upper = constraint.to_bounded_expression()
     columns, values, constant = linear(body)
-    return -np.inf if lower is None else lower - constant, np.inf if upper is None else upper - constant, columns, values
+    return (
+        -np.inf if lower is None else lower - constant,
+        np.inf if upper is None else upper - constant,
+        columns,
+        values,
+    )
 
 
 def _evaluate(expression: Any, by_scenario: dict[int, Any]) -> Any:

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.sparse import csr_array
 
-from bloodmodel.lshaped.problem import Array, Recourse
+from bloodmodel.model.two_stage import Array, Recourse, SupplyNetwork
 
 
 @dataclass(frozen=True)
@@ -18,6 +18,10 @@ class Varying:
     common: Array
     positions: NDArray[np.intp]
     values: Array  # [scenario, position]
+
+    @classmethod
+    def everywhere(cls, values: Array) -> "Varying":
+        return cls(values[0], np.arange(values.shape[1]), values)
 
     @classmethod
     def of(cls, entries: Sequence[float | Array]) -> "Varying":
@@ -48,8 +52,7 @@ class VaryingMatrix:
 
 def pick(parts: dict[str, Any], scenario: int) -> dict[str, Any]:
     return {
-        name: part[scenario] if isinstance(part, Varying | VaryingMatrix) else part
-        for name, part in parts.items()
+        name: part[scenario] if isinstance(part, Varying | VaryingMatrix) else part for name, part in parts.items()
     }
 
 
@@ -57,6 +60,7 @@ def pick(parts: dict[str, Any], scenario: int) -> dict[str, Any]:
 class SharedStructure:
     count: int
     parts: dict[str, Any]  # the fields of Recourse, each plain or varying
+    network: dict[str, Any] | None = None  # those of SupplyNetwork
 
     def __len__(self) -> int:
         return self.count
@@ -64,4 +68,5 @@ class SharedStructure:
     def __getitem__(self, scenario: int) -> Recourse:
         if scenario >= self.count:
             raise IndexError(scenario)
-        return Recourse(**pick(self.parts, scenario))
+        network = SupplyNetwork(**pick(self.network, scenario)) if self.network else None
+        return Recourse(**pick(self.parts, scenario), network=network)

@@ -1,0 +1,29 @@
+"""When to stop: a time limit, or a request from another thread."""
+
+import math
+import threading
+import time
+
+
+class Stopped(Exception):
+    """Raised inside a solve to unwind it; the best plan so far is kept."""
+
+
+class Clock:
+    def __init__(self, limit: float | None = None, cancel: threading.Event | None = None) -> None:
+        self.started = time.monotonic()
+        self.limit = math.inf if limit is None else limit
+        self.cancel = cancel or threading.Event()
+
+    def elapsed(self) -> float:
+        return time.monotonic() - self.started
+
+    def remaining(self) -> float:
+        return max(self.limit - self.elapsed(), 0.0)
+
+    def expired(self) -> bool:
+        return self.cancel.is_set() or self.elapsed() >= self.limit
+
+    def check(self) -> None:
+        if self.expired():
+            raise Stopped

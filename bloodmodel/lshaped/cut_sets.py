@@ -1,0 +1,81 @@
+"""Cut-set inequalities: mixed-integer rounding of what a set of sources can send through whole gates.
+
+For sources of supply D and any choice of gates, unused + sum_g capacity[g] x count[g] >= D, where `unused`
+is the supply that passes none of them. Rounding that row gives a cut that holds for every first stage.
+"""
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import sparse
+
+from bloodmodel.model.two_stage import Array, SupplyNetwork
+
+_MOST_CUTS = 40
+_MOST_DIVISORS = 4
+_LEAST_VIOLATION = 2e-3  # as a share of the divisor
+
+
+def cut_set_cuts(network: SupplyNetwork, point: Array, first_width: int) -> tuple[sparse.csr_array, Array] | None:
+    """Cuts, as rows.point >= lower, that `point` breaks."""
+    count, capacity = point[network.count_column], network.capacity
+    is_binary = network.count_column < first_width
+    divisors = _divisors(capacity[~is_binary & (abs(count - count.round()) > 1e-4)])
+    if not len(divisors):
+        return None
+    sent = np.zeros((len(network.supply), len(capacity)))
+    np.add.at(sent, (network.flow_source, network.flow_gate), point[network.flow_column])
+    gates = np.flatnonzero(sent.any(axis=0))
+    sent, count, capacity, is_binary = sent[:, gates], count[gates], capacity[gates], is_binary[gates]
+    sets = _source_sets(sent > 1e-6, is_binary)
+    flow, supply = sets @ sent, sets @ network.supply
+
+    # Open binary gates count down from 1. The axes are [divisor, set, gate].
+    is_open = is_binary & (count > 0.5) & (flow > 0.5 * capacity)
+    needed = supply - is_open @ capacity
+    divisor = divisors[:, None, None]
+    steps = np.floor(needed[:, None] / divisor)
+    remainder = needed[:, None] - steps * divisor
+
+    def rounded(size: Array, divisor: Array, remainder: Array) -> Array:
+        whole = np.floor(size / divisor)
+        result: Array = remainder * whole + np.minimum(size - whole * divisor, remainder)
+        return result
+
+    weight = np.where(is_open, -rounded(-capacity, divisor, remainder), rounded(capacity, divisor, remainder))
+    gain = flow - weight * count
+    chosen = is_open | (gain > 1e-9)
+    limit = supply - (remainder * (steps + 1))[..., 0] - (weight * is_open).sum(axis=2)
+    violation = ((gain * chosen).sum(axis=2) - limit) / divisors[:, None]
+
+    best = violation.argmax(axis=0)
+    depth = violation.max(axis=0)
+    picked = np.argsort(-depth, kind="stable")[: min(_MOST_CUTS, int((depth > _LEAST_VIOLATION).sum()))]
+    if not len(picked):
+        return None
+    at = best[picked], picked
+    through = np.zeros((len(picked), len(network.capacity)), bool)
+    through[:, gates] = chosen[at]
+    rows = np.zeros((len(picked), len(point)))
+    rows[:, network.flow_column] = -sets[picked][:, network.flow_source] * through[:, network.flow_gate]
+    rows[:, network.count_column[gates]] = weight[at] * chosen[at]
+    return sparse.csr_array(rows), -limit[at]
+
+
+def _divisors(capacities: Array) -> Array:
+    """The commonest capacities among the fractional gates, and their sum: one unit through two gates."""
+    sizes, frequency = np.unique(capacities[capacities > 1e-6], return_counts=True)
+    sizes = sizes[np.argsort(-frequency, kind="stable")[:_MOST_DIVISORS]]
+    return np.append(sizes, sizes.sum()) if len(sizes) > 1 else sizes
+
+
+def _source_sets(uses: NDArray[np.bool_], is_binary: NDArray[np.bool_]) -> Array:
+    """Each source alone, those that share a gate, and the clusters that shared gates join."""
+    sets = [np.eye(len(uses), dtype=bool), uses.T]
+    for links in (uses[:, ~is_binary], uses):
+        near = sets[0] | (links.astype(float) @ links.T > 0)
+        sets.append(near)
+        while not ((wider := near.astype(float) @ near > 0) == near).all():
+            near = wider
+        sets.append(near)
+    distinct = {row.tobytes(): row for row in np.vstack(sets)}
+    return np.array(list(distinct.values()), dtype=float)

@@ -1,0 +1,63 @@
+"""Where scenario work runs. The solver sees only `Executor`."""
+
+import os
+from collections.abc import Mapping
+from concurrent.futures import ThreadPoolExecutor
+from typing import Any, Protocol
+
+from bloodmodel.lshaped.clock import Clock
+from bloodmodel.lshaped.subproblem import Subproblem
+from bloodmodel.model.two_stage import TwoStageProblem
+
+Calls = Mapping[int, tuple[Any, ...]]  # scenario -> arguments
+
+# Past this many scenarios, each is loaded into HiGHS for one call at a time, which keeps memory small.
+_MOST_IN_HIGHS = 64
+
+
+class Executor(Protocol):
+    def open(self, problem: TwoStageProblem, clock: Clock) -> None: ...
+
+    def call(self, method: str, calls: Calls) -> dict[int, Any]:
+        """Run a method of `Subproblem` on these scenarios. Raises Stopped when the clock runs out."""
+
+    def close(self) -> None: ...
+
+
+class Residents:
+    """The subproblems that live in one process, each built when first called."""
+
+    def __init__(self, problem: TwoStageProblem, kept: dict[int, Subproblem] | None = None) -> None:
+        self.problem = problem
+        self.subproblems = {} if kept is None else kept
+
+    def call(self, method: str, scenario: int, arguments: tuple[Any, ...], clock: Clock) -> Any:
+        clock.check()
+        if scenario not in self.subproblems:
+            self.subproblems[scenario] = Subproblem(self.problem.first, self.problem.scenarios[scenario])
+        subproblem = self.subproblems[scenario]
+        subproblem.lp.clock = clock
+        try:
+            return getattr(subproblem, method)(*arguments)
+        finally:
+            if len(self.problem.scenarios) > _MOST_IN_HIGHS:
+                subproblem.lp.park()
+
+
+class LocalExecutor:
+    """Threads, as HiGHS lets go of the interpreter while it solves. Results do not depend on their number."""
+
+    def __init__(self, threads: int | None = None, kept: dict[int, Subproblem] | None = None) -> None:
+        self.threads = threads or min(os.cpu_count() or 1, 4)
+        self.kept = kept
+
+    def open(self, problem: TwoStageProblem, clock: Clock) -> None:
+        self.residents, self.clock = Residents(problem, self.kept), clock
+        self.pool = ThreadPoolExecutor(self.threads)
+
+    def call(self, method: str, calls: Calls) -> dict[int, Any]:
+        results = self.pool.map(lambda s: self.residents.call(method, s, calls[s], self.clock), calls)
+        return dict(zip(calls, results, strict=True))
+
+    def close(self) -> None:
+        self.pool.shutdown(cancel_futures=True)

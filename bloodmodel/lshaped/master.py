@@ -1,0 +1,123 @@
+"""The master problem: the first stage, and for each group of scenarios an estimate of its weighted cost."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import sparse
+
+from bloodmodel.lshaped import highs as lp
+from bloodmodel.lshaped.search import Search
+from bloodmodel.lshaped.subproblem import Cut
+from bloodmodel.model.two_stage import Array, Stage
+
+_FEASIBILITY_TOLERANCE = 5e-7
+_NOISE = 0.01  # of the slack: cuts that together gain less are not added
+
+
+@dataclass(frozen=True)
+class Proposal:
+    bound: float
+    x: Array
+    estimates: Array  # by group
+
+
+class Master:
+    def __init__(self, search: Search, group_of: NDArray[np.intp], unit: float) -> None:
+        """Money is counted in `unit`s inside, so that HiGHS's absolute tolerances suit any currency."""
+        first = search.problem.first
+        self.search, self.group_of, self.unit = search, group_of, unit
+        self.width, groups = len(first.cost), int(group_of.max()) + 1
+        self.members: list[list[int]] = [[] for _ in range(groups)]
+        for scenario, group in enumerate(group_of):
+            self.members[group].append(scenario)
+        self.binaries = np.flatnonzero(first.integer)
+        self._stage = Stage(
+            cost=np.r_[first.cost / unit, np.ones(groups)],
+            lower=np.r_[first.lower, np.bincount(group_of, search.problem.probability * search.floors) / unit],
+            upper=np.r_[first.upper, np.full(groups, np.inf)],
+            integer=np.r_[first.integer, np.zeros(groups, bool)],
+            matrix=sparse.hstack([first.matrix, sparse.csr_array((len(first.row_lower), groups))], format="csr"),
+            row_lower=first.row_lower,
+            row_upper=first.row_upper,
+        )
+        self._highs = lp.load(self._stage, whole=False)
+        self._cuts = [(sparse.csr_array((0, self.width + groups)), np.zeros(0))]
+
+    def solve(self, lower: Array, upper: Array) -> Proposal | None:
+        """The LP, with the binaries between these bounds."""
+        lp.set_bounds(self._highs, self.binaries, lower, upper)
+        bound = lp.solve_lp(self._highs, self.search.clock)
+        return None if np.isinf(bound) else self.proposal(bound, lp.values(self._highs))
+
+    def proposal(self, bound: float, point: Array) -> Proposal:
+        x = self.search.problem.first.snapped(point[: self.width])
+        return Proposal(bound * self.unit, x, point[self.width : len(self._stage.cost)] * self.unit)
+
+    def add_cuts(self, cuts: Mapping[int, Cut], against: Proposal | None = None) -> float:
+        """Add the cuts that `against` breaks, or all. Returns by how much it fell short: infinity if infeasible.
+
+        A group gets a cut, the weighted sum of its members', only if each of them has one.
+        """
+        broken = [
+            cut
+            for cut in cuts.values()
+            if cut.feasibility and (against is None or cut.at(against.x) > _FEASIBILITY_TOLERANCE)
+        ]
+        shortfall, groups, sums = np.inf if broken else 0.0, [], []
+        for group in sorted(set(self.group_of[list(cuts)].tolist())):
+            members = self.members[group]
+            if all(s in cuts and not cuts[s].feasibility for s in members):
+                weights = self.search.problem.probability[members]
+                total = Cut(
+                    float(weights @ [cuts[s].constant for s in members]), weights @ [cuts[s].slope for s in members]
+                )
+                short = np.inf if against is None else total.at(against.x) - against.estimates[group]
+                if short > _NOISE * self.search.slack / len(self.members):
+                    groups.append(group)
+                    sums.append(Cut(total.constant / self.unit, total.slope / self.unit))
+                    shortfall += short
+        if added := sums + broken:
+            shape = (len(added), len(self.members))
+            estimates = sparse.csr_array((np.ones(len(groups)), (range(len(groups)), groups)), shape)
+            rows = sparse.hstack(
+                [sparse.csr_array(-np.array([cut.slope for cut in added])), estimates], format="csr"
+            )
+            self._add(rows, np.array([cut.constant for cut in added]))
+            self.search.counts.optimality_cuts += len(sums)
+            self.search.counts.feasibility_cuts += len(broken)
+        return float(shortfall)
+
+    def exclude(self, x: Array) -> None:
+        """Rule out this choice of binaries."""
+        chosen = x[self.binaries]
+        row = np.zeros((1, len(self._stage.cost)))
+        row[0, self.binaries] = 1 - 2 * chosen
+        lp.add_rows(self._highs, sparse.csr_array(row), np.array([1 - chosen.sum()]))
+
+    def by_scenario(self) -> "Master":
+        """A master with these cuts and no exclusions, in which each scenario has its own estimate."""
+        finer = Master(self.search, np.arange(len(self.group_of)), self.unit)
+        rows, lower = self._all_cuts()
+        finer._add(rows[:, np.r_[: self.width, self.width + self.group_of]], lower)
+        return finer
+
+    def stage(self) -> Stage:
+        """The master with its cuts, but without its exclusions."""
+        rows, lower = self._all_cuts()
+        return replace(
+            self._stage,
+            matrix=sparse.vstack([self._stage.matrix, rows], format="csr"),
+            row_lower=np.r_[self._stage.row_lower, lower],
+            row_upper=np.r_[self._stage.row_upper, np.full(len(lower), np.inf)],
+        )
+
+    def _add(self, rows: sparse.csr_array, lower: Array) -> None:
+        lp.add_rows(self._highs, rows, lower)
+        self._cuts.append((rows, lower))
+
+    def _all_cuts(self) -> tuple[sparse.csr_array, Array]:
+        rows, lower = zip(*self._cuts, strict=True)
+        self._cuts = [(sparse.vstack(rows, format="csr"), np.concatenate(lower))]
+        return self._cuts[0]

@@ -1,0 +1,110 @@
+"""Branch and bound on a warm LP. For a few dozen nodes it is far quicker than starting HiGHS's MIP solver."""
+
+import heapq
+import math
+from itertools import count
+from typing import NamedTuple
+
+import numpy as np
+
+from bloodmodel.lshaped.highs import Searched
+from bloodmodel.lshaped.warm_lp import Positions, WarmLP
+from bloodmodel.model.two_stage import Array
+
+# Stricter than usual: a count this far above 0 would still open some capacity.
+_WHOLE = 1e-9
+# However little a scenario weighs, people read its response: look further if it may be this far off.
+_SENSIBLE = 0.005
+
+
+class _Node(NamedTuple):
+    bound: float
+    order: int
+    lower: Array
+    upper: Array
+    integers: Array  # in the LP's solution
+
+
+class Rounding:
+    """A context: it changes the integers' bounds in the LP, and puts them back."""
+
+    def __init__(self, relaxed: WarmLP, columns: Positions, priority: Array) -> None:
+        self.relaxed, self.columns, self.priority = relaxed, columns, priority
+        self.lower, self.upper = relaxed.stage.lower[columns], relaxed.stage.upper[columns]
+        self.cost = math.inf
+        self.point: Array | None = None
+        self._solves = 0
+        self._order = count()
+        self._open: list[_Node] = []
+
+    def __enter__(self) -> "Rounding":
+        self._open += filter(None, [self._solve(self.lower, self.upper)])
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.relaxed.set_bounds(self.columns, self.lower, self.upper)
+
+    @property
+    def found(self) -> Searched:
+        return Searched(min(self._open[0].bound if self._open else math.inf, self.cost), self.cost, self.point)
+
+    def is_within(self, tolerance: float) -> bool:
+        return not self._open or self._open[0].bound >= self.cost - min(tolerance, _SENSIBLE * abs(self.cost))
+
+    def try_pattern(self, integers: Array | None) -> None:
+        if self._open and integers is not None and ((self.lower <= integers) & (integers <= self.upper)).all():
+            self._solve(integers, integers)
+
+    def guess(self) -> None:
+        """A fair answer in a few solves: keep what is whole, and round up many fractions at once."""
+        node = self._open[0] if self._open else None
+        while node:
+            floor = np.floor(node.integers + _WHOLE)
+            fraction = np.where(self.priority == self.priority.min(), node.integers - floor, 0)
+            if fraction.max() <= _WHOLE:
+                fraction = node.integers - floor
+            order = np.argsort(-fraction, kind="stable")
+            size = max(int(0.6 * min(fraction.sum(), (fraction >= 0.4).sum()) + 0.5), 1)
+            best, lower, upper = self.cost, np.where(node.integers - floor <= _WHOLE, floor, node.lower), node.upper
+            node = None
+            while size and not node and self.cost == best:
+                raised = lower.copy()
+                raised[order[:size]] = floor[order[:size]] + 1
+                node, size = self._solve(raised, upper), size // 2
+            if not node and self.cost == best:
+                capped = upper.copy()
+                capped[order[0]] = floor[order[0]]
+                node = self._solve(lower, capped)
+
+    def search(self, tolerance: float, most_solves: int) -> None:
+        """Dive from the best open node, again and again. A dive that has begun is finished."""
+        limit = self._solves + most_solves
+        while self._solves < limit and not self.is_within(tolerance):
+            children = [heapq.heappop(self._open)]
+            while children and children[0].bound < self.cost - min(tolerance, _SENSIBLE * abs(self.cost)):
+                for other in children[1:]:
+                    heapq.heappush(self._open, other)
+                children = self._children(children[0])
+            for other in children:
+                heapq.heappush(self._open, other)
+
+    def _children(self, node: _Node) -> list[_Node]:
+        distance = abs(node.integers - node.integers.round())
+        at = int(np.where(distance > _WHOLE, self.priority + distance, -np.inf).argmax())
+        capped, raised = node.upper.copy(), node.lower.copy()
+        capped[at], raised[at] = math.floor(node.integers[at]), math.ceil(node.integers[at])
+        return sorted(filter(None, (self._solve(node.lower, capped), self._solve(raised, node.upper))))
+
+    def _solve(self, lower: Array, upper: Array) -> _Node | None:
+        """The node, unless it is settled: infeasible, whole, or no better than the best."""
+        self._solves += 1
+        self.relaxed.set_bounds(self.columns, lower, upper)
+        cost = self.relaxed.solve()
+        if cost >= self.cost:
+            return None
+        point = self.relaxed.point
+        integers = point[self.columns].clip(lower, upper)
+        if (abs(integers - integers.round()) > _WHOLE).any():
+            return _Node(cost, next(self._order), lower, upper, integers)
+        self.cost, self.point = cost, point
+        return None

@@ -1,0 +1,124 @@
+"""The L-shaped method: cut on the master's LP, then branch and cut. docs/algorithm.md has the reasoning."""
+
+import math
+from itertools import count
+
+import numpy as np
+from numpy.typing import NDArray
+
+from bloodmodel.lshaped.clock import Clock
+from bloodmodel.lshaped.executor import Executor, LocalExecutor
+from bloodmodel.lshaped.master import Master
+from bloodmodel.lshaped.memory import Memory
+from bloodmodel.lshaped.progress import Listener, Result
+from bloodmodel.lshaped.search import Search
+from bloodmodel.lshaped.tree import Tree
+from bloodmodel.model.two_stage import Array, Stage, TwoStageProblem
+
+# With more scenarios than this, alike ones share an estimate, so that the master does not grow with them.
+MOST_GROUPS = 32
+_MOST_RELAXATION_ROUNDS = 200
+
+
+def solve_l_shaped(
+    problem: TwoStageProblem,
+    gap: float,
+    clock: Clock | None = None,
+    listener: Listener = lambda *_: None,
+    *,
+    single_cut: bool = False,
+    executor: Executor | None = None,
+    memory: Memory | None = None,
+) -> Result:
+    """`memory` is used where it still holds, and is brought up to date."""
+    if memory is None:
+        memory = Memory()
+    else:
+        memory.keep_valid_for(problem)
+    search = Search(problem, gap, executor or LocalExecutor(kept=memory.subproblems), clock or Clock(), listener)
+    result = search.run(lambda: _run(search, memory, 1 if single_cut else MOST_GROUPS))
+    memory.rounds += search.rounds
+    memory.last = result.solution or memory.last
+    return result
+
+
+def _run(search: Search, memory: Memory, most_groups: int) -> None:
+    problem, first = search.problem, search.problem.first
+    search.floors = np.array(list(search.executor.call("floor", dict.fromkeys(search.everyone, ())).values()))
+    if np.isinf(search.floors).any():
+        search.report(math.inf)
+        return
+    core = _inner_point(first)
+    if memory.last:
+        last = first.snapped(memory.last.x)
+        core += 0.9 * (last - core)
+    cuts = search.cuts_at(core)
+    costs = np.array([0.0 if cut.feasibility else cut.at(core) for cut in cuts.values()])
+    search.size = float(abs(first.cost) @ abs(core) + problem.probability @ abs(costs)) or 1.0
+    master = Master(search, _groups(costs, most_groups), search.size / 1e5)
+    for known in (*memory.rounds, cuts):
+        master.add_cuts(known)
+    if memory.last and first.allows(last):
+        search.offer(last, search.respond(last, 0, hints=dict(enumerate(memory.last.responses))))
+    core = _cut_relaxation(search, master, core, search.relaxed_cost(core, cuts))
+    Tree(search, master, core).run()
+
+
+def _inner_point(first: Stage) -> Array:
+    """A point well inside the bounds, where the duals say something of every variable."""
+    few_open = min(0.3, 6 / max(first.integer.sum(), 1))
+    step = np.where(first.integer, few_open, 0.3) * (first.upper - first.lower)
+    for row, upper in zip(first.matrix.toarray(), first.row_upper, strict=True):
+        room, used = 0.5 * (upper - row @ first.lower), row.clip(0) @ step
+        if used > room >= 0:
+            step[row > 0] *= room / used
+    point: Array = first.lower + step
+    return point
+
+
+def _groups(costs: Array, most: int) -> NDArray[np.intp]:
+    return np.argsort(np.argsort(costs, kind="stable")) * min(most, len(costs)) // len(costs)
+
+
+def _cut_relaxation(search: Search, master: Master, core: Array, core_cost: float) -> Array:
+    """Cut halfway between the best point so far and the master's, which damps its swings. Returns the best."""
+    first, step = search.problem.first, 0.5
+    for number in count(1):
+        proposal = master.solve(first.lower[first.integer], first.upper[first.integer])
+        if proposal is None:
+            break
+        search.size = max(abs(proposal.bound), 1e-3 * search.size)
+        search.report(proposal.bound)
+        if search.best is None and number in (3, 6, 12, 24, 48):
+            _rough_plan(search, master)
+        tolerance = 0.4 * max(search.slack, 1e-4 * search.size)
+        if proposal.bound >= min(search.cutoff, core_cost - tolerance) or number > _MOST_RELAXATION_ROUNDS:
+            break
+        point = core + step * (proposal.x - core)
+        cuts = search.cuts_at(point)
+        useless = master.add_cuts(cuts, proposal) <= 0.2 * tolerance
+        if (cost := search.relaxed_cost(point, cuts)) <= core_cost:
+            core, core_cost = point, cost
+        if useless and step == 1:
+            break
+        step = 1.0 if useless else 0.5
+    return core
+
+
+def _rough_plan(search: Search, master: Master) -> None:
+    """A first plan, so that there is something to show, and to keep if the solve is cut short."""
+    first = search.problem.first
+    lower, upper = first.lower[first.integer], first.upper[first.integer]
+    at = None
+    while True:
+        proposal = master.solve(lower, upper)
+        if proposal is None:
+            if at is None or upper[at] == 0:
+                return
+            lower[at] = upper[at] = 0
+        elif (fraction := proposal.x[master.binaries] % 1).any():
+            at = fraction.argmax()
+            lower[at] = 1
+        else:
+            search.offer(proposal.x, search.respond(proposal.x, 0))
+            return

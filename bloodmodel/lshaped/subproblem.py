@@ -1,0 +1,191 @@
+"""One scenario, kept warm. All its state is a cache: a fresh one gives valid answers too."""
+
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy import sparse
+
+from bloodmodel.lshaped import highs as lp
+from bloodmodel.lshaped.cut_sets import cut_set_cuts
+from bloodmodel.lshaped.gomory import gomory_cuts
+from bloodmodel.lshaped.highs import Searched
+from bloodmodel.lshaped.rounding import Rounding
+from bloodmodel.lshaped.warm_lp import WarmLP
+from bloodmodel.model.two_stage import Array, Recourse, Stage
+
+_SOLVES_BEFORE_HIGHS = 300
+_IDLE_CUTS_KEPT = 60
+
+
+@dataclass(frozen=True)
+class Cut:
+    """constant + slope.x is at most the scenario's cost or, for a feasibility cut, at most 0."""
+
+    constant: float
+    slope: Array
+    feasibility: bool = False
+
+    @classmethod
+    def impossible(cls, width: int) -> "Cut":
+        return cls(1.0, np.zeros(width), feasibility=True)
+
+    def at(self, x: Array) -> float:
+        return self.constant + float(self.slope @ x)
+
+
+class Subproblem:
+    def __init__(self, first: Stage, recourse: Recourse) -> None:
+        self.width = len(first.cost)
+        self.unit = lp.cost_unit(recourse.cost)
+        seldom_used = np.zeros(self.width + len(recourse.cost), bool)
+        if recourse.seldom_used is not None:
+            seldom_used[self.width :] = recourse.seldom_used
+        # x is in the LP as columns, fixed by their bounds.
+        self.lp = WarmLP(_with_first_stage(first, recourse, self.unit), seldom_used)
+        self.pattern: Array | None = None  # the integers of the last response
+        self._network = recourse.network
+        self._own_rows = len(recourse.row_lower)
+        self._x_columns = np.arange(self.width)
+        self._integers = self.width + np.flatnonzero(recourse.integer)
+        priority = np.zeros(len(recourse.cost)) if recourse.priority is None else recourse.priority
+        self._priority = priority[recourse.integer]
+
+    def floor(self) -> float:
+        """A cost that no first stage goes below."""
+        stage = self.lp.stage
+        priced = stage.cost != 0
+        cost = float(stage.cost[priced] @ np.where(stage.cost > 0, stage.lower, stage.upper)[priced])
+        if math.isinf(cost):
+            self.lp.set_bounds(self._x_columns, stage.lower[: self.width], stage.upper[: self.width])
+            cost = self.lp.solve()
+        return cost * self.unit
+
+    def cut(self, x: Array, rounds: int = 0, least_gain: float = 0.0) -> Cut:
+        """The L-shaped cut at x, after up to `rounds` rounds of tightening, each worth `least_gain`."""
+        self.lp.set_bounds(self._x_columns, x, x)
+        cost = self.lp.solve()
+        if rounds and len(self._integers) and math.isfinite(cost):
+            cost = self._tighten(cost, rounds, least_gain / self.unit)
+        if math.isinf(cost):
+            return self._feasibility_cut(x)
+        slope = self.lp.slopes(self.width) * self.unit
+        self.lp.release_slack_rows()
+        return Cut(cost * self.unit - float(slope @ x), slope)
+
+    def respond(self, x: Array, tolerance: float, most_solves: int | None, hint: Array | None = None) -> Searched:
+        """The best whole-number y found for x. `most_solves` 0 is a quick guess; None proves `tolerance`."""
+        self.lp.set_bounds(self._x_columns, x, x)
+        within = tolerance / self.unit
+        with Rounding(self.lp, self._integers, self._priority) as rounding:
+            if hint is not None and self.width + len(hint) == len(self.lp.point):
+                rounding.try_pattern(hint[self._integers - self.width].round())
+            rounding.try_pattern(self.pattern)
+            if not rounding.is_within(within):
+                rounding.guess()
+            rounding.search(within, _SOLVES_BEFORE_HIGHS if most_solves is None else most_solves)
+            found = rounding.found
+            if most_solves is None:
+                proven = self._proven(self.lp.stage.cost, x, x, within, found)
+                if proven.point is not None and proven.cost < found.cost:
+                    # Solved again as an LP, for a corner point at full precision.
+                    rounding.try_pattern(proven.point[self._integers].round())
+                found = replace(rounding.found, bound=min(proven.bound, rounding.cost))
+        if found.point is None:
+            return Searched(found.bound * self.unit)
+        self.pattern = found.point[self._integers].round()
+        return Searched(found.bound * self.unit, found.cost * self.unit, found.point[self.width :].copy())
+
+    def whole_cut(self, x: Array, slope: Array, tolerance: float) -> Cut:
+        """The highest cut of this slope under the cost with whole y. It holds for x's binaries only."""
+        stage, width = self.lp.stage, self.width
+        lower = np.where(stage.integer[:width], x, stage.lower[:width])
+        upper = np.where(stage.integer[:width], x, stage.upper[:width])
+        priced = np.r_[-slope / self.unit, stage.cost[width:]]
+        self.lp.set_bounds(self._x_columns, lower, upper)
+        self.lp.set_costs(self._x_columns, priced[:width])
+        try:
+            with Rounding(self.lp, self._integers, self._priority) as rounding:
+                rounding.try_pattern(self.pattern)
+                rounding.search(tolerance / self.unit, _SOLVES_BEFORE_HIGHS)
+        finally:
+            self.lp.set_costs(self._x_columns, np.zeros(width))
+        bound = self._proven(priced, lower, upper, tolerance / self.unit, rounding.found).bound
+        return Cut.impossible(width) if math.isinf(bound) else Cut(bound * self.unit, slope)
+
+    def tightened(self) -> Recourse:
+        """The scenario with its cuts, for a master to take in."""
+        stage, y = self.lp.stage, slice(self.width, None)
+        return Recourse(
+            *(stage.cost[y] * self.unit, stage.lower[y], stage.upper[y], stage.integer[y]),
+            *(stage.matrix[:, y], stage.row_lower, stage.row_upper),
+            linking=stage.matrix[:, : self.width],
+        )
+
+    def _proven(self, cost: Array, lower: Array, upper: Array, within: float, known: Searched) -> Searched:
+        """Leave to HiGHS's MIP solver what a short search did not settle."""
+        if known.bound >= known.cost - within:
+            return known
+        mip = lp.load(replace(self.lp.stage, cost=cost), whole=True, mip_abs_gap=within, **lp.PROVING)
+        lp.set_bounds(mip, self._x_columns, lower, upper)
+        found = lp.solve_mip(mip, self.lp.clock, known.point)
+        self.lp.clock.check()
+        return replace(found, bound=min(max(found.bound, known.bound), known.cost))
+
+    def _tighten(self, cost: float, rounds: int, least_gain: float) -> float:
+        self._drop_idle_cuts()
+        slow_rounds = 0
+        for _ in range(rounds):
+            cuts = cut_set_cuts(self._network, self.lp.point, self.width) if self._network else None
+            if not (cuts := cuts or gomory_cuts(self.lp)):
+                break
+            self.lp.add_rows(*cuts)
+            before, cost = cost, self.lp.solve()
+            slow_rounds = slow_rounds + 1 if cost - before < least_gain else 0
+            if slow_rounds == 2 or math.isinf(cost):
+                break
+        return cost
+
+    def _drop_idle_cuts(self) -> None:
+        stage, own = self.lp.stage, self._own_rows
+        slack = (stage.matrix @ self.lp.point - stage.row_lower)[own:]
+        idle = own + np.flatnonzero(slack > 1e-5)
+        if len(idle) > 2 * _IDLE_CUTS_KEPT:
+            self.lp.drop_rows(idle[:-_IDLE_CUTS_KEPT])
+            self.lp.solve()
+
+    def _feasibility_cut(self, x: Array) -> Cut:
+        """The distance from x to the nearest first stage that has a response is convex, and must be 0."""
+        stage, width = self.lp.stage, self.width
+        eye, picks_x = sparse.eye_array(width), sparse.eye_array(width, len(stage.cost))
+        # Weighs a binary's step between one unit of a continuous variable and its whole range.
+        widest = max((stage.upper - stage.lower)[:width].max(initial=1), 1)
+        weight = np.where(stage.integer[:width], math.sqrt(widest), 1.0)
+        distances = Stage(
+            cost=np.r_[np.zeros(len(stage.cost)), weight, weight],
+            lower=np.r_[stage.lower, np.zeros(2 * width)],
+            upper=np.r_[stage.upper, np.full(2 * width, np.inf)],
+            integer=np.zeros(len(stage.cost) + 2 * width, bool),
+            matrix=sparse.block_array([[picks_x, eye, -eye], [stage.matrix, None, None]], format="csr"),
+            row_lower=np.r_[x, stage.row_lower],
+            row_upper=np.r_[x, stage.row_upper],
+        )
+        nearest = lp.load(distances, whole=False)
+        distance = lp.solve_lp(nearest, self.lp.clock)
+        if math.isinf(distance):
+            return Cut.impossible(width)
+        slope = np.array(nearest.getSolution().row_dual[:width])
+        return Cut(distance - float(slope @ x), slope, feasibility=True)
+
+
+def _with_first_stage(first: Stage, recourse: Recourse, unit: float) -> Stage:
+    # Binaries range over 0 and 1 even where they are fixed, so that cuts outlive a change of that.
+    return Stage(
+        cost=np.r_[np.zeros(len(first.cost)), recourse.cost / unit],
+        lower=np.r_[np.where(first.integer, 0, first.lower), recourse.lower],
+        upper=np.r_[np.where(first.integer, 1, first.upper), recourse.upper],
+        integer=np.r_[first.integer, recourse.integer],
+        matrix=sparse.hstack([recourse.linking, recourse.matrix], format="csr"),
+        row_lower=recourse.row_lower,
+        row_upper=recourse.row_upper,
+    )

@@ -1,0 +1,168 @@
+"""Branch and cut on the first stage's binaries: one tree, whose cuts are added as they are needed."""
+
+import heapq
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass, field, replace
+from itertools import count
+
+import numpy as np
+
+from bloodmodel.lshaped.candidate import settle
+from bloodmodel.lshaped.master import Master, Proposal
+from bloodmodel.lshaped.search import Search
+from bloodmodel.lshaped.subproblem import Cut
+from bloodmodel.model.two_stage import Array
+
+# Parts of the slack.
+_PINNED = 0.4  # a choice's relaxed cost is known well enough when its best point is this near its bound
+_LEAD = 0.4  # how far a candidate, or a plunge, may run ahead of the lowest bound
+_USELESS = 0.02
+_NODES_BETWEEN_CUTS = 60
+_MOST_TIGHTENINGS = 4
+
+
+@dataclass(frozen=True)
+class _Node:
+    lower: Array
+    upper: Array
+    branched: tuple[int, int, float] | None = None  # the direction, the binary, and how far it was moved
+
+
+@dataclass
+class _Trial:
+    """The best point so far for one choice of the binaries, with fractional recourse."""
+
+    x: Array
+    cost: float = math.inf
+    cuts: dict[int, Cut] = field(default_factory=dict)
+    step: float = 0.3  # how far from x towards the master's proposal to cut next
+    last_proposed: Array | None = None
+    is_tight: bool = False
+    tightenings: int = 0
+    stalled: bool = False
+
+
+@dataclass(order=True)
+class _Task:
+    urgency: float
+    order: int
+    bound: float = field(compare=False)
+    work: _Node | Iterator[float] = field(compare=False)
+
+
+class Tree:
+    def __init__(self, search: Search, master: Master, anchor: Array) -> None:
+        """`anchor` is a good point, near which the continuous variables are tried first."""
+        self.search, self.master = search, master
+        self.anchor, self.anchor_cost = anchor, math.inf
+        self.tasks: list[_Task] = []
+        self.order = count()
+        self.trials: dict[bytes, _Trial] = {}
+        self.dismissed = math.inf  # the lowest bound among what needs no more work
+        self.gains = np.zeros((2, len(master.binaries)))  # pseudo-costs, down and up
+        self.branchings = np.zeros((2, len(master.binaries)))
+        self.nodes_since_cut = 0
+
+    def run(self) -> None:
+        search, first = self.search, self.search.problem.first
+        self._push(search.bound, _Node(first.lower[first.integer], first.upper[first.integer]))
+        reported = None
+        while self.tasks:
+            task = heapq.heappop(self.tasks)
+            if task.bound >= search.cutoff:
+                self.dismissed = min(self.dismissed, task.bound)
+            elif isinstance(task.work, _Node):
+                search.phase = "branching"
+                self._explore(task.work, task.bound)
+            elif (bound := next(task.work, None)) is None:
+                self.dismissed = min(self.dismissed, task.bound)
+            else:
+                self._push(max(bound, task.bound), task.work)
+            if reported != (reported := (len(search.rounds), search.counts.nodes // 200)):
+                search.report(self._bound())
+        search.report(self._bound())
+
+    def _bound(self) -> float:
+        return min(self.dismissed, min((task.bound for task in self.tasks), default=math.inf))
+
+    def _push(self, bound: float, work: _Node | Iterator[float], lead: float = 0.0) -> None:
+        heapq.heappush(self.tasks, _Task(bound - lead, next(self.order), bound, work))
+
+    def _explore(self, node: _Node, bound: float) -> None:
+        """Work on a node, then plunge into one of its children for as long as that stays promising."""
+        search, master = self.search, self.master
+        while proposal := master.solve(node.lower, node.upper):
+            search.counts.nodes += 1
+            self.nodes_since_cut += 1
+            if node.branched:
+                direction, at, step = node.branched
+                self.gains[direction, at] += max(proposal.bound - bound, 0) / step
+                self.branchings[direction, at] += 1
+                node = replace(node, branched=None)
+            bound = max(bound, proposal.bound)
+            # A plunge may stray further while the best plan is far off, as it may find a better one.
+            lead = max(_LEAD * search.slack, 0.5 * (search.objective - search.bound - search.slack))
+            if bound >= search.cutoff or (self.tasks and bound - lead > self.tasks[0].urgency):
+                self._push(bound, node)
+                return
+            binaries = proposal.x[master.binaries]
+            if (binaries == binaries.round()).all():
+                self.nodes_since_cut = 0
+                if self._visit(replace(proposal, bound=bound)):
+                    self._push(bound, node)
+                    return
+            elif self.nodes_since_cut > _NODES_BETWEEN_CUTS:
+                self.nodes_since_cut = 0
+                master.add_cuts(search.cuts_at(proposal.x), proposal)
+            else:
+                node, other = self._branch(node, binaries)
+                self._push(bound, other)
+
+    def _visit(self, proposal: Proposal) -> bool:
+        """One round of cuts for a whole choice of binaries. True once they pin its cost: it is a candidate."""
+        search, master = self.search, self.master
+        trial = self.trials.setdefault(proposal.x[master.binaries].astype(bool).tobytes(), _Trial(self.anchor))
+        if trial.cost - proposal.bound > _PINNED * search.slack and not trial.stalled:
+            self._cut_towards(proposal, trial)
+        elif not trial.is_tight and trial.tightenings < _MOST_TIGHTENINGS:
+            trial.cuts, trial.is_tight = search.cuts_at(trial.x, tighten=True), True
+            trial.cost, trial.tightenings = search.relaxed_cost(trial.x, trial.cuts), trial.tightenings + 1
+            trial.stalled &= master.add_cuts(trial.cuts, proposal) <= _USELESS * search.slack
+        else:
+            master.exclude(proposal.x)
+            search.counts.candidates += 1
+            promising = trial.cost - search.bound < 0.5 * (search.objective - search.bound)
+            lead = math.inf if promising else _LEAD * search.slack
+            self._push(proposal.bound, settle(search, master, trial.x, trial.cuts), lead)
+            trial.cuts = {}
+            return True
+        return False
+
+    def _cut_towards(self, proposal: Proposal, trial: _Trial) -> None:
+        search, first = self.search, self.search.problem.first
+        point = np.where(first.integer, proposal.x, trial.x + trial.step * (proposal.x - trial.x))
+        if trial.step == 1 or not first.allows(point):
+            point, trial.step = proposal.x, 1.0
+        cuts = search.cuts_at(point)
+        stuck = self.master.add_cuts(cuts, proposal) <= _USELESS * search.slack
+        stuck |= trial.last_proposed is not None and np.array_equal(proposal.x, trial.last_proposed)
+        trial.last_proposed, trial.stalled = proposal.x, stuck and trial.step == 1
+        trial.step = 1.0 if stuck else 0.5
+        if (cost := search.relaxed_cost(point, cuts)) <= trial.cost:
+            trial.x, trial.cost, trial.cuts, trial.is_tight = point, cost, cuts, False
+            if cost < self.anchor_cost:
+                self.anchor, self.anchor_cost = point, cost
+
+    def _branch(self, node: _Node, binaries: Array) -> tuple[_Node, _Node]:
+        """The two children, the one to plunge into first."""
+        average = self.gains.sum(axis=1, keepdims=True) / self.branchings.sum(axis=1, keepdims=True).clip(1)
+        rate = np.where(self.branchings > 0, self.gains / self.branchings.clip(1), average)
+        steps = np.array([binaries, 1 - binaries])
+        score = (np.maximum(rate, 1e-6 * self.search.slack) * steps).prod(axis=0)
+        at = int(np.where(steps.min(axis=0) > 0, score, -1).argmax())
+        capped, raised = node.upper.copy(), node.lower.copy()
+        capped[at], raised[at] = 0, 1
+        down = _Node(node.lower, capped, (0, at, steps[0, at]))
+        up = _Node(raised, node.upper, (1, at, steps[1, at]))
+        return (up, down) if binaries[at] > 0.4 else (down, up)

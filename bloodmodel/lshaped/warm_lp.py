@@ -1,0 +1,177 @@
+"""An LP that is solved again and again from its last basis.
+
+Of a large one, HiGHS holds the seldom-used columns and the short rows only once they prove to matter. The
+others are priced and checked after each solve, so every answer is that of the whole LP.
+"""
+
+import math
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import sparse
+
+from bloodmodel.lshaped import highs as lp
+from bloodmodel.lshaped.clock import Clock
+from bloodmodel.model.two_stage import Array, Stage
+
+LARGE = 8000  # columns
+_SHORT_ROW = 5  # terms
+_TOLERANCE = 1e-7  # HiGHS's own
+_COLUMNS_AT_ONCE = 1000
+Positions = NDArray[np.intp]
+
+
+class WarmLP:
+    def __init__(self, stage: Stage, seldom_used: NDArray[np.bool_]) -> None:
+        """Columns that are `seldom_used` must be continuous, start at 0, and keep their bounds and costs."""
+        self.stage = stage
+        self.clock = Clock()
+        self.point = np.zeros(0)
+        self.partial = len(stage.cost) > LARGE
+        always = ~(self.partial & seldom_used)
+        is_short = (np.diff(stage.matrix.indptr) <= _SHORT_ROW) & (stage.row_lower < stage.row_upper)
+        self._optional_row = self.partial & is_short
+        # What HiGHS holds, in its order. The columns that always stay come first.
+        self._columns = np.flatnonzero(always)
+        self._rows = np.flatnonzero(~self._optional_row)
+        self._place = (np.cumsum(always) - 1).astype(np.int32)
+        self._highs: lp.Highs | None = None
+        self._basis: Any = None
+        self._solution: Any = None
+
+    @property
+    def highs(self) -> lp.Highs:
+        if self._highs is None:
+            self._highs = lp.load(self._held(), whole=False)
+            if self._basis is not None:
+                self._highs.setBasis(self._basis)
+        return self._highs
+
+    def park(self) -> None:
+        """Free HiGHS's memory. The basis is kept; changed bounds are not."""
+        if self._highs is not None:
+            basis = self._highs.getBasis()
+            self._basis = basis if basis.valid else None
+            self._highs = self._solution = None
+
+    def set_bounds(self, columns: Positions, lower: Array, upper: Array) -> None:
+        lp.set_bounds(self.highs, self._place[columns], lower, upper)
+
+    def set_costs(self, columns: Positions, costs: Array) -> None:
+        lp.checked(self.highs.changeColsCost(len(columns), self._place[columns], costs), "change costs")
+
+    def solve(self) -> float:
+        """The optimum, or infinity where there is no solution. Sets `point`."""
+        while True:
+            cost = lp.solve_lp(self.highs, self.clock)
+            if math.isinf(cost):
+                if self.partial and self._take_columns_against_infeasibility():
+                    continue
+                return cost
+            self._solution = self.highs.getSolution()
+            self.point = np.zeros(len(self.stage.cost))
+            self.point[self._columns] = self._solution.col_value
+            if not self.partial or not (self._take_broken_rows() or self._take_columns(self._reduced_costs())):
+                return cost
+
+    def slopes(self, leading: int) -> Array:
+        """The reduced costs of the leading columns."""
+        return np.array(self._solution.col_dual[:leading])
+
+    def basic_columns(self) -> Positions:
+        """By position in the basis; -1 where a row's activity is basic."""
+        basic = np.asarray(self.highs.getBasicVariables()[1])
+        return np.where(basic >= 0, self._columns[basic.clip(0)], -1)
+
+    def basis_inverse_rows(self, positions: Positions) -> Array:
+        rows = np.zeros((len(positions), len(self.stage.row_lower)))
+        rows[:, self._rows] = [self.highs.getBasisInverseRow(int(at))[1] for at in positions]
+        return rows
+
+    def add_rows(self, rows: sparse.csr_array, lower: Array) -> None:
+        """rows.point >= lower"""
+        stage, highs = self.stage, self.highs
+        upper = np.full(len(lower), np.inf)
+        lp.add_rows(highs, rows[:, self._columns] if self.partial else rows, lower, upper)
+        self._rows = np.concatenate([self._rows, len(stage.row_lower) + np.arange(len(lower))])
+        self._optional_row = np.concatenate([self._optional_row, np.zeros(len(lower), bool)])
+        self.stage = replace(
+            stage,
+            matrix=sparse.vstack([stage.matrix, rows], format="csr"),
+            row_lower=np.concatenate([stage.row_lower, lower]),
+            row_upper=np.concatenate([stage.row_upper, upper]),
+        )
+
+    def drop_rows(self, rows: Positions) -> None:
+        stage, kept = self.stage, np.ones(len(self.stage.row_lower), bool)
+        kept[rows] = False
+        self._release_rows(~kept[self._rows])
+        self._rows, self._optional_row = (np.cumsum(kept) - 1)[self._rows], self._optional_row[kept]
+        self.stage = replace(
+            stage, matrix=stage.matrix[kept], row_lower=stage.row_lower[kept], row_upper=stage.row_upper[kept]
+        )
+
+    def release_slack_rows(self) -> None:
+        """After a solve, let go of the short rows that no longer bind."""
+        if self.partial:
+            activity = self.stage.matrix @ self.point
+            slack = np.minimum(activity - self.stage.row_lower, self.stage.row_upper - activity)
+            self._release_rows((self._optional_row & (slack > 1e-5))[self._rows])
+
+    def _release_rows(self, which: NDArray[np.bool_]) -> None:
+        held = np.flatnonzero(which).astype(np.int32)
+        lp.checked(self.highs.deleteRows(len(held), held), "drop rows")
+        self._rows = self._rows[~which]
+
+    def _held(self) -> Stage:
+        stage, rows, columns = self.stage, self._rows, self._columns
+        if not self.partial:
+            return stage
+        by_column = (stage.cost[columns], stage.lower[columns], stage.upper[columns], stage.integer[columns])
+        return Stage(*by_column, stage.matrix[rows][:, columns], stage.row_lower[rows], stage.row_upper[rows])
+
+    def _take_broken_rows(self) -> bool:
+        stage = self.stage
+        activity = stage.matrix @ self.point
+        broken = (activity < stage.row_lower - _TOLERANCE) | (activity > stage.row_upper + _TOLERANCE)
+        broken[self._rows] = False
+        if not len(rows := np.flatnonzero(broken)):
+            return False
+        lp.add_rows(self.highs, stage.matrix[rows][:, self._columns], stage.row_lower[rows], stage.row_upper[rows])
+        self._rows = np.concatenate([self._rows, rows])
+        return True
+
+    def _priced(self, multipliers: Any) -> Array:
+        by_row = np.zeros(len(self.stage.row_lower))
+        by_row[self._rows] = multipliers
+        priced: Array = by_row @ self.stage.matrix
+        return priced
+
+    def _reduced_costs(self) -> Array:
+        return self.stage.cost - self._priced(self._solution.row_dual)
+
+    def _take_columns_against_infeasibility(self) -> bool:
+        _, has_ray, ray = self.highs.getDualRay()
+        if has_ray and (size := abs(ray).max()) > 0:
+            helps = self._priced(ray / size) > 1e-9
+            # The cheapest of the columns that break the proof of infeasibility.
+            return self._take_columns(np.where(helps, -1 - 1 / (1 + self.stage.cost.clip(0)), 0))
+        return self._take_columns(-np.ones(len(self.stage.cost)), most=len(self.stage.cost))
+
+    def _take_columns(self, reduced: Array, most: int = _COLUMNS_AT_ONCE) -> bool:
+        reduced[self._columns] = 0
+        wanted = np.flatnonzero(reduced < -_TOLERANCE)
+        if not len(wanted):
+            return False
+        columns = np.sort(wanted[np.argsort(reduced[wanted], kind="stable")[:most]])
+        stage = self.stage
+        block = stage.matrix[:, columns][self._rows].tocsc()
+        status = self.highs.addCols(
+            *(len(columns), stage.cost[columns], stage.lower[columns], stage.upper[columns]),
+            *(block.nnz, block.indptr[:-1], block.indices, block.data),
+        )
+        lp.checked(status, "add columns")
+        self._columns = np.concatenate([self._columns, columns])
+        return True
