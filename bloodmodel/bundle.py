@@ -2,6 +2,7 @@
 
 from pathlib import Path
 
+CASE_VARIABLE = "BLOODMODEL_CASE"  # how the launcher tells the app which case to open
 _PACKAGE = Path(__file__).resolve().parent
 ROOT = _PACKAGE / "_bundle" if (_PACKAGE / "_bundle").is_dir() else _PACKAGE.parent
 

@@ -79,9 +79,7 @@ def test_no_gaps_holes_or_overlaps(districts):
 
 def test_each_district_contains_its_point(districts):
     with (TEHRAN / "districts.csv").open(encoding="utf-8-sig", newline="") as file:
-        points = {
-            row["id"]: shapely.Point(float(row["lon"]), float(row["lat"])) for row in csv.DictReader(file)
-        }
+        points = {row["id"]: shapely.Point(float(row["lon"]), float(row["lat"])) for row in csv.DictReader(file)}
     assert [district for district in IDS if not districts[district].contains(points[district])] == []
 
 

@@ -99,9 +99,7 @@ TABLES = {
             district="districts",
         ),
         _table("centre_impacts", "Stock losses", schema.CentreImpact, "scenario centre", True, **_AT_CENTRE),
-        _table(
-            "centre_demand", "Given demand", schema.CentreDemand, "scenario centre product", True, **_AT_CENTRE
-        ),
+        _table("centre_demand", "Given demand", schema.CentreDemand, "scenario centre product", True, **_AT_CENTRE),
         _table("blood_groups", "Blood groups", schema.BloodGroup, "group"),
         _table(
             "compatibility",

@@ -1,9 +1,10 @@
 """One typed or read value, turned into what its field holds."""
 
 import math
-import numbers
 import re
 from typing import Any
+
+import numpy as np
 
 from bloodmodel.case.catalogue import FieldSpec
 from bloodmodel.case.problems import nearest_hint, shown
@@ -50,7 +51,9 @@ def _number(value: Any, spec: FieldSpec) -> float:
     readable = (
         _PLAIN_NUMBER.fullmatch(value.strip())
         if isinstance(value, str)
-        else isinstance(value, numbers.Real) and not isinstance(value, bool) and abs(value) < 1e300
+        else isinstance(value, int | float | np.integer | np.floating)
+        and not isinstance(value, bool)
+        and -1e300 < value < 1e300
     )
     if not readable or not math.isfinite(number := float(value)):
         raise BadValue(

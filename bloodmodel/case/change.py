@@ -18,7 +18,8 @@ def change(case: Case, changes: Mapping[Any, Any]) -> Case:
     A key is a setting's path ("prestock.cost"), a table's name (its value a DataFrame or a list of dicts),
     or a cell's address: the table, the row's ids and the column, as in ("districts", "5", "site_cost").
     """
-    draft, problems = Draft.of(case), []
+    draft = Draft.of(case)
+    problems: list[Problem] = []
     for address, value in changes.items():
         try:
             if isinstance(address, tuple):

@@ -55,16 +55,16 @@ def load(source: str | os.PathLike[str] = "tehran") -> Case:
 
 def _read_settings(content: bytes) -> dict[str, Any]:
     try:
-        return dict(_flattened(tomllib.loads(decode(content, SETTINGS_FILE))))
+        return dict(flattened(tomllib.loads(decode(content, SETTINGS_FILE))))
     except (tomllib.TOMLDecodeError, RecursionError) as error:
         remedy = "Write each line as name = value, with a point for decimals and text in quotation marks."
         raise CaseError([Problem(SETTINGS_FILE, None, None, f"It cannot be read: {error}.", remedy)]) from None
 
 
-def _flattened(section: dict[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
+def flattened(section: dict[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
     for name, value in section.items():
         if isinstance(value, dict):
-            yield from _flattened(value, f"{prefix}{name}.")
+            yield from flattened(value, f"{prefix}{name}.")
         else:
             yield prefix + name, value
 

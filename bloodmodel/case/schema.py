@@ -16,9 +16,7 @@ MOST_MONEY = 1e15
 Product = Literal["blood", "plasma", "platelets"]
 PRODUCTS: tuple[Product, ...] = get_args(Product)
 SiteRule = Literal["candidate", "required", "existing", "excluded"]
-Status = Literal[
-    "paper", "published", "measured", "standard", "approximate", "derived", "assumption", "edited"
-]
+Status = Literal["paper", "published", "measured", "standard", "approximate", "derived", "assumption", "edited"]
 
 
 def described(label: str, help: str, unit: str = "", default: Any = ..., **limits: Any) -> Any:
@@ -82,9 +80,7 @@ class Centre(Record):
     plasma_storage: float = amount("Plasma storage", "Room for plasma.", "units")
     platelets_storage: float = amount("Platelet storage", "Room for platelets.", "units")
     mobile_units: int = described("Mobile units", "The fleet based here.", "vehicles", ge=0, le=10_000)
-    storage_cost_factor: float | None = factor(
-        "Storage cost factor", "Multiplies its pre-stock and holding costs."
-    )
+    storage_cost_factor: float | None = factor("Storage cost factor", "Multiplies its pre-stock and holding costs.")
 
 
 class Scenario(Record):

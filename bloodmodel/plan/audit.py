@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from bloodmodel.case.schema import PRODUCTS, Case
+from bloodmodel.lshaped.highs import SolverError
 from bloodmodel.plan.decisions import Array, Decisions
 
 ABSOLUTE_TOLERANCE = 1e-4
@@ -24,7 +25,7 @@ class Check:
     passed: bool
 
 
-class AuditError(RuntimeError):
+class AuditError(SolverError):
     """A plan failed its audit, so it is not returned."""
 
 
@@ -135,9 +136,13 @@ class _Recheck:
     def stock(self) -> Iterator[Check]:
         surviving = np.ones((len(self.scenarios), len(self.centres), 1))
         for row in self.case.centre_impacts:
-            surviving[self.at["scenario"][row.scenario], self.at["centre"][row.centre]] = _of([row], "stock_surviving")
+            surviving[self.at["scenario"][row.scenario], self.at["centre"][row.centre]] = _of(
+                [row], "stock_surviving"
+            )
         opening = surviving * self.plan.dense("prestock")
-        fresh = self.case.collection.usable_share * self.plan.total("ship", 0, 2, 3)[:, :, None] * self.share[:, None]
+        fresh = (
+            self.case.collection.usable_share * self.plan.total("ship", 0, 2, 3)[:, :, None] * self.share[:, None]
+        )
         separated, stock = self.plan.dense("separate"), self.plan.dense("stock")
         separable = self.case.prestock.separable_share * opening[..., None] + fresh.cumsum(axis=-1)
         yield _at_most("Only separable blood is separated", separated.cumsum(axis=-1), separable)

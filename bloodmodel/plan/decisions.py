@@ -21,6 +21,19 @@ AXES = {
     "waiting": ("scenario", "centre", "product", "group", "period"),
     "outside": ("scenario", "centre", "product", "group"),
 }
+# Each component of cost, and the decisions that incur it.
+COMPONENTS = {
+    "facilities": ("site",),
+    "prestock": ("prestock",),
+    "mobile_units": ("units", "launch", "move"),
+    "collection": ("draw",),
+    "transport": ("ship",),
+    "separation": ("separate",),
+    "holding": ("stock",),
+    "substitution": ("issue",),
+    "delay": ("waiting",),
+    "outside": ("outside",),
+}
 
 
 @dataclass(frozen=True)

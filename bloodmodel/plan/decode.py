@@ -6,23 +6,10 @@ import numpy as np
 
 from bloodmodel.case.schema import PRODUCTS
 from bloodmodel.model.matrices import CompiledModel
-from bloodmodel.plan.decisions import AXES, Array, Decisions, Entries
+from bloodmodel.plan.decisions import AXES, COMPONENTS, Array, Decisions, Entries
 
-# Each component of cost, and the decisions that incur it.
-COMPONENTS = {
-    "facilities": ("site",),
-    "prestock": ("prestock",),
-    "mobile_units": ("units", "launch", "move"),
-    "collection": ("draw",),
-    "transport": ("ship",),
-    "separation": ("separate",),
-    "holding": ("stock",),
-    "substitution": ("issue",),
-    "delay": ("waiting",),
-    "outside": ("outside",),
-}
 _WHOLE = ("site", "units", "launch", "move")
-_NOISE = 1e-8
+_NOISE = 2e-7  # just above the tolerance of HiGHS
 
 
 def decode(model: CompiledModel, x: Array, responses: Sequence[Array]) -> tuple[Decisions, Array]:

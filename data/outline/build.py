@@ -30,9 +30,7 @@ def ring(names: list[str], edges: dict[str, Line]) -> Line:
 
 def feature(properties: dict[str, str], kind: str, coordinates: Line | list[Line]) -> str:
     geometry = {"type": kind, "coordinates": coordinates}
-    return json.dumps(
-        {"type": "Feature", "properties": properties, "geometry": geometry}, separators=(",", ":")
-    )
+    return json.dumps({"type": "Feature", "properties": properties, "geometry": geometry}, separators=(",", ":"))
 
 
 def collection(note: str, features: list[str]) -> str:
@@ -45,8 +43,7 @@ def build(drawing: dict[str, Any]) -> dict[str, str]:
     """The text of each file, by file name."""
     junctions, notes = drawing["junctions"], drawing["notes"]
     edges = {
-        name: [junctions[start], *bends, junctions[end]]
-        for name, (start, *bends, end) in drawing["edges"].items()
+        name: [junctions[start], *bends, junctions[end]] for name, (start, *bends, end) in drawing["edges"].items()
     }
     districts = [
         feature({"id": district}, "Polygon", [ring(names, edges)])

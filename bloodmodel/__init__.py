@@ -1,0 +1,12 @@
+"""Plan a city's blood supply for an earthquake. The names in `__all__` are public; all else is internal."""
+
+from bloodmodel.case.change import change
+from bloodmodel.case.folder import load
+from bloodmodel.case.problems import CaseError
+from bloodmodel.case.schema import Case
+from bloodmodel.lshaped.highs import SolverError
+from bloodmodel.plan.conflict import InfeasibleError
+from bloodmodel.plan.plan import Plan
+from bloodmodel.plan.solving import NoPlanError, solve
+
+__all__ = ["Case", "CaseError", "InfeasibleError", "NoPlanError", "Plan", "SolverError", "change", "load", "solve"]

@@ -1,0 +1,5 @@
+import sys
+
+from bloodmodel.cli import main
+
+sys.exit(main())

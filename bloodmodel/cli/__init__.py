@@ -1,0 +1,100 @@
+"""The `bloodmodel` command."""
+
+import argparse
+import os
+import sys
+from collections.abc import Sequence
+from dataclasses import asdict
+from importlib.metadata import PackageNotFoundError, version
+
+from bloodmodel.case.problems import CaseError
+from bloodmodel.cli import commands, launcher
+from bloodmodel.cli.output import print_json
+from bloodmodel.lshaped.clock import Clock
+from bloodmodel.lshaped.cluster import ClusterError
+from bloodmodel.lshaped.highs import SolverError
+from bloodmodel.plan.conflict import InfeasibleError
+from bloodmodel.plan.options import CUTS, DEFAULT_GAP, METHODS, OptionError
+from bloodmodel.plan.solving import NoPlanError
+from bloodmodel.wording import counted
+
+FAILED, BAD_INPUT, INFEASIBLE, NO_PLAN = 1, 2, 3, 4
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(prog="bloodmodel", description="Plan a city's blood supply for an earthquake.")
+    try:
+        parser.add_argument("--version", action="version", version=version("bloodmodel"))
+    except PackageNotFoundError:  # run from a clone that is not installed
+        parser.add_argument("--version", action="version", version="not installed")
+    subparsers = parser.add_subparsers(required=True, metavar="COMMAND")
+
+    def command(name: str, run: commands.Command, summary: str) -> argparse.ArgumentParser:
+        sub = subparsers.add_parser(name, help=summary, description=summary, allow_abbrev=False)
+        sub.add_argument(
+            "case", nargs="?", default="tehran", metavar="CASE", help="a case, or tehran (the default)"
+        )
+        sub.set_defaults(run=run, json=False)
+        return sub
+
+    def solving(sub: argparse.ArgumentParser, with_json: bool = True) -> argparse.ArgumentParser:
+        sub.add_argument(
+            "--gap", type=float, default=DEFAULT_GAP, help="the gap to prove (default 0.001, or 0.1%%)"
+        )
+        sub.add_argument("--time-limit", type=float, metavar="S", help="stop after S seconds with the best plan")
+        if with_json:
+            sub.add_argument("--json", action="store_true", help="print one JSON object")
+        return sub
+
+    app = command("app", launcher.run_app, "open the dashboard in a browser")
+    app.add_argument("--port", type=int, help="default: 8501, or the next free one")
+    app.add_argument("--host", default="127.0.0.1", help="the address to listen on (default: this computer only)")
+
+    solve = solving(command("solve", commands.solve, "find the plan of least expected cost"))
+    solve.add_argument("--method", choices=METHODS, default=METHODS[0], help="extensive is the cross-check")
+    solve.add_argument("--cuts", choices=CUTS, default=CUTS[0], help="a cut for each scenario, or the paper's one")
+    solve.add_argument("--scheduler", metavar="ADDRESS", help="do the scenarios' work on this Dask cluster")
+
+    command("check", commands.check, "list everything that is wrong with a case")
+    return parser
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):  # a Windows console may lack the letters of a district's name
+            stream.reconfigure(errors="replace")
+    arguments = _parser().parse_args(argv)
+
+    def fail(code: int, status: str, heading: str, error: object, **details: object) -> int:
+        if arguments.json:
+            nothing: dict[str, object] = {
+                "objective": None,
+                "bound": None,
+                "gap": None,
+                "open_sites": [],
+                "prestock": {},
+            }
+            print_json({"status": status, **nothing, "seconds": clock.elapsed(), "message": str(error), **details})
+        print(f"{heading}\n{error}".strip(), file=sys.stderr)
+        return code
+
+    clock = Clock()
+    try:
+        arguments.run(arguments)
+    except CaseError as error:
+        heading = f"The case has {counted(len(error.problems), 'problem')}:"
+        return fail(BAD_INPUT, "bad_input", heading, error, problems=[asdict(p) for p in error.problems])
+    except (OptionError, ClusterError) as error:
+        return fail(BAD_INPUT, "bad_input", "", error)
+    except InfeasibleError as error:
+        conflicts = [asdict(conflict) for conflict in error.conflicts]
+        return fail(INFEASIBLE, "infeasible", "No plan keeps all the limits.", error, conflicts=conflicts)
+    except NoPlanError as error:
+        return fail(NO_PLAN, "time_limit", "", error)
+    except SolverError as error:
+        return fail(FAILED, "error", "", error)
+    except KeyboardInterrupt:
+        return 130
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    return 0
