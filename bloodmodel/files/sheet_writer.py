@@ -1,0 +1,77 @@
+"""Writing Excel sheets in which text stays text."""
+
+import io
+import math
+import re
+from collections.abc import Iterable, Mapping, Sequence
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+HEADING = {"bold": True, "bg_color": "#E8ECF1", "bottom": 1}
+
+
+class _Exact(float):
+    """Excel writers print 16 digits, and a float needs up to 17 to come back the same."""
+
+    def __format__(self, _: str) -> str:
+        return repr(float(self)).removesuffix(".0")
+
+
+def new_book(target: io.BytesIO) -> Any:
+    import xlsxwriter
+
+    return xlsxwriter.Workbook(target, {"in_memory": True})
+
+
+def write_rows(sheet: Any, rows: Iterable[Sequence[Any]], first: int = 0, style: Any = None) -> None:
+    for r, row in enumerate(rows, first):
+        for c, value in enumerate(row):
+            value = value.item() if isinstance(value, np.generic) else value
+            if isinstance(value, bool):
+                sheet.write_boolean(r, c, value, style)
+            elif isinstance(value, int | float) and math.isfinite(value):
+                sheet.write_number(r, c, _Exact(value), style)
+            elif value is not None:
+                text = str(value)
+                if text.startswith("<r>") and text.endswith("</r>"):  # XlsxWriter would take it for markup
+                    text = f" {text}"
+                sheet.write_string(r, c, text, style)
+
+
+def column_width(values: Iterable[Any]) -> int:
+    lengths = (len(f"{v:.9g}" if isinstance(v, float) else str(v)) for v in values if v is not None)
+    return min(max(8, *lengths) + 3, 60)
+
+
+def workbook_of(sheets: Mapping[str, "pd.DataFrame"]) -> bytes:
+    """An .xlsx file with a sheet for each table. A named index is written as columns."""
+    target = io.BytesIO()
+    with new_book(target) as book:
+        heading = book.add_format(HEADING)
+        taken: set[str] = set()
+        for title, table in sheets.items():
+            sheet = book.add_worksheet(_sheet_name(title, taken))
+            table = table.reset_index() if any(table.index.names) else table
+            header = [" ".join(map(str, c)).strip() if isinstance(c, tuple) else str(c) for c in table.columns]
+            rows = table.astype(object).where(table.notna(), None).to_numpy().tolist()
+            write_rows(sheet, [header], style=heading)
+            write_rows(sheet, rows, first=1)
+            for c, column in enumerate(zip(header, *rows[:200], strict=True)):
+                sheet.set_column(c, c, column_width(column))
+            sheet.freeze_panes(1, 0)
+    return target.getvalue()
+
+
+def _sheet_name(title: str, taken: set[str]) -> str:
+    """Excel allows 31 characters, bars a few, and ignores case when it compares names."""
+    name = stem = re.sub(r"[\[\]:*?/\\]", " ", title)[:31].strip("' ") or "Sheet"
+    number = 1
+    while name.lower() in taken:
+        number += 1
+        name = f"{stem[:26]} {number}"
+    taken.add(name.lower())
+    return name
