@@ -1,7 +1,7 @@
 """The schema as a flat catalogue, for validation, editors and docs."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass, field
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field, replace
 from typing import Any, Literal, get_args, get_origin
 
 from pydantic.fields import FieldInfo
@@ -10,6 +10,7 @@ from bloodmodel.case import schema
 from bloodmodel.case.problems import CaseError, Problem, nearest_hint
 
 Kind = Literal["text", "choice", "number", "integer", "numbers"]
+_ROAD_ENDS = ("district", "centre")
 
 
 @dataclass(frozen=True)
@@ -24,6 +25,7 @@ class FieldSpec:
     minimum: float | None
     minimum_excluded: bool
     maximum: float | None
+    identifier: bool = False  # it holds an id, which other tables must match
 
     def unit_in(self, currency: str) -> str:
         return self.unit.replace("money", currency)
@@ -42,6 +44,12 @@ class TableSpec:
     @property
     def file(self) -> str:
         return f"{self.name}.csv"
+
+    def targets(self, row: Mapping[str, Any]) -> dict[str, str]:
+        """`references`, and the one that depends on the row: a road leads to a district or to a centre."""
+        if self.name == "road_distances" and (kind := str(row.get("kind")).strip().lower()) in _ROAD_ENDS:
+            return self.references | {"destination": f"{kind}s"}
+        return self.references
 
 
 def _field_spec(name: str, info: FieldInfo) -> FieldSpec:
@@ -77,7 +85,8 @@ def _fields(record: type[schema.Record], prefix: str = "") -> Iterator[FieldSpec
 def _table(
     name: str, label: str, row_type: type[schema.Record], key: str, optional: bool = False, **references: str
 ) -> TableSpec:
-    fields = {spec.name: spec for spec in _fields(row_type)}
+    ids = {*key.split(), *references}
+    fields = {f.name: replace(f, identifier=f.kind == "text" and f.name in ids) for f in _fields(row_type)}
     return TableSpec(name, label, row_type, tuple(key.split()), fields, optional, references)
 
 
@@ -100,6 +109,14 @@ TABLES = {
         ),
         _table("centre_impacts", "Stock losses", schema.CentreImpact, "scenario centre", True, **_AT_CENTRE),
         _table("centre_demand", "Given demand", schema.CentreDemand, "scenario centre product", True, **_AT_CENTRE),
+        _table(
+            "road_distances",
+            "Road distances",
+            schema.RoadDistance,
+            "district kind destination",
+            True,
+            district="districts",
+        ),
         _table("blood_groups", "Blood groups", schema.BloodGroup, "group"),
         _table(
             "compatibility",

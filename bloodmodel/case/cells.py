@@ -2,14 +2,19 @@
 
 import math
 import re
+import unicodedata
 from typing import Any
 
 import numpy as np
 
+from bloodmodel.case import limits
 from bloodmodel.case.catalogue import FieldSpec
+from bloodmodel.case.names import plain
 from bloodmodel.case.problems import nearest_hint, shown
 
-_PLAIN_NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?")
+_PLAIN_NUMBER = re.compile(r"[+-]?(\d+(\.\d*)?|\.\d+)([eE][+-]?\d+)?")
+_WHOLE_ID = re.compile(r"(\d+)[.,]0{1,2}")
+_UNPRINTABLE = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 
 
 class BadValue(Exception):
@@ -31,7 +36,7 @@ def parse(value: Any, spec: FieldSpec) -> Any:
             return None
         raise BadValue("It is missing.", f"Enter {_wanted(spec)}.")
     if spec.kind == "text":
-        return as_text(value)
+        return _text(as_id(value) if spec.identifier else as_text(value), spec)
     if spec.kind == "choice":
         if (choice := as_text(value).lower()) not in spec.choices:
             raise BadValue(f"{shown(value)} is not a choice here.", nearest_hint(choice, spec.choices))
@@ -47,6 +52,22 @@ def as_text(value: Any) -> str:
     return str(int(value)) if isinstance(value, float) and value.is_integer() else str(value).strip()
 
 
+def as_id(value: Any) -> str:
+    """One spelling for ids that look the same, or that a spreadsheet has turned into 1.0."""
+    text = " ".join(plain(as_text(value)).split())
+    return whole[1] if (whole := _WHOLE_ID.fullmatch(text)) else text
+
+
+def _text(text: str, spec: FieldSpec) -> str | None:
+    if not text:
+        return parse(None, spec)
+    if len(text) > limits.TEXT_LENGTH:
+        raise BadValue("The text is too long.", f"Keep it to {limits.TEXT_LENGTH:,} characters.")
+    if _UNPRINTABLE.search(text):
+        raise BadValue("It holds a character that cannot be shown.", "Type it again.")
+    return unicodedata.normalize("NFC", text.replace("\r\n", "\n").replace("\r", "\n"))
+
+
 def _number(value: Any, spec: FieldSpec) -> float:
     readable = (
         _PLAIN_NUMBER.fullmatch(value.strip())
@@ -60,6 +81,8 @@ def _number(value: Any, spec: FieldSpec) -> float:
             "A figure is missing." if is_blank(value) else f"{shown(value)} is not a plain number.",
             f"Enter {_wanted(spec)}, with a point for decimals and no separators or units.",
         )
+    if spec.name == "lat" and 90 < abs(number) <= 180:
+        raise BadValue(f"{shown(value)} is not a latitude.", "Check whether latitude and longitude are swapped.")
     if spec.minimum is not None and (number <= spec.minimum if spec.minimum_excluded else number < spec.minimum):
         raise BadValue(f"{shown(value)} is too small.", f"Enter {_wanted(spec)}.")
     if spec.maximum is not None and number > spec.maximum:

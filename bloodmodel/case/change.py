@@ -4,8 +4,9 @@ from collections.abc import Mapping
 from typing import Any
 
 from bloodmodel.case.catalogue import TABLES, table_spec
-from bloodmodel.case.cells import as_text
+from bloodmodel.case.cells import as_id
 from bloodmodel.case.draft import Draft, Row
+from bloodmodel.case.geography import shows_any
 from bloodmodel.case.problems import CaseError, Problem, shown
 from bloodmodel.case.schema import Case
 from bloodmodel.case.sources import with_edits_marked
@@ -30,7 +31,10 @@ def change(case: Case, changes: Mapping[Any, Any]) -> Case:
                 draft.settings[str(address)] = value
         except CaseError as error:
             problems += error.problems
-    return with_edits_marked(validate(draft, problems), case)
+    edited = validate(draft, problems)
+    if edited.boundaries and not shows_any(edited.boundaries, edited.districts):
+        edited = edited.model_copy(update={"boundaries": None, "faults": None})  # they are another city's
+    return with_edits_marked(edited, case)
 
 
 def _rows(name: str, table: Any) -> list[Row]:
@@ -44,9 +48,9 @@ def _rows(name: str, table: Any) -> list[Row]:
 
 def _row_at(draft: Draft, address: tuple[Any, ...]) -> Row:
     spec = table_spec(address[0] if address else "")
-    key = [as_text(part) for part in address[1:-1]]
+    key = [as_id(part) for part in address[1:-1]]
     for row in draft.tables[spec.name]:
-        if [as_text(row.get(column)) for column in spec.key] == key:
+        if [as_id(row.get(column)) for column in spec.key] == key:
             return row
     remedy = f"Address a cell as ({spec.name!r}, {', '.join(spec.key)}, column), with ids that the table has."
     raise CaseError([Problem(spec.file, None, None, f"There is no row {shown(' / '.join(key))}.", remedy)])

@@ -4,6 +4,8 @@ import difflib
 from collections.abc import Iterable
 from dataclasses import dataclass
 
+MOST_LISTED = 500
+
 
 @dataclass(frozen=True)
 class Problem:
@@ -13,6 +15,8 @@ class Problem:
     message: str
     remedy: str
     key: str | None = None  # the row's id, where it has one
+    option: str | None = None  # the reader's argument that settles it, such as "encoding"
+    choices: tuple[str, ...] = ()  # values of that argument to offer
 
     @property
     def place(self) -> str:
@@ -28,14 +32,24 @@ class CaseError(ValueError):
 
     def __init__(self, problems: Iterable[Problem]) -> None:
         self.problems = tuple(problems)
+        if (more := len(self.problems) - MOST_LISTED) > 1:
+            rest = Problem(self.problems[-1].table, None, None, f"{more:,} more problems.", "Mend these first.")
+            self.problems = (*self.problems[:MOST_LISTED], rest)
         super().__init__(self.problems)
 
     def __str__(self) -> str:
         return "\n".join(map(str, self.problems))
 
 
+def refusal(file: str, message: str, remedy: str, option: str | None = None, *choices: str) -> CaseError:
+    """One problem, with a file as a whole."""
+    return CaseError([Problem(file, None, None, message, remedy, None, option, choices)])
+
+
 def shown(value: object) -> str:
     """A value as it appears in a message: quoted, and cut short."""
+    if isinstance(value, int) and abs(value) > 10**300:  # Python refuses to print the longest
+        return "The number"
     text = f"{value:.12g}" if isinstance(value, float) else str(value)
     return f'"{text}"' if len(text) <= 40 else f'"{text[:37]}..."'
 

@@ -5,6 +5,9 @@ from typing import TYPE_CHECKING, Any, Literal, get_args
 
 from pydantic import BaseModel, ConfigDict, Field
 
+from bloodmodel.case.geography import boxes
+from bloodmodel.case.problems import listed
+
 if TYPE_CHECKING:
     import pandas as pd
 
@@ -126,6 +129,15 @@ class CentreDemand(Record):
     centre: str = described("Centre", "The centre's id.")
     product: Product = described("Product", "blood, plasma or platelets.")
     units: float = amount("Demand", "Replaces the demand worked out from deaths.", "units")
+
+
+class RoadDistance(Record):
+    district: str = described("From district", "The district's id.")
+    kind: Literal["district", "centre"] = described("Leads to", "What is at the other end: district or centre.")
+    destination: str = described("Destination", "The id of that district or centre.")
+    km: float = described(
+        "Road distance", "Replaces the straight-line estimate, in both directions.", "km", ge=0, le=40_000
+    )
 
 
 class BloodGroup(Record):
@@ -254,6 +266,7 @@ class Case(Settings):
     impacts: tuple[Impact, ...]
     centre_impacts: tuple[CentreImpact, ...] = ()
     centre_demand: tuple[CentreDemand, ...] = ()
+    road_distances: tuple[RoadDistance, ...] = ()
     blood_groups: tuple[BloodGroup, ...]
     compatibility: tuple[Compatibility, ...]
     sources: tuple[Source, ...] = ()
@@ -272,11 +285,18 @@ class Case(Settings):
             "Scenario probabilities": sum(row.probability for row in self.scenarios),
             "Blood group shares": sum(row.share for row in self.blood_groups),
         }
-        return tuple(
+        notices = [
             f"{what} sum to {total:.10g}, not 1. Each is divided by that sum."
             for what, total in totals.items()
             if abs(total - 1) > 1e-9
-        )
+        ]
+        roads = {(r.district, r.destination): r.km for r in self.road_distances if r.kind == "district"}
+        if any(roads.get((end, start), km) != km for (start, end), km in roads.items()):
+            notices.append("Some road distances differ by direction. The mean of the two is used.")
+        drawn = boxes(self.boundaries)
+        if drawn and (missing := [row.id for row in self.districts if row.id not in drawn]):
+            notices.append(f"The map has no boundary for district {listed(missing)}.")
+        return tuple(notices)
 
     def fingerprint(self) -> str:
         """Equal for cases with the same inputs, whatever their maps and source notes."""

@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Iterator
 from typing import Any
 
+from bloodmodel.case import geography, limits
 from bloodmodel.case.catalogue import SETTINGS, SETTINGS_FILE, TABLES, TableSpec
 from bloodmodel.case.cells import BadValue, as_text, is_blank, parse
 from bloodmodel.case.draft import Draft, Row
@@ -13,6 +14,8 @@ from bloodmodel.case.schema import Case
 def validate(draft: Draft, earlier: Iterable[Problem] = ()) -> Case:
     """Raises CaseError with every problem, after the `earlier` ones that reading the files turned up."""
     problems = list(earlier)
+    if too_large := list(limits.check_case(draft.tables, draft.settings.get("periods.hours"))):
+        raise CaseError(problems + too_large)
     unreadable_settings = not draft.settings and any(p.table == SETTINGS_FILE for p in problems)
     settings = {} if unreadable_settings else _parse_settings(draft.settings, problems)
     # A bad cell is left out of its row, so that the checks across rows still run on the rest.
@@ -23,6 +26,8 @@ def validate(draft: Draft, earlier: Iterable[Problem] = ()) -> Case:
         problems += _check_ids(draft, TABLES[name], tables)
     problems += _check_weights(tables)
     problems += _check_impacts_complete(tables)
+    problems += _check_own_distance(draft, tables)
+    problems += _check_swapped(draft, tables)
     if problems:
         raise CaseError(problems)
     maps = {"boundaries": draft.boundaries, "faults": draft.faults}
@@ -78,9 +83,15 @@ def _parse_table(draft: Draft, spec: TableSpec, problems: list[Problem]) -> list
                 remedy = f'Add a column headed "{column}".'
                 problems.append(Problem(spec.file, None, column, "The column is missing.", remedy))
             continue
+        parsed: dict[str, Any] = {}  # long tables repeat their ids and figures
         for position, row in enumerate(raw):
             try:
-                rows[position][column] = parse(row.get(column), field)
+                if not isinstance(value := row.get(column), str):
+                    rows[position][column] = parse(value, field)
+                elif value in parsed:
+                    rows[position][column] = parsed[value]
+                else:
+                    rows[position][column] = parsed[value] = parse(value, field)
             except BadValue as bad:
                 problems.append(_row_problem(draft, spec, position, column, bad.message, bad.remedy))
     return rows
@@ -98,13 +109,40 @@ def _check_ids(draft: Draft, spec: TableSpec, tables: dict[str, list[Row]]) -> I
         if None not in key and (first := first_seen.setdefault(key, position)) != position:
             message = f"It repeats row {draft.row_number(spec.name, first)}."
             yield _row_problem(draft, spec, position, ", ".join(spec.key), message, "Change or remove one.")
-    for column, target in spec.references.items():
-        known = _ids(tables, target)
-        for position, row in enumerate(tables[spec.name]):
-            if known and (value := row.get(column)) is not None and value not in known:
+    known = {name: _ids(tables, name) for name in ("districts", "centres", *spec.references.values())}
+    remedies = {
+        name: f"Add it there, remove this row, or use one of: {listed(ids)}." for name, ids in known.items()
+    }
+    for position, row in enumerate(tables[spec.name]):
+        for column, target in spec.targets(row).items():
+            if known[target] and (value := row.get(column)) is not None and value not in known[target]:
                 message = f"{shown(value)} is not in {TABLES[target].file}."
-                remedy = f"Add it there, remove this row, or use one of: {listed(known)}."
-                yield _row_problem(draft, spec, position, column, message, remedy)
+                yield _row_problem(draft, spec, position, column, message, remedies[target])
+
+
+def _check_own_distance(draft: Draft, tables: dict[str, list[Row]]) -> Iterator[Problem]:
+    for position, row in enumerate(tables.get("road_distances", ())):
+        if row.get("kind") == "district" and row.get("district") == row.get("destination") and row.get("km"):
+            message = "A district is 0 km from itself."
+            yield _row_problem(draft, TABLES["road_distances"], position, "km", message, "Remove this row.")
+
+
+def _check_swapped(draft: Draft, tables: dict[str, list[Row]]) -> Iterator[Problem]:
+    points = {
+        (name, position): (row["lat"], row["lon"])
+        for name in ("districts", "centres")
+        for position, row in enumerate(tables.get(name, ()))
+        if "lat" in row and "lon" in row
+    }
+    corners = [(south, west) for west, south, _, _ in geography.boxes(draft.boundaries).values()]
+    city = corners or [point for (name, _), point in points.items() if name == "districts"]
+    if not city:
+        return
+    middle, others = geography.typical(city), "the boundaries" if corners else "the districts"
+    for (name, position), point in points.items():
+        if geography.looks_swapped(point, middle):
+            message = f"It is far from {others}, and would be among them with latitude and longitude swapped."
+            yield _row_problem(draft, TABLES[name], position, "lat, lon", message, "Swap them here, or there.")
 
 
 def _check_periods(settings: dict[str, Any]) -> Iterator[Problem]:

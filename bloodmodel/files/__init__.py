@@ -1,5 +1,65 @@
 """Reading and writing the files that planners have."""
 
+from bloodmodel.files.boundaries import (
+    BoundaryMatch,
+    Outline,
+    match_boundaries,
+    open_boundaries,
+    outline_of,
+    suggest_id_column,
+    with_boundaries,
+)
+from bloodmodel.files.case_reader import read_case
+from bloodmodel.files.case_workbook import case_as_xlsx
+from bloodmodel.files.case_writer import case_as_zip, export, table_as_csv
+from bloodmodel.files.city import Figures, new_city, read_figures
+from bloodmodel.files.grid import Grid
+from bloodmodel.files.layer import Layer
+from bloodmodel.files.matching import Unmatched
 from bloodmodel.files.sheet_writer import workbook_of
+from bloodmodel.files.table_import import Difference, Preview, apply_import, known_names, preview_import
+from bloodmodel.files.text import CODE_PAGES
+from bloodmodel.files.upload import (
+    Filter,
+    Selection,
+    Upload,
+    headings,
+    open_upload,
+    suggest_header,
+    suggest_selection,
+)
 
-__all__ = ["workbook_of"]
+__all__ = [
+    "CODE_PAGES",
+    "BoundaryMatch",
+    "Difference",
+    "Figures",
+    "Filter",
+    "Grid",
+    "Layer",
+    "Outline",
+    "Preview",
+    "Selection",
+    "Unmatched",
+    "Upload",
+    "apply_import",
+    "case_as_xlsx",
+    "case_as_zip",
+    "export",
+    "headings",
+    "known_names",
+    "match_boundaries",
+    "new_city",
+    "open_boundaries",
+    "open_upload",
+    "outline_of",
+    "preview_import",
+    "read_case",
+    "read_figures",
+    "suggest_header",
+    "suggest_id_column",
+    "suggest_selection",
+    "table_as_csv",
+    "with_boundaries",
+    "workbook_of",
+]

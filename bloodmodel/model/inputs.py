@@ -47,7 +47,7 @@ def prepare(case: Case) -> Inputs:
     def impact(name: str) -> Array:
         return _column(impacts, name).reshape(len(scenario), len(district))
 
-    centre_km = _road_km(case.districts, case.centres, case.distance.detour)
+    centre_km = _road_km(case, "centre", case.centres)
     # Rounding lets equal distances tie; argmin then takes the lower id.
     nearest = centre_km.round(9).argmin(axis=1)
     serving = np.array([centre[d.centre] if d.centre else nearest[i] for i, d in enumerate(case.districts)])
@@ -70,7 +70,7 @@ def prepare(case: Case) -> Inputs:
         days=np.array(case.periods.hours) / 24,
         probability=weights / weights.sum(),
         group_share=shares / shares.sum(),
-        district_km=_road_km(case.districts, case.districts, case.distance.detour),
+        district_km=_road_km(case, "district", case.districts),
         centre_km=centre_km,
         serving_centre=serving,
         compatible=tuple(sorted(pairs)),
@@ -100,7 +100,19 @@ def _column(rows: Any, name: str, blank: float = 1.0) -> Array:
     return np.array([blank if (value := getattr(row, name)) is None else value for row in rows], dtype=float)
 
 
-def _road_km(origins: tuple[District, ...], ends: tuple[District | Centre, ...], detour: float) -> Array:
+def _road_km(case: Case, kind: str, ends: tuple[District | Centre, ...]) -> Array:
+    start_at, end_at = ({row.id: n for n, row in enumerate(rows)} for rows in (case.districts, ends))
+    given = np.full((len(start_at), len(end_at)), np.nan)
+    for road in case.road_distances:
+        if road.kind == kind:
+            given[start_at[road.district], end_at[road.destination]] = road.km
+    if kind == "district":  # the model needs one distance for both directions
+        given = np.where(np.isnan(given), given.T, given)
+        given = (given + given.T) / 2
+    return np.where(np.isnan(given), _estimated_km(case.districts, ends, case.distance.detour), given)
+
+
+def _estimated_km(origins: tuple[District, ...], ends: tuple[District | Centre, ...], detour: float) -> Array:
     lat1, lon1 = (np.radians(_column(origins, name))[:, None] for name in ("lat", "lon"))
     lat2, lon2 = (np.radians(_column(ends, name)) for name in ("lat", "lon"))
     haversine = np.sin((lat2 - lat1) / 2) ** 2 + np.cos(lat1) * np.cos(lat2) * np.sin((lon2 - lon1) / 2) ** 2

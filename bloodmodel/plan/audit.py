@@ -75,17 +75,24 @@ class _Recheck:
         shares = _of(sorted(case.blood_groups, key=lambda row: self.at["group"][row.group]), "share")
         self.share = shares / shares.sum()
         self.days = np.array(case.periods.hours) / 24
-        self.between = self._km(self.districts)
-        self.to_centre = self._km(self.centres)
+        self.between = self._km("district", self.districts)
+        self.to_centre = self._km("centre", self.centres)
         self.products = [case.products[name] for name in PRODUCTS]
 
-    def _km(self, ends: Any) -> Array:
+    def _km(self, kind: str, ends: Any) -> Array:
         def on_sphere(rows: Any) -> Array:
             lat, lon = np.radians(_of(rows, "lat")), np.radians(_of(rows, "lon"))
             return np.column_stack([np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)])
 
         chord = np.linalg.norm(on_sphere(self.districts)[:, None] - on_sphere(ends), axis=2)
         km: Array = 2 * np.arcsin(np.minimum(chord / 2, 1)) * 6371.0088 * self.case.distance.detour
+        roads = {(r.district, r.destination): r.km for r in self.case.road_distances if r.kind == kind}
+        for (start, end), length in roads.items():
+            i, j = self.at["district"][start], self.at[kind][end]
+            if kind == "district":
+                km[i, j] = km[j, i] = (length + roads.get((end, start), length)) / 2
+            else:
+                km[i, j] = length
         return km
 
     def _impact(self, field: str) -> Array:

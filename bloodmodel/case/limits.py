@@ -1,0 +1,45 @@
+"""How large an input may be. Each limit is far above real use, and is checked before memory is spent."""
+
+from collections.abc import Iterator, Mapping, Sized
+from typing import Any
+
+from bloodmodel.case.problems import Problem, refusal
+
+MB = 1_000_000
+FILE_BYTES = 50 * MB
+SETTINGS_BYTES = MB // 10
+UNPACKED_BYTES = 200 * MB
+ARCHIVE_FILES = 2_000
+ROWS = 300_000
+COLUMNS = 1_000
+CELLS = 5_000_000
+TEXT_LENGTH = 10_000
+FEATURES = 20_000
+VERTICES = 1_000_000
+TABLE_ROWS = {"districts": 1_000, "centres": 200, "scenarios": 10_000, "blood_groups": 32, "sources": 2_000}
+PERIODS = 100
+PAIRS = 250_000  # scenarios x districts
+SIZE = 2_000_000  # scenarios x (districts + centres) x periods
+
+
+def check_bytes(file: str, size: int, most: int = FILE_BYTES) -> None:
+    if size == 0:
+        raise refusal(file, "The file is empty.", "Save or download it again.")
+    if size > most:
+        raise refusal(file, f"It is larger than the limit of {most / MB:g} MB.", "Keep only what the city needs.")
+
+
+def check_case(tables: Mapping[str, Sized], hours: Any) -> Iterator[Problem]:
+    def past(file: str, count: int, most: int, what: str) -> Iterator[Problem]:
+        if count > most:
+            message = f"There are {count:,} {what}; the limit is {most:,}."
+            yield Problem(file, None, None, message, "Merge or remove some.")
+
+    for name, rows in tables.items():
+        yield from past(f"{name}.csv", len(rows), TABLE_ROWS.get(name, ROWS), "rows")
+    periods = len(hours) if isinstance(hours, list | tuple) else 1
+    scenarios, districts, centres = (len(tables.get(name, ())) for name in ("scenarios", "districts", "centres"))
+    yield from past("case.toml", periods, PERIODS, "periods")
+    yield from past("scenarios.csv", scenarios * districts, PAIRS, "pairs of scenario and district")
+    size = scenarios * (districts + centres) * periods
+    yield from past("scenarios.csv", size, SIZE, "combinations of scenario, place and period")

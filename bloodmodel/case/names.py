@@ -1,0 +1,61 @@
+"""Telling when two spellings are the same name."""
+
+import difflib
+import re
+import unicodedata
+from collections import defaultdict
+from collections.abc import Iterable, Mapping
+
+_PLAIN = str.maketrans(
+    {chr(zero + digit): str(digit) for zero in (0x660, 0x6F0, 0xFF10) for digit in range(10)}
+    | dict.fromkeys("\u2212\u2010\u2011\u2012\u2013\u2014\u207b\uff0d", "-")
+    | dict.fromkeys("\u207a\uff0b", "+")
+    | dict.fromkeys("\u200b\u200e\u200f\u061c\u202a\u202b\u202c\u202d\u202e\u2060\ufeff\u00ad", "")
+    | {"ي": "ی", "ى": "ی", "ك": "ک"}
+)
+# Letters that Unicode does not take apart into a base and a mark.
+_BASE = str.maketrans({"ı": "i", "ø": "o", "ł": "l", "đ": "d", "ة": "ه", "ە": "ه", "ـ": ""})
+
+
+def plain(text: str) -> str:
+    """With ASCII digits and signs, Persian for Arabic letter forms, and no invisible marks."""
+    return text if text.isascii() else text.translate(_PLAIN)
+
+
+def unaccented(text: str) -> str:
+    letters = plain(unicodedata.normalize("NFKD", text).casefold()).translate(_BASE)
+    return "".join(letter for letter in letters if not unicodedata.combining(letter)).strip()
+
+
+def folded(text: str) -> str:
+    """What is left without case, accents, spaces, punctuation and leading zeros. O+ and O- stay apart."""
+    text = re.sub(r"(?<![\d.])0+(?=\d)", "", unaccented(text))
+    text = re.sub(r"(?<=\d)[\W_]+(?=\d)", "\0", text)  # 1-2 is not 12
+    return re.sub(r"[^\w+\0]|_", "", text) + ("-" if text.endswith("-") else "")
+
+
+class Names:
+    """The ids of one table, and the other names that each goes by."""
+
+    def __init__(self, names: Mapping[str, Iterable[str | None]]) -> None:
+        self.names = {id_: tuple(name for name in others if name) for id_, others in names.items()}
+        self._ids: dict[str, list[str]] = defaultdict(list)
+        for id_, others in self.names.items():
+            for key in {folded(name) for name in (id_, *others)} - {""}:
+                self._ids[key].append(id_)
+
+    def match(self, text: str) -> str | None:
+        """The id that `text` stands for, unless that is in doubt."""
+        if text in self.names:
+            return text
+        ids = self._ids.get(folded(text), [])
+        return ids[0] if len(ids) == 1 else None
+
+    def suggest(self, text: str) -> tuple[str, ...]:
+        key = folded(text)
+        within = [k for k in self._ids if k == key or (min(len(k), len(key)) > 2 and (key in k or k in key))]
+        keys = within + difflib.get_close_matches(key, self._ids, cutoff=0.65)
+        return tuple(dict.fromkeys(id_ for k in keys for id_ in self._ids[k]))[:5]
+
+    def spellings(self) -> list[str]:
+        return [name for id_, others in self.names.items() for name in (id_, *others)]

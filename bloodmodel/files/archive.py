@@ -1,0 +1,65 @@
+"""Zip archives, read in memory: no name inside one is ever used as a path."""
+
+import io
+import re
+import zipfile
+import zlib
+from collections.abc import Mapping
+
+from bloodmodel.case import limits
+from bloodmodel.case.problems import CaseError, refusal, shown
+
+_DAMAGE = (zipfile.BadZipFile, zlib.error, EOFError, ValueError, OSError, RuntimeError, OverflowError)
+
+
+def is_zip(content: bytes) -> bool:
+    return content.startswith((b"PK\x03\x04", b"PK\x05\x06"))
+
+
+def unpack(file: str, content: bytes) -> dict[str, bytes]:
+    too_many = refusal(file, f"It holds over {limits.ARCHIVE_FILES:,} files.", "Pack only what is needed.")
+    if content.count(b"PK\x01\x02") > limits.ARCHIVE_FILES:  # each entry of the directory starts so
+        raise too_many
+    try:
+        with zipfile.ZipFile(io.BytesIO(content)) as archive:
+            entries = archive.infolist()
+            if sum(entry.file_size for entry in entries) > limits.UNPACKED_BYTES:
+                message = f"Unpacked, it is larger than the limit of {limits.UNPACKED_BYTES // limits.MB} MB."
+                raise refusal(file, message, "Keep only what the city needs.")
+            members: dict[str, bytes] = {}
+            for entry in entries:
+                name = entry.filename.replace("\\", "/")
+                _check_entry(file, entry, name, members)
+                if not (name.endswith("/") or re.search(r"(^|/)(__MACOSX/|\._)", name)):
+                    with archive.open(entry) as member:
+                        members[name] = member.read(entry.file_size + 1)  # bounded, should the size be a lie
+            return members
+    except CaseError:
+        raise
+    except _DAMAGE:
+        raise refusal(file, "It is damaged or cut short.", "Save or download it again.") from None
+
+
+def _check_entry(file: str, entry: zipfile.ZipInfo, name: str, earlier: Mapping[str, bytes]) -> None:
+    is_link = entry.external_attr >> 28 == 0o12
+    if is_link or ".." in name.split("/") or re.match("/|[A-Za-z]:", name):
+        fault = "points outside the archive"
+    elif entry.flag_bits & 1:
+        fault = "is locked with a password"
+    elif entry.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
+        fault = "is packed by an unusual method"
+    elif name in earlier:
+        fault = "is in it twice"
+    else:
+        return
+    raise refusal(file, f"{shown(name)} {fault}.", "Pack the files again as an ordinary zip.")
+
+
+def pack(members: Mapping[str, bytes], method: int = zipfile.ZIP_DEFLATED) -> bytes:
+    target = io.BytesIO()
+    with zipfile.ZipFile(target, "w") as archive:
+        for name, content in members.items():
+            entry = zipfile.ZipInfo(name)  # undated, so that the same case gives the same bytes
+            entry.external_attr = 0o644 << 16
+            archive.writestr(entry, content, method)
+    return target.getvalue()

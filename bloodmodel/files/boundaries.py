@@ -1,0 +1,150 @@
+"""District boundaries from a planner's map file."""
+
+import re
+from collections import defaultdict
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import shapely
+
+from bloodmodel.case import geography, limits
+from bloodmodel.case.cells import as_id, as_text, is_blank
+from bloodmodel.case.names import Names, folded
+from bloodmodel.case.problems import CaseError, Problem, listed, refusal, shown
+from bloodmodel.case.schema import Case
+from bloodmodel.files import gis_maps
+from bloodmodel.files.archive import is_zip, unpack
+from bloodmodel.files.layer import Layer, as_geojson
+from bloodmodel.files.matching import Matcher, Unmatched, names_in
+from bloodmodel.files.text import decode
+from bloodmodel.files.text_maps import read_geojson, read_kml
+
+
+@dataclass(frozen=True)
+class Outline:
+    """A city's districts, by id."""
+
+    shapes: dict[str, Any]
+    names: dict[str, str]
+    note: str
+
+    def geojson(self) -> str:
+        return as_geojson("id", self.shapes.items(), self.note)
+
+    def point(self, district: str) -> tuple[float, float]:
+        """Latitude and longitude of a central point that lies inside the district."""
+        shape = self.shapes[district]
+        point = shape.centroid if shape.contains(shape.centroid) else shape.representative_point()
+        return round(point.y, 6), round(point.x, 6)
+
+    def known(self) -> Names:
+        return Names({id_: [name] for id_, name in self.names.items()})
+
+
+@dataclass(frozen=True)
+class BoundaryMatch:
+    ids: dict[str, str]  # the district that each value of the id column stands for
+    unmatched: tuple[Unmatched, ...]
+    missing: tuple[str, ...]  # districts that no feature stands for
+
+
+def open_boundaries(
+    name: str, content: bytes, *, layer: str | None = None, crs: str | None = None, encoding: str | None = None
+) -> Layer:
+    """GeoJSON, KML or KMZ, a GeoPackage or a zipped shapefile, told by its content and not by its name."""
+    limits.check_bytes(name, len(content))
+    if crs:
+        if not (code := re.fullmatch(r"(?:EPSG:)?\s*(\d{4,6})", crs.strip(), re.I)):
+            raise refusal(name, f"{shown(crs)} is not an EPSG code.", "Enter one such as EPSG:32639.", "crs")
+        crs = f"EPSG:{code[1]}"
+    if is_zip(content):
+        members = unpack(name, content)
+        maps = [member for member in members if member.lower().endswith((".shp", ".kml", ".gpkg", "json"))]
+        member = gis_maps.chosen(name, maps, layer)
+        if member.lower().endswith(".shp"):
+            parts = {other[-3:].lower(): members[other] for other in members if other[:-3] == member[:-3]}
+            return gis_maps.read_shapefile(name, parts, crs, encoding)
+        content = members[member]
+        limits.check_bytes(name, len(content))
+    if content.startswith(gis_maps.GEOPACKAGE_START):
+        return gis_maps.read_geopackage(name, content, layer, crs)
+    if content.startswith(gis_maps.SHAPEFILE_START):
+        return gis_maps.read_shapefile(name, {"shp": content}, crs, encoding)
+    declared = re.match(rb"\s*<\?xml[^>]{,80}encoding=.([\w-]+)", content)
+    text = decode(content, name, encoding or (declared[1].decode() if declared else None))
+    if text.lstrip().startswith("<"):
+        return read_kml(name, text)
+    if text.lstrip().startswith(("{", "[")):
+        return read_geojson(name, text, crs)
+    raise refusal(name, "It is not a map.", "Give GeoJSON, KML, a GeoPackage or a zipped shapefile.")
+
+
+def suggest_id_column(layer: Layer, case: Case | None = None) -> str | None:
+    """The column that names most of the case's districts, or else one that tells the features apart."""
+    known = names_in(case, "districts") if case else Names({})
+
+    def merit(column: str) -> tuple[int, int, bool]:
+        values = {as_id(row[column]) for row in layer.properties if not is_blank(row.get(column))}
+        return sum(known.match(value) is not None for value in values), len(values), folded(column) == "id"
+
+    return max(layer.columns, key=merit, default=None)
+
+
+def outline_of(
+    layer: Layer,
+    id_column: str,
+    name_column: str | None = None,
+    *,
+    leave_out: Collection[str] = (),
+    merge: bool = False,
+) -> Outline:
+    """With `merge`, features that share an id become one district. "" in `leave_out` drops those with no id."""
+    for column in {id_column, name_column or id_column} - set(layer.columns):
+        remedy = f"Choose one of: {listed(layer.columns)}." if layer.columns else "Add it in your GIS."
+        raise refusal(layer.file, f"Its features have no property {shown(column)}.", remedy)
+    parts, names, problems = defaultdict(list), {}, []
+    for number, (row, shape) in enumerate(zip(layer.properties, layer.shapes, strict=True), 1):
+        id_ = "" if is_blank(row.get(id_column)) else as_id(row[id_column])
+        if id_ in leave_out:
+            continue
+        place = (layer.file, None, f"feature {number}")
+        if not id_:
+            problems.append(Problem(*place, f"It has no {shown(id_column)}.", "Add it, or choose another column."))
+        elif id_ in parts and not merge:
+            remedy = "Choose another column, or merge the features that share an id."
+            problems.append(Problem(*place, f"Its id {shown(id_)} is used twice.", remedy, option="merge"))
+        parts[id_].append(shape)
+        name = row.get(name_column or id_column)
+        names[id_] = id_ if is_blank(name) else as_text(name)
+    if problems:
+        raise CaseError(problems)
+    return Outline({id_: _joined(shapes) for id_, shapes in parts.items()}, names, layer.note)
+
+
+def match_boundaries(case: Case, outline: Outline, resolutions: Mapping[str, str | None] = {}) -> BoundaryMatch:
+    """`resolutions` gives the district's id for a name that did not match, or None to leave the feature out."""
+    matcher = Matcher({"districts": names_in(case, "districts")}, resolutions)
+    ids = {text: id_ for text in outline.shapes if (id_ := matcher.id_of(text, "districts", "id"))}
+    missing = tuple(row.id for row in case.districts if row.id not in ids.values())
+    return BoundaryMatch(ids, matcher.unmatched(), missing)
+
+
+def with_boundaries(case: Case, outline: Outline, resolutions: Mapping[str, str | None] = {}) -> Case:
+    """The case with this outline on its map. Features that are no district of the case are left out."""
+    match = match_boundaries(case, outline, resolutions)
+    if match.missing:
+        remedy = "Choose the column that holds the districts' ids or names, or match the names by hand."
+        raise refusal("boundaries", f"No feature stands for district {listed(match.missing)}.", remedy)
+    parts = defaultdict(list)
+    for text, id_ in match.ids.items():
+        parts[id_].append(outline.shapes[text])
+    boundaries = as_geojson("id", ((row.id, _joined(parts[row.id])) for row in case.districts), outline.note)
+    if not geography.shows_any(boundaries, case.districts):
+        remedy = "Check that they are this city's, and that longitude and latitude are not swapped."
+        raise refusal("boundaries", "They lie far from the case's districts.", remedy)
+    return case.model_copy(update={"boundaries": boundaries})
+
+
+def _joined(shapes: list[Any]) -> Any:
+    return shapes[0] if len(shapes) == 1 else shapely.union_all(shapes)

@@ -1,0 +1,56 @@
+"""The two map files of a case."""
+
+import shapely
+
+from bloodmodel.bundle import shipped_cases
+from bloodmodel.case.cells import as_text, is_blank
+from bloodmodel.case.names import Names, folded
+from bloodmodel.case.problems import listed, refusal
+from bloodmodel.case.schema import Case
+from bloodmodel.files.boundaries import Outline, outline_of
+from bloodmodel.files.layer import as_geojson
+from bloodmodel.files.text import decode
+from bloodmodel.files.text_maps import read_geojson
+
+BOUNDARIES_FILE = "districts.geojson"
+FAULTS_FILE = "faults.geojson"
+
+
+def _outline(content: bytes) -> Outline:
+    layer = read_geojson(BOUNDARIES_FILE, decode(content, BOUNDARIES_FILE))
+    return outline_of(layer, next((column for column in layer.columns[::-1] if folded(column) == "id"), "id"))
+
+
+def read_boundaries(content: bytes, districts: Names) -> str:
+    outline = _outline(content)
+    shapes = {id_: shape for id_, shape in outline.shapes.items() if id_ in districts.names}
+    spelling = {text: districts.match(text) or text for text in outline.shapes if text not in shapes}
+    ids = {text: id_ for text, id_ in spelling.items() if id_ not in shapes}
+    features = {ids.get(text, text): shape for text, shape in outline.shapes.items()}
+    if districts.names and not features.keys() & districts.names.keys():
+        remedy = "Give each district a feature with its id, or remove the file to get a map of points."
+        raise refusal(BOUNDARIES_FILE, f"No feature has the id of district {listed(districts.names)}.", remedy)
+    return as_geojson("id", features.items(), outline.note)
+
+
+def read_faults(content: bytes) -> str:
+    layer = read_geojson(FAULTS_FILE, decode(content, FAULTS_FILE), kind="LineString")
+    given = (row.get("name") for row in layer.properties)
+    names = (f"Fault {number}" if is_blank(name) else as_text(name) for number, name in enumerate(given, 1))
+    return as_geojson("name", zip(names, layer.shapes, strict=True), layer.note)
+
+
+def with_shipped_maps(case: Case) -> Case:
+    """A case with no boundaries borrows those of a shipped case of the same city."""
+    if case.boundaries is not None:
+        return case
+    for folder in shipped_cases().values():
+        if not (folder / BOUNDARIES_FILE).is_file():
+            continue
+        outline = _outline((folder / BOUNDARIES_FILE).read_bytes())
+        if all(shapely.contains_xy(outline.shapes.get(d.id), d.lon, d.lat) for d in case.districts):
+            faults = case.faults
+            if not faults and (folder / FAULTS_FILE).is_file():
+                faults = read_faults((folder / FAULTS_FILE).read_bytes())
+            return case.model_copy(update={"boundaries": outline.geojson(), "faults": faults})
+    return case

@@ -1,0 +1,98 @@
+"""A case as one workbook that is fit to fill in."""
+
+import io
+from typing import Any
+
+from bloodmodel.case.catalogue import SETTINGS, TABLES, FieldSpec, TableSpec
+from bloodmodel.case.cells import as_text
+from bloodmodel.case.draft import Draft
+from bloodmodel.case.schema import FORMAT, Case
+from bloodmodel.files.case_maps import BOUNDARIES_FILE, FAULTS_FILE
+from bloodmodel.files.case_reader import MAPS_SHEET, SETTINGS_SHEET
+from bloodmodel.files.sheet_writer import HEADING, column_width, new_book, write_rows
+
+_PIECE = 30_000  # a cell holds 32,767 characters
+_LAST_ROW = 1_048_575
+_GUIDE = (
+    "This workbook is a whole bloodmodel case. Change it, save it as .xlsx and load it again.",
+    "Each table has a sheet. Its first two rows explain the columns; keep the row of headings under them.",
+    "Add and remove rows freely. Ids tie the sheets together: impacts needs a row for each scenario and district.",
+    "Columns and sheets that are marked optional may stay empty. Sheets of your own are ignored.",
+    "In settings, put a semicolon between the figures of the periods.",
+    "When you replace a figure, say where it comes from in sources.",
+)
+
+
+def case_as_xlsx(case: Case) -> bytes:
+    target = io.BytesIO()
+    draft = Draft.of(case)
+    with new_book(target) as book:
+        styles = {
+            "heading": book.add_format(HEADING),
+            "help": book.add_format({"font_color": "#555555", "text_wrap": True, "valign": "top", "font_size": 9}),
+            "text": book.add_format({"num_format": "@"}),  # or Excel turns an id such as 1-2 into a date
+            "value": book.add_format({"align": "left"}),
+        }
+        _write_guide(book.add_worksheet("read me"), styles)
+        _write_settings(book.add_worksheet(SETTINGS_SHEET), draft.settings, case.currency, styles)
+        for name, spec in TABLES.items():
+            rows = [[row[column] for column in spec.fields] for row in draft.tables[name]]
+            _write_table(book.add_worksheet(name), spec, rows, case.currency, styles)
+        maps = {BOUNDARIES_FILE: case.boundaries or "", FAULTS_FILE: case.faults or ""}
+        pieces = [
+            (file, text[at : at + _PIECE]) for file, text in maps.items() for at in range(0, len(text), _PIECE)
+        ]
+        if pieces:
+            sheet = book.add_worksheet(MAPS_SHEET)
+            write_rows(sheet, [("file", "GeoJSON text. Do not edit it; delete the sheet to drop the maps.")])
+            write_rows(sheet, pieces, first=1)
+            sheet.set_column(0, 0, 20)
+    return target.getvalue()
+
+
+def _write_guide(sheet: Any, styles: dict[str, Any]) -> None:
+    write_rows(sheet, [(line,) for line in _GUIDE])
+    write_rows(sheet, [("Sheet", "Holds")], len(_GUIDE) + 1, styles["heading"])
+    tables = [(name, spec.label + " (optional)" * spec.optional) for name, spec in TABLES.items()]
+    write_rows(sheet, [(SETTINGS_SHEET, "Periods, costs and rates"), *tables], len(_GUIDE) + 2)
+    sheet.set_column(0, 1, 30)
+
+
+def _write_settings(sheet: Any, settings: dict[str, Any], currency: str, styles: dict[str, Any]) -> None:
+    write_rows(sheet, [("setting", "value", "unit", "meaning")], style=styles["heading"])
+    write_rows(
+        sheet, [("format", FORMAT, None, "The version of this layout. Do not change it.")], 1, styles["value"]
+    )
+    for at, (path, spec) in enumerate(SETTINGS.items(), 2):
+        value = "; ".join(map(as_text, settings[path])) if spec.kind == "numbers" else settings[path]
+        row = (path, value, spec.unit_in(currency) or None, f"{spec.label}. {spec.help}")
+        write_rows(sheet, [row], at, styles["text" if isinstance(value, str) else "value"])
+        _restrict(sheet, spec, at, at, 1)
+    for column, width in enumerate((38, 24, 22, 100)):
+        sheet.set_column(column, column, width)
+    sheet.freeze_panes(1, 1)
+
+
+def _write_table(sheet: Any, spec: TableSpec, rows: list[list[Any]], currency: str, styles: dict[str, Any]) -> None:
+    fields = list(spec.fields.values())
+    units = [", ".join(filter(None, (f.unit_in(currency), "optional" * f.optional))) or None for f in fields]
+    write_rows(sheet, [[f"{field.label}. {field.help}" for field in fields], units], style=styles["help"])
+    write_rows(sheet, [list(spec.fields)], 2, styles["heading"])
+    write_rows(sheet, rows, 3)
+    for at, field in enumerate(fields):
+        width = max(column_width([field.name, *(row[at] for row in rows[:200])]), 14, len(field.help) // 5)
+        sheet.set_column(at, at, width, styles["text"] if field.kind == "text" else None)
+        _restrict(sheet, field, 3, _LAST_ROW, at)
+    sheet.set_row(0, 84)
+    sheet.freeze_panes(3, 1)
+
+
+def _restrict(sheet: Any, spec: FieldSpec, first: int, last: int, column: int) -> None:
+    """Excel then offers the choices, and refuses a number that is out of range as it is typed."""
+    if spec.kind == "choice":
+        sheet.data_validation(first, column, last, column, {"validate": "list", "source": list(spec.choices)})
+    elif spec.kind in ("number", "integer"):
+        rule = {"validate": "integer" if spec.kind == "integer" else "decimal", "criteria": "between"}
+        message = f"Enter a number from {spec.minimum:,.0f} to {spec.maximum:,.0f}."
+        limits = {"minimum": spec.minimum, "maximum": spec.maximum, "error_message": message}
+        sheet.data_validation(first, column, last, column, rule | limits)

@@ -1,0 +1,127 @@
+"""A case for a new city, from its boundaries, its populations and the places of its blood centres."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from bloodmodel.case import defaults
+from bloodmodel.case.catalogue import SETTINGS, TABLES
+from bloodmodel.case.cells import BadValue, is_blank, parse
+from bloodmodel.case.draft import Draft, Row
+from bloodmodel.case.problems import CaseError, Problem, listed
+from bloodmodel.case.schema import Case
+from bloodmodel.case.validate import validate
+from bloodmodel.files.boundaries import Outline
+from bloodmodel.files.extract import Extract, extract
+from bloodmodel.files.upload import Selection, Upload
+
+SCENARIO = "S1"
+
+
+@dataclass(frozen=True)
+class Figures(Extract):
+    by_district: dict[str, float]
+    missing: tuple[str, ...]  # districts that no row names
+
+
+def read_figures(upload: Upload, selection: Selection, outline: Outline) -> Figures:
+    """Populations (table "districts": id, population) or deaths (table "impacts": district, deaths)."""
+    key, figure = ("district", "deaths") if selection.table == "impacts" else ("id", "population")
+    if figure not in selection.columns:
+        problem = Problem(upload.name, None, None, f"No column is chosen for the {figure}.", "Choose one.")
+        return Figures((), (), (problem,), (), {}, tuple(outline.shapes))
+    fixed = {"scenario": SCENARIO} if figure == "deaths" else {}
+    found = extract(upload, Selection(**vars(selection) | {"fixed": fixed}), {"districts": outline.known()})
+    values = {row[key]: row[figure] for row in found.rows}
+    return Figures(**vars(found), by_district=values, missing=tuple(d for d in outline.shapes if d not in values))
+
+
+def new_city(
+    name: str,
+    outline: Outline,
+    population: Mapping[str, Any],
+    centres: Sequence[Mapping[str, Any]],
+    deaths: Mapping[str, Any] | None = None,
+    *,
+    scenario_name: str | None = None,
+    currency: str = "USD",
+    per_dollar: float = 1.0,
+) -> Case:
+    """A centre needs lat and lon, and may have any other field. `per_dollar` converts the default costs."""
+    problems: list[Problem] = []
+    people = _checked(population, outline, "districts", "population", problems)
+    if deaths is None:
+        dead = {id_: round(count * defaults.DEATHS_A_RESIDENT) for id_, count in people.items()}
+    else:
+        dead = _checked(deaths, outline, "impacts", "deaths", problems)
+    if not problems and not sum(people.values()):
+        problems.append(Problem("population", None, None, "Nobody lives in the city.", "Check the column."))
+    if not per_dollar > 0:
+        problems.append(Problem("currency", None, None, "The exchange rate is not above 0.", "Enter one that is."))
+    if problems:
+        raise CaseError(problems)
+
+    total = sum(people.values())
+    capacity = max(round(total / len(people) * defaults.SITE_CAPACITY_A_RESIDENT, -1), 10)
+    cost = capacity * defaults.SITE_COST_A_DAILY_UNIT * per_dollar
+    share = total / 1e6 / max(len(centres), 1)
+    equipment = {field: max(round(rate * share), 1) for field, rate in defaults.CENTRES_A_MILLION.items()}
+    given = [{field: value for field, value in centre.items() if not is_blank(value)} for centre in centres]
+    scenario = scenario_name or ("Assumed earthquake" if deaths is None else "Given earthquake")
+    tables: dict[str, list[Row]] = {
+        "districts": [
+            {"id": id_, "name": outline.names[id_], "population": count}
+            | dict(zip(("lat", "lon"), outline.point(id_), strict=True))
+            | {"donation_capacity": round(count * defaults.DONORS_A_RESIDENT)}
+            | {"site": "candidate", "site_cost": cost, "site_capacity": capacity}
+            for id_, count in people.items()
+        ],
+        "centres": [{"id": f"C{n}", "name": f"Centre {n}"} | equipment | row for n, row in enumerate(given, 1)],
+        "scenarios": [{"id": SCENARIO, "name": scenario, "probability": 1}],
+        "impacts": [
+            {"scenario": SCENARIO, "district": d, "deaths": dead[d]} | defaults.AVAILABILITY for d in people
+        ],
+        "blood_groups": [{"group": group, "share": share} for group, share in defaults.GROUP_SHARES.items()],
+        "compatibility": defaults.compatibility(),
+        "sources": _sources(given, deaths is not None),
+    }
+    settings = {
+        path: value * per_dollar if "money" in SETTINGS[path].unit else value
+        for path, value in defaults.SETTINGS.items()
+    }
+    description = "A first sketch: apart from the figures that were given, all are assumptions."
+    settings |= {"name": name, "currency": currency, "description": description}
+    return validate(Draft(settings, tables, boundaries=outline.geojson()))
+
+
+def _checked(
+    figures: Mapping[str, Any], outline: Outline, table: str, field: str, problems: list[Problem]
+) -> dict[str, float]:
+    if missing := [outline.names[id_] for id_ in outline.shapes if id_ not in figures]:
+        remedy = "Add its figure, match its name by hand, or leave the district out of the boundaries."
+        problems.append(Problem(field, None, None, f"There is none for {listed(missing)}.", remedy))
+    if unknown := [str(id_) for id_ in figures if id_ not in outline.shapes]:
+        problems.append(Problem(field, None, None, f"{listed(unknown)} has no boundary.", "Match or remove it."))
+    checked = {}
+    for id_ in (id_ for id_ in outline.shapes if id_ in figures):
+        try:
+            checked[id_] = parse(figures[id_], TABLES[table].fields[field])
+        except BadValue as bad:
+            problems.append(Problem(field, None, outline.names[id_], bad.message, bad.remedy))
+    return checked
+
+
+def _sources(centres: list[Row], deaths_given: bool) -> list[Row]:
+    given = ["districts.id", "districts.name", "districts.population", *["impacts.deaths"] * deaths_given]
+    given += [f"centres.{field}" for field in TABLES["centres"].fields if all(field in row for row in centres)]
+    sources = [(field, "edited", "Given by the user.") for field in given]
+    sources += [(f"districts.{axis}", "derived", "A central point of the boundary.") for axis in ("lat", "lon")]
+    if not deaths_given:
+        basis = f"A placeholder: {defaults.DEATHS_A_RESIDENT:.1%} of residents, everywhere."
+        sources.append(("impacts.deaths", "assumption", basis))
+    sources += [
+        ("districts.donation_capacity", "assumption", f"{defaults.DONORS_A_RESIDENT:.1%} of residents."),
+        ("compatibility.*", "standard", "The red-cell rule; its reverse for plasma, and with RhD for platelets."),
+        ("*", "assumption", "A default, with capacities scaled to the population. Replace it with the city's own."),
+    ]
+    return [dict(zip(("field", "status", "basis"), source, strict=True)) for source in sources]

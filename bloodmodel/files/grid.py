@@ -1,0 +1,88 @@
+"""A sheet or a CSV file as cells, before any of them has a meaning."""
+
+import csv
+import io
+import re
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from itertools import chain, islice
+from typing import Any
+
+from bloodmodel.case import limits
+from bloodmodel.case.problems import CaseError, Problem, refusal
+
+_LAST_ROW = 1_048_576  # of a spreadsheet; empty rows do not count against the limit on rows
+_END = "\ue000"
+FORMULA_START = ("=", "+", "-", "@", "'")  # in CSV, text that starts so is written after an apostrophe
+
+
+@dataclass(frozen=True)
+class Grid:
+    file: str  # as messages name it
+    rows: dict[int, list[Any]]  # by the number that a spreadsheet shows; no empty rows, and "" for an empty cell
+    delimiter: str | None = None  # None for a sheet
+
+    @classmethod
+    def of(cls, file: str, lines: Iterable[Sequence[Any]], delimiter: str | None = None) -> "Grid":
+        rows: dict[int, list[Any]] = {}
+        seen = 0
+        for number, line in enumerate(lines, 1):
+            seen += len(line)
+            if number > _LAST_ROW or len(rows) > limits.ROWS or seen > limits.CELLS:
+                raise _too_large(file)
+            cells = ["" if c is None or (isinstance(c, str) and c.isspace()) else c for c in line]
+            while cells and cells[-1] == "":
+                cells.pop()
+            if len(cells) > limits.COLUMNS:
+                raise _too_large(file)
+            if cells:
+                rows[number] = cells
+        return cls(file, rows, delimiter)
+
+    def head(self, count: int = 50) -> dict[int, list[Any]]:
+        return dict(islice(self.rows.items(), count))
+
+
+def csv_grid(text: str, file: str) -> Grid:
+    if re.match(r"\s*(<[?!a-zA-Z]|[{\[]\s*[\"{\[]|%PDF)", text):
+        raise refusal(file, "It is a web page, a map or a document, not a table.", "Give a CSV or Excel file.")
+    declared = re.match(r'"?sep=([,;\t|])"?\n', text)
+    delimiter = declared[1] if declared else _delimiter(text[:50_000])
+    if text.count(delimiter) > limits.CELLS or text.count("\n") > _LAST_ROW:
+        raise _too_large(file)
+    # The last line comes back on its own unless a quotation mark is left open.
+    lines = chain(io.StringIO(text[declared.end() :] if declared else text), [_END])
+    reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
+    escaped = "'" in text or '="' in text
+    try:
+        grid = Grid.of(file, ([*map(_unescaped, line)] for line in reader) if escaped else reader, delimiter)
+        number, last = grid.rows.popitem()
+    except csv.Error:
+        number, last = reader.line_num, []
+    if last != [_END]:
+        message = "A quotation mark is not closed, or the file is cut short."
+        raise CaseError([Problem(file, number, None, message, "Close it, or save the file again.")])
+    return grid
+
+
+def _delimiter(sample: str) -> str:
+    """The one that splits most lines alike. On a tie not the comma, which may mark decimals."""
+
+    def even_lines(delimiter: str) -> int:
+        lines = islice(csv.reader(io.StringIO(sample), delimiter=delimiter, skipinitialspace=True), 200)
+        return max(Counter(len(cells) for cells in lines if len(cells) > 1).values(), default=0)
+
+    best = max("\t;|,", key=even_lines)
+    return best if even_lines(best) else ","
+
+
+def _unescaped(cell: str) -> str:
+    if cell[:1] == "'" and cell[1:].startswith(FORMULA_START):
+        return cell[1:]
+    return cell[2:-1] if cell[:2] == '="' and cell[-1] == '"' and cell.count('"') == 2 else cell
+
+
+def _too_large(file: str) -> CaseError:
+    message = f"It is past the limit of {limits.ROWS:,} rows, {limits.COLUMNS:,} columns or {limits.CELLS:,} cells."
+    return refusal(file, message, "Keep only what the city needs.")

@@ -1,0 +1,65 @@
+"""Finding the table in a grid: its headings, and where its rows end."""
+
+import re
+from collections import Counter
+from collections.abc import Iterable
+from typing import Any
+
+from bloodmodel.case.catalogue import TableSpec
+from bloodmodel.case.cells import as_text
+from bloodmodel.case.names import folded
+from bloodmodel.files.grid import Grid
+from bloodmodel.files.numbers import is_number
+
+_TOTALS = {folded(w) for w in ("total", "totals", "grand total", "sum", "toplam", "genel toplam", "جمع", "جمع کل")}
+_NOTE = re.compile(r"[#*(©]|//|[^:]+:")
+
+
+def fields_named(headings: Iterable[Any], spec: TableSpec) -> list[str | None]:
+    """The field that each heading names, by its name or its label, with or without a unit in brackets."""
+    known = {folded(f.label): name for name, f in spec.fields.items()} | {folded(n): n for n in spec.fields}
+
+    def field(heading: str) -> str | None:
+        name, unit = re.fullmatch(r"(.*?)(?:[(\[]([^()\[\]]*)[)\]])?", heading[:200], re.S).groups()  # type: ignore[union-attr]
+        found = known.get(folded(name).replace("center", "centre"))
+        # Another unit, such as thousands or percent, would change the meaning of every figure.
+        return found if found and (not unit or folded(unit) == folded(spec.fields[found].unit) != "") else None
+
+    return [field(as_text(heading)) for heading in headings]
+
+
+def header_of(grid: Grid, spec: TableSpec) -> int | None:
+    """The first row that names most of the table's fields."""
+    named = {number: len(set(fields_named(cells, spec)) - {None}) for number, cells in grid.head().items()}
+    return max(named, key=named.__getitem__) if any(named.values()) else None
+
+
+def likely_header(grid: Grid) -> int:
+    """For headings that are not known: the last row of words before the figures start."""
+    filled = {number: [cell for cell in cells if cell != ""] for number, cells in grid.head().items()}
+    wide = [number for number, cells in filled.items() if len(cells) > 1] or list(filled)
+    figures = [at for at, number in enumerate(wide) if any(map(is_number, filled[number]))]
+    if figures:
+        return wide[max(figures[0] - 1, 0)]
+    usual = Counter(len(filled[number]) for number in wide).most_common(1)
+    return next((number for number in wide if len(filled[number]) >= usual[0][0]), 0)
+
+
+def body(grid: Grid, header: int, least_cells: int) -> tuple[dict[int, list[Any]], list[int]]:
+    """The rows under the header, and the numbers of those left out: repeated headings, closing notes and totals.
+
+    A row with `least_cells` filled is never taken for a note.
+    """
+    rows = {number: cells for number, cells in grid.rows.items() if number > header}
+    headings = grid.rows.get(header)
+    skipped = [number for number, cells in rows.items() if cells == headings]
+    for number in reversed(rows):
+        first, *rest = (cell for cell in rows[number] if cell != "")
+        text = as_text(first)
+        is_note = len(rest) + 1 < least_cells and (_NOTE.match(text) or (not rest and " " in text))
+        if not is_note and not (folded(text) in _TOTALS and all(map(is_number, rest))):
+            break
+        skipped.append(number)
+    for number in skipped:
+        rows.pop(number, None)
+    return rows, sorted(set(skipped))

@@ -1,0 +1,98 @@
+"""Numbers as people write them. Whether 1,234 is a thousand or about one is settled by evidence, or asked."""
+
+import re
+from collections.abc import Iterable, Iterator, Mapping
+from decimal import Decimal
+from typing import Any
+
+from bloodmodel.case.catalogue import FieldSpec
+from bloodmodel.case.names import plain
+from bloodmodel.case.problems import shown
+
+MARKS = (".", ",")
+_SPACES = str.maketrans(dict.fromkeys("\xa0\u202f\u2009'’٬", " ") | {"٪": "%", "،": ","})
+_FORMS = {
+    mark: re.compile(
+        rf"(?P<sign>[+-]?)(?P<whole>\d*|[1-9]\d{{0,2}}(?:[ {other}]\d{{3}})+|[1-9]\d?(?:{other}\d\d)+{other}\d{{3}})"
+        rf"(?:[{mark}٫](?P<part>\d*))?(?P<power>[eE][+-]?\d{{1,3}})?"
+    )
+    for mark, other in ((".", ","), (",", r"\."))
+}
+_SHARES = ("0 to 1", "weight", "factor")  # the units in which a percentage makes sense
+Readings = dict[str, str]  # by decimal mark, the plain number that a text stands for
+
+
+def _readings(text: str, spec: FieldSpec | None) -> Readings:
+    text = plain(text).translate(_SPACES).strip()
+    percent = text.count("%") == 1 and "%" in (text[0], text[-1]) and (spec is None or spec.unit in _SHARES)
+    if percent:
+        text = text.strip("% ")
+    readings = {}
+    for mark, form in _FORMS.items():
+        if len(text) < 400 and (found := form.fullmatch(text)) and (found["whole"] or found["part"]):
+            whole = found["whole"].replace(" ", "").replace(",", "").replace(".", "")
+            number = found["sign"] + whole + (f".{found['part']}" if found["part"] else "") + (found["power"] or "")
+            readings[mark] = str(Decimal(number).scaleb(-2)) if percent else number
+    return readings
+
+
+def is_number(cell: Any) -> bool:
+    return bool(_readings(cell, None)) if isinstance(cell, str) else isinstance(cell, int | float)
+
+
+class Column:
+    """The texts of one numeric field, and what they say about the decimal mark."""
+
+    def __init__(self, spec: FieldSpec, cells: Iterable[Any]) -> None:
+        self.spec = spec
+        self.readings = {text: _readings(text, spec) for text in dict.fromkeys(cells) if isinstance(text, str)}
+        self.doubtful = [text for text, found in self.readings.items() if len(set(found.values())) > 1]
+        self.evidence = {mark for found in self.readings.values() if len(found) == 1 for mark in found}
+        if not self.evidence and spec.maximum is not None:  # 35,803 is no latitude
+            most = 1 if spec.name.endswith("demand_share") else spec.maximum
+            self.evidence = self._marks_that(lambda number: abs(number) <= most)
+
+    def _marks_that(self, fit: Any) -> set[str]:
+        marks = {mark for mark in MARKS if all(fit(float(self.readings[text][mark])) for text in self.doubtful)}
+        return marks if len(marks) == 1 else set()
+
+    def mark(self, table_evidence: set[str], standard: bool) -> str | None:
+        counted = self.spec.kind == "integer" or (self.spec.name == "population" and not standard)
+        whole = self._marks_that(float.is_integer) if counted else set()
+        if not (marks := self.evidence or whole or table_evidence):
+            # The case format itself uses points.
+            return "." if standard and not any("," in text for text in self.doubtful) else None
+        return next(iter(marks)) if len(marks) == 1 else None
+
+
+def plain_numbers(
+    columns: Mapping[str, Column], decimal: str | None, standard: bool
+) -> Iterator[tuple[str, dict[str, str], dict[str, tuple[str, str, str | None]]]]:
+    """For each column: its texts as plain numbers, and a message, remedy and option for each doubt.
+
+    Text that is no number at all is left for validation to report.
+    """
+    evidence = set().union(*(column.evidence for column in columns.values()))
+    for name, column in columns.items():
+        doubts: dict[str, tuple[str, str, str | None]] = {}
+        mark = decimal or column.mark(evidence, standard)
+        if mark is None and column.doubtful:
+            text = column.doubtful[0]
+            message = f"{shown(text)} could be {' or '.join(column.readings[text].values())}."
+            remedy = "Choose the decimal mark, or write numbers with no thousands separator and not 3 decimals."
+            doubts[text] = (message, remedy, "decimal")
+        numbers = {}
+        for text, found in column.readings.items():
+            if found and (mark in found or not decimal):
+                numbers[text] = found[mark] if mark in found else next(iter(found.values()))
+            elif found:
+                doubts[text] = (f'{shown(text)} does not use "{mark}" for decimals.', "Mend it.", "decimal")
+        bare = [text for text in numbers if "%" not in text.translate(_SPACES)]
+        if column.spec.unit == "weight" and len(bare) < len(numbers):
+            for text in (text for text in bare if float(numbers[text]) > 1):
+                doubts[text] = (
+                    f"{shown(text)} has no percent sign, but others do.",
+                    "Give all one, or none.",
+                    None,
+                )
+        yield name, numbers, doubts

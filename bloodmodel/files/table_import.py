@@ -1,0 +1,135 @@
+"""Laying one uploaded table over a case."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from itertools import product
+from typing import Any, Literal
+
+from bloodmodel.case import limits
+from bloodmodel.case.catalogue import TABLES, TableSpec, table_spec
+from bloodmodel.case.cells import as_id
+from bloodmodel.case.change import change
+from bloodmodel.case.draft import Draft, Row
+from bloodmodel.case.problems import CaseError, Problem
+from bloodmodel.case.schema import Case
+from bloodmodel.files.extract import extract
+from bloodmodel.files.matching import NAMED_TABLES, Unmatched, names_in, names_of
+from bloodmodel.files.upload import Selection, Upload
+
+# update: ids must be the case's. add: new ids become new rows. replace: rows that the upload lacks go, too.
+Mode = Literal["update", "add", "replace"]
+Key = tuple[str, ...]
+Tables = dict[str, list[Row]]
+
+
+@dataclass(frozen=True)
+class Difference:
+    table: str
+    key: Key
+    kind: Literal["changed", "added", "removed"]
+    column: str | None = None  # with `old` and `new`, for a changed cell only
+    old: Any = None
+    new: Any = None
+
+
+@dataclass(frozen=True)
+class Preview:
+    case: Case | None  # the result, with its edits marked; None while there are problems
+    differences: tuple[Difference, ...]
+    unmatched: tuple[Unmatched, ...]
+    problems: tuple[Problem, ...]
+    notes: tuple[str, ...]  # what the planner should know before applying it
+
+
+def known_names(case: Case) -> list[str]:
+    """For `open_upload`."""
+    return [text for table in NAMED_TABLES for text in names_in(case, table).spellings()]
+
+
+def preview_import(
+    case: Case,
+    upload: Upload,
+    selection: Selection,
+    mode: Mode = "update",
+    new_scenario: Mapping[str, Any] | None = None,
+) -> Preview:
+    """Bad input is returned, not raised. `new_scenario` is a row of scenarios to add, for its impacts to go to."""
+    spec = table_spec(selection.table)
+    before = Draft.of(case).tables
+    tables = before | {"scenarios": before["scenarios"] + ([dict(new_scenario)] if new_scenario else [])}
+    known = {name: names_of(tables[name], name) for name in NAMED_TABLES}
+    found = extract(upload, selection, known, new_ids=mode != "update")
+    notes = [f"Row {number} is left out as a note, a total or a heading." for number in found.skipped[:20]]
+    if found.problems:
+        return Preview(None, (), found.unmatched, found.problems, tuple(notes))
+
+    old = _by_key(tables[spec.name], spec)
+    new = {key: old.get(key, {}) | row for key, row in _by_key(list(found.rows), spec).items()}
+    tables[spec.name] = list((new if mode == "replace" else old | new).values())
+    if mode != "replace" and (untouched := len(old.keys() - new.keys())):
+        notes.append(f"The file does not mention {untouched:,} of the table's rows. They stay as they are.")
+    if too_large := tuple(limits.check_case(tables, case.periods.hours)):
+        return Preview(None, (), (), too_large, tuple(notes))
+    if spec.name in NAMED_TABLES:
+        notes += _follow(tables, spec.name, {key[0] for key in old.keys() - new.keys() if mode == "replace"})
+    try:
+        result = change(case, {name: rows for name, rows in tables.items() if rows != before[name]})
+    except CaseError as error:
+        return Preview(None, (), (), error.problems, tuple(notes))
+    return Preview(result, tuple(_differences(before, Draft.of(result).tables)), (), (), tuple(notes))
+
+
+def apply_import(
+    case: Case,
+    upload: Upload,
+    selection: Selection,
+    mode: Mode = "update",
+    new_scenario: Mapping[str, Any] | None = None,
+) -> Case:
+    """The case that `preview_import` describes. Raises CaseError."""
+    preview = preview_import(case, upload, selection, mode, new_scenario)
+    if preview.case is None:
+        raise CaseError(preview.problems)
+    return preview.case
+
+
+def _by_key(rows: list[Row], spec: TableSpec) -> dict[Key, Row]:
+    return {tuple(row[column] for column in spec.key): row for row in rows}
+
+
+def _follow(tables: Tables, table: str, gone: set[str]) -> Iterator[str]:
+    """Brings the other tables in step with removed and added ids, which one upload could not do itself."""
+    for name, spec in TABLES.items() if gone else ():
+        kept = []
+        for row in tables[name]:
+            stale = [
+                column for column, target in spec.targets(row).items() if target == table and row[column] in gone
+            ]
+            if all(spec.fields[column].optional for column in stale):
+                kept.append(row | dict.fromkeys(stale))
+        if len(kept) < len(tables[name]):
+            yield f"{len(tables[name]) - len(kept):,} rows of {spec.label} go with the ids that are removed."
+        tables[name] = kept
+    given = _by_key(tables["impacts"], TABLES["impacts"])
+    pairs = product(*([as_id(row.get("id")) for row in tables[name]] for name in ("scenarios", "districts")))
+    unharmed = {"deaths": 0, "donors_available": 1, "site_available": 1}
+    if added := [{"scenario": s, "district": d} | unharmed for s, d in pairs if (s, d) not in given]:
+        tables["impacts"] = tables["impacts"] + added
+        yield f"{len(added):,} rows of impacts are added with no deaths and no damage. Fill them in next."
+
+
+def _differences(before: Tables, after: Tables) -> Iterator[Difference]:
+    for name, spec in TABLES.items():
+        if before[name] == after[name]:
+            continue
+        old, new = _by_key(before[name], spec), _by_key(after[name], spec)
+        for key, row in new.items():
+            if name == "sources" and row["status"] == "edited":  # the marks of this very import
+                continue
+            if key not in old:
+                yield Difference(name, key, "added")
+                continue
+            for column, value in row.items():
+                if value != old[key][column]:
+                    yield Difference(name, key, "changed", column, old[key][column], value)
+        yield from (Difference(name, key, "removed") for key in old if key not in new)

@@ -1,0 +1,73 @@
+"""From a grid to rows of fields. Every table, in a case or on its own, is read here."""
+
+import re
+from collections.abc import Mapping
+from typing import Any
+
+from bloodmodel.case.catalogue import TableSpec
+from bloodmodel.case.cells import as_id, as_text
+from bloodmodel.case.draft import Row
+from bloodmodel.case.problems import CaseError, Problem, listed, refusal
+from bloodmodel.files.grid import Grid
+from bloodmodel.files.layout import body, fields_named, header_of
+from bloodmodel.files.numbers import MARKS, Column, plain_numbers
+
+
+def read_table(grid: Grid, spec: TableSpec, decimal: str | None, problems: list[Problem]) -> dict[int, Row]:
+    """A case's table, by row number."""
+    if not grid.rows:
+        return {}
+    header = header_of(grid, spec)
+    if header is None:
+        raise refusal(grid.file, "It has no row of headings.", f"Start it with: {listed(spec.fields)}.")
+    headings = grid.rows[header]
+    lines, _ = body(grid, header, sum(not field.optional for field in spec.fields.values()))
+    names = [field or as_text(text) for field, text in zip(fields_named(headings, spec), headings, strict=True)]
+    if twice := sorted({name for name in names if name and names.count(name) > 1}):
+        raise CaseError(Problem(grid.file, header, n, "The heading stands twice.", "Keep one.") for n in twice)
+    columns = {name: at for at, name in enumerate(names) if name}
+    headed = set(columns.values())
+    if re.fullmatch("(Unnamed: 0)?", names[0]) and _only_counts(lines):
+        columns.pop(names[0], None)
+        headed.add(0)
+    gaps = len(headed) < len(names)
+    for number, cells in lines.items():
+        if len(cells) > len(names) or (gaps and any(c != "" for at, c in enumerate(cells) if at not in headed)):
+            remedy = "Give its column a heading, or put quotation marks around a value that holds a comma."
+            problems.append(Problem(grid.file, number, None, "It has a value under no heading.", remedy))
+    return read_rows(grid.file, lines, columns, spec, decimal, problems, standard=grid.delimiter in (",", None))
+
+
+def _only_counts(lines: Mapping[int, list[Any]]) -> bool:
+    """Whether the first column just numbers the rows, as pandas and R write it."""
+    first = [as_id(cells[0]) for cells in lines.values()]
+    return any(first == [str(n) for n in range(start, start + len(first))] for start in (0, 1))
+
+
+def read_rows(
+    file: str,
+    lines: Mapping[int, list[Any]],
+    columns: Mapping[str, int],
+    spec: TableSpec,
+    decimal: str | None,
+    problems: list[Problem],
+    standard: bool = False,
+) -> dict[int, Row]:
+    """The cells of `columns`, with numbers made plain. In a `standard` file 1.234 has a decimal point."""
+    cells = {name: [line[at] if at < len(line) else "" for line in lines.values()] for name, at in columns.items()}
+    numeric = {
+        name: Column(field, cells[name])
+        for name, field in spec.fields.items()
+        if name in cells and field.kind in ("number", "integer")
+    }
+    numbers = list(lines)
+    for name, plain, doubts in plain_numbers(numeric, decimal, standard):
+        for at, cell in enumerate(cells[name] if doubts else ()):
+            if cell in doubts:
+                message, remedy, option = doubts.pop(cell)
+                problems.append(
+                    Problem(file, numbers[at], name, message, remedy, None, option, MARKS * bool(option))
+                )
+        cells[name] = [plain.get(cell, cell) for cell in cells[name]]
+    rows = (dict(zip(cells, values, strict=True)) for values in zip(*cells.values(), strict=True))
+    return dict(zip(numbers, rows, strict=False))

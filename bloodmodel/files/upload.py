@@ -1,0 +1,120 @@
+"""One uploaded table, and the planner's choice of what to take from it."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+from typing import Any, Literal
+
+from bloodmodel.case import limits
+from bloodmodel.case.catalogue import table_spec
+from bloodmodel.case.cells import as_id, as_text
+from bloodmodel.case.names import unaccented
+from bloodmodel.case.problems import listed, refusal, shown
+from bloodmodel.files.archive import is_zip, unpack
+from bloodmodel.files.grid import Grid, csv_grid
+from bloodmodel.files.layout import fields_named, header_of, likely_header
+from bloodmodel.files.sheet_reader import is_xls, is_xlsx, xls_grids, xlsx_grids
+from bloodmodel.files.text import decode
+
+
+@dataclass(frozen=True)
+class Upload:
+    name: str
+    sheets: dict[str, Grid]  # those that are not empty; a CSV file has one, under its own name
+
+    def grid(self, sheet: str | None = None) -> Grid:
+        if sheet in self.sheets or (sheet is None and len(self.sheets) == 1):
+            return self.sheets[sheet or next(iter(self.sheets))]
+        raise refusal(self.name, f"Its sheets are {listed(self.sheets)}.", "Choose one.", "sheet", *self.sheets)
+
+
+@dataclass(frozen=True)
+class Filter:
+    column: str  # a heading
+    value: str
+    test: Literal["is", "is not", "starts with", "contains"] = "is"
+
+    def keeps(self, cell: Any) -> bool:
+        text, value = unaccented(as_id(cell)), unaccented(as_id(self.value))
+        tests = {"is": text == value, "is not": text != value, "starts with": text.startswith(value)}
+        return tests.get(self.test, value in text)
+
+
+@dataclass(frozen=True)
+class Selection:
+    table: str
+    columns: Mapping[str, str]  # field -> heading
+    sheet: str | None = None
+    header_row: int | None = None  # the last row of headings; 0 if there is none, None to have it found
+    header_rows: int = 1
+    fixed: Mapping[str, Any] = field(default_factory=dict)  # field -> its value in every row
+    filters: tuple[Filter, ...] = ()  # a row must pass all
+    sum_rows: bool = False  # add up the rows that share an id
+    decimal: str | None = None  # "." or ","
+    resolutions: Mapping[str, str | None] = field(default_factory=dict)  # name -> id, or None to leave it out
+
+
+def open_upload(
+    name: str, content: bytes, *, encoding: str | None = None, known_names: Iterable[str] = ()
+) -> Upload:
+    """A CSV or Excel file. Names that it is expected to hold can settle its code page."""
+    limits.check_bytes(name, len(content))
+    if is_zip(content):
+        members = unpack(name, content)
+        if not is_xlsx(members):
+            raise refusal(name, "It is an archive or another kind of file.", "Give one table, as CSV or .xlsx.")
+        sheets = xlsx_grids(name, members)
+    elif is_xls(content):
+        sheets = xls_grids(name, content)
+    else:
+        sheets = {name: csv_grid(decode(content, name, encoding, known_names), name)}
+    if not (sheets := {title: grid for title, grid in sheets.items() if grid.rows}):
+        raise refusal(name, "It has no rows.", "Check that it is the right file.")
+    return Upload(name, sheets)
+
+
+def suggest_header(grid: Grid, table: str) -> int:
+    spec = table_spec(table)
+    header = header_of(grid, spec)
+    named = set(fields_named(grid.rows[header], spec)) - {None} if header else set()
+    return header if header and len(named) > 1 else likely_header(grid)
+
+
+def headings(grid: Grid, header_row: int, header_rows: int = 1) -> list[str]:
+    """A distinct name for each column. Upper rows of headings span the empty cells to their right."""
+    width = max(map(len, grid.rows.values()))
+    words: list[list[str]] = [[] for _ in range(width)]
+    for number in range(max(header_row - header_rows, 0) + 1, header_row + 1):
+        cells, spanning = grid.rows.get(number, []), ""
+        for at in range(width):
+            text = " ".join(as_text(cells[at]).split()) if at < len(cells) else ""
+            spanning = text or (spanning if number < header_row else "")
+            words[at].append(spanning)
+    names = [" / ".join(filter(None, parts)) for parts in words]
+    return [
+        f"Column {_letters(at)}" if not name else name if names.count(name) == 1 else f"{name} ({_letters(at)})"
+        for at, name in enumerate(names)
+    ]
+
+
+def _letters(at: int) -> str:
+    return (_letters(at // 26 - 1) if at >= 26 else "") + chr(ord("A") + at % 26)
+
+
+def suggest_selection(upload: Upload, table: str, sheet: str | None = None) -> Selection:
+    """A starting point: the sheet, header row and columns that the table's own field names point to."""
+    spec = table_spec(table)
+
+    def on(title: str) -> Selection:
+        grid = upload.grid(title)
+        names = headings(grid, header := suggest_header(grid, table))
+        columns = {field: name for field, name in zip(fields_named(names, spec), names, strict=True) if field}
+        return Selection(table, columns, title, header)
+
+    choices = map(on, [sheet] if sheet else upload.sheets)
+    return max(choices, key=lambda choice: (choice.sheet == table, len(choice.columns)))
+
+
+def position(grid: Grid, names: list[str], heading: str) -> int:
+    if heading not in names:
+        raise refusal(grid.file, f"It has no column {shown(heading)}.", f"Choose one of: {listed(names)}.")
+    return names.index(heading)
