@@ -7,6 +7,7 @@ from typing import Any, Literal, get_args, get_origin
 from pydantic.fields import FieldInfo
 
 from bloodmodel.case import schema
+from bloodmodel.case.names import unaccented
 from bloodmodel.case.problems import CaseError, Problem, nearest_hint
 
 Kind = Literal["text", "choice", "number", "integer", "numbers"]
@@ -47,7 +48,7 @@ class TableSpec:
 
     def targets(self, row: Mapping[str, Any]) -> dict[str, str]:
         """`references`, and the one that depends on the row: a road leads to a district or to a centre."""
-        if self.name == "road_distances" and (kind := str(row.get("kind")).strip().lower()) in _ROAD_ENDS:
+        if self.name == "road_distances" and (kind := unaccented(str(row.get("kind"))).rstrip(".")) in _ROAD_ENDS:
             return self.references | {"destination": f"{kind}s"}
         return self.references
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from bloodmodel.case import limits
 from bloodmodel.case.catalogue import FieldSpec
-from bloodmodel.case.names import plain
+from bloodmodel.case.names import plain, unaccented
 from bloodmodel.case.problems import nearest_hint, shown
 
 _PLAIN_NUMBER = re.compile(r"[+-]?(\d+(\.\d*)?|\.\d+)([eE][+-]?\d+)?")
@@ -38,7 +38,7 @@ def parse(value: Any, spec: FieldSpec) -> Any:
     if spec.kind == "text":
         return _text(as_id(value) if spec.identifier else as_text(value), spec)
     if spec.kind == "choice":
-        if (choice := as_text(value).lower()) not in spec.choices:
+        if (choice := unaccented(as_text(value)).rstrip(".")) not in spec.choices:
             raise BadValue(f"{shown(value)} is not a choice here.", nearest_hint(choice, spec.choices))
         return choice
     if spec.kind == "numbers":
@@ -65,7 +65,7 @@ def _text(text: str, spec: FieldSpec) -> str | None:
         raise BadValue("The text is too long.", f"Keep it to {limits.TEXT_LENGTH:,} characters.")
     if _UNPRINTABLE.search(text):
         raise BadValue("It holds a character that cannot be shown.", "Type it again.")
-    return unicodedata.normalize("NFC", text.replace("\r\n", "\n").replace("\r", "\n"))
+    return unicodedata.normalize("NFC", text.replace("\r\n", "\n").replace("\r", "\n").replace("\xa0", " "))
 
 
 def _number(value: Any, spec: FieldSpec) -> float:

@@ -7,9 +7,10 @@ from collections import defaultdict
 from collections.abc import Iterable, Mapping
 
 _PLAIN = str.maketrans(
-    {chr(zero + digit): str(digit) for zero in (0x660, 0x6F0, 0xFF10) for digit in range(10)}
-    | dict.fromkeys("\u2212\u2010\u2011\u2012\u2013\u2014\u207b\uff0d", "-")
-    | dict.fromkeys("\u207a\uff0b", "+")
+    {chr(zero + digit): str(digit) for zero in (0x660, 0x6F0) for digit in range(10)}
+    | {chr(0xFEE0 + code): chr(code) for code in range(0x21, 0x7F)}  # full-width forms
+    | dict.fromkeys("\u2212\u2010\u2011\u2012\u2013\u2014\u207b", "-")
+    | {"\u207a": "+"}
     | dict.fromkeys("\u200b\u200e\u200f\u061c\u202a\u202b\u202c\u202d\u202e\u2060\ufeff\u00ad", "")
     | {"ي": "ی", "ى": "ی", "ك": "ک"}
 )
@@ -23,6 +24,8 @@ def plain(text: str) -> str:
 
 
 def unaccented(text: str) -> str:
+    if text.isascii():
+        return text.lower().strip()
     letters = plain(unicodedata.normalize("NFKD", text).casefold()).translate(_BASE)
     return "".join(letter for letter in letters if not unicodedata.combining(letter)).strip()
 

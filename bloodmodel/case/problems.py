@@ -1,6 +1,7 @@
 """What is wrong with an input, where, and how to mend it."""
 
 import difflib
+import re
 from collections.abc import Iterable
 from dataclasses import dataclass
 
@@ -20,7 +21,7 @@ class Problem:
 
     @property
     def place(self) -> str:
-        row = f"row {self.row}" + (f" ({self.key})" if self.key else "") if self.row else None
+        row = f"row {self.row}" + (f" ({one_line(self.key)})" if self.key else "") if self.row else None
         return ", ".join(part for part in (self.table, row, self.column) if part)
 
     def __str__(self) -> str:
@@ -46,11 +47,17 @@ def refusal(file: str, message: str, remedy: str, option: str | None = None, *ch
     return CaseError([Problem(file, None, None, message, remedy, None, option, choices)])
 
 
+def one_line(text: str) -> str:
+    """A file's line breaks and terminal codes must not reach a message."""
+    return re.sub(r"[\x00-\x1f\ud800-\udfff]", " ", text)
+
+
 def shown(value: object) -> str:
     """A value as it appears in a message: quoted, and cut short."""
     if isinstance(value, int) and abs(value) > 10**300:  # Python refuses to print the longest
         return "The number"
     text = f"{value:.12g}" if isinstance(value, float) else str(value)
+    text = one_line(text[:100])
     return f'"{text}"' if len(text) <= 40 else f'"{text[:37]}..."'
 
 

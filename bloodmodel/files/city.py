@@ -1,7 +1,7 @@
 """A case for a new city, from its boundaries, its populations and the places of its blood centres."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from bloodmodel.case import defaults
@@ -31,7 +31,7 @@ def read_figures(upload: Upload, selection: Selection, outline: Outline) -> Figu
         problem = Problem(upload.name, None, None, f"No column is chosen for the {figure}.", "Choose one.")
         return Figures((), (), (problem,), (), {}, tuple(outline.shapes))
     fixed = {"scenario": SCENARIO} if figure == "deaths" else {}
-    found = extract(upload, Selection(**vars(selection) | {"fixed": fixed}), {"districts": outline.known()})
+    found = extract(upload, replace(selection, fixed=fixed), {"districts": outline.known()})
     values = {row[key]: row[figure] for row in found.rows}
     return Figures(**vars(found), by_district=values, missing=tuple(d for d in outline.shapes if d not in values))
 
@@ -50,6 +50,7 @@ def new_city(
     """A centre needs lat and lon, and may have any other field. `per_dollar` converts the default costs."""
     problems: list[Problem] = []
     people = _checked(population, outline, "districts", "population", problems)
+    dead: dict[str, float]
     if deaths is None:
         dead = {id_: round(count * defaults.DEATHS_A_RESIDENT) for id_, count in people.items()}
     else:

@@ -21,8 +21,10 @@ _EXPORT = "Export the districts again from your GIS, in WGS 84 (EPSG:4326)."
 
 
 def chosen(file: str, layers: Sequence[str], layer: str | None) -> str:
-    if layer in layers or len(layers) == 1:
-        return layer if layer in layers else layers[0]
+    if layer is not None and layer in layers:
+        return layer
+    if len(layers) == 1:
+        return layers[0]
     if not layers:
         raise refusal(file, "It holds no map.", "Give GeoJSON, KML, a GeoPackage or a zipped shapefile.")
     raise refusal(file, f"It holds several layers: {listed(layers)}.", "Choose one.", "layer", *layers)
@@ -60,11 +62,11 @@ def read_geopackage(file: str, content: bytes, layer: str | None, crs: str | Non
 def _checked_layers(file: str, database: sqlite3.Connection) -> list[str]:
     """Views and virtual tables run code when read, and can open other files."""
     for kind, name, page, sql in database.execute("SELECT type, name, rootpage, sql FROM sqlite_master").fetchall():
-        if str(kind).lower() == "view":
+        virtual = (not page and kind != "trigger") or re.match(r"CREATE\W+VIRTUAL", str(sql), re.I)
+        if kind == "view":
             database.execute('DROP VIEW "{}"'.format(str(name).replace('"', '""')))
-        elif (not page and kind != "trigger") or re.match(r"CREATE\W+VIRTUAL", str(sql), re.I):
-            if not _SPATIAL_INDEX.fullmatch(str(sql)):
-                raise refusal(file, "It has a table that draws on another file, which is not read.", _EXPORT)
+        elif virtual and not _SPATIAL_INDEX.fullmatch(str(sql)):
+            raise refusal(file, "It has a table that draws on another file, which is not read.", _EXPORT)
     for system in database.execute("SELECT * FROM gpkg_spatial_ref_sys"):
         _check_crs(file, " ".join(map(str, system)))
     query = "SELECT table_name FROM gpkg_geometry_columns JOIN sqlite_master ON name = table_name"

@@ -13,6 +13,8 @@ from bloodmodel.files.numbers import is_number
 
 _TOTALS = {folded(w) for w in ("total", "totals", "grand total", "sum", "toplam", "genel toplam", "جمع", "جمع کل")}
 _NOTE = re.compile(r"[#*(©]|//|[^:]+:")
+_CREDIT = re.compile(r"(sources?|notes?): ", re.I)
+_SCALES = re.compile(r"[\d%]|thousand|million|percent|mile", re.I)
 
 
 def fields_named(headings: Iterable[Any], spec: TableSpec) -> list[str | None]:
@@ -20,7 +22,8 @@ def fields_named(headings: Iterable[Any], spec: TableSpec) -> list[str | None]:
     known = {folded(f.label): name for name, f in spec.fields.items()} | {folded(n): n for n in spec.fields}
 
     def field(heading: str) -> str | None:
-        name, unit = re.fullmatch(r"(.*?)(?:[(\[]([^()\[\]]*)[)\]])?", heading[:200], re.S).groups()  # type: ignore[union-attr]
+        bracketed = re.fullmatch(r"(.*)[(\[](.*)[)\]]", heading[:200], re.S)
+        name, unit = bracketed.groups() if bracketed else (heading[:200], "")
         found = known.get(folded(name).replace("center", "centre"))
         # Another unit, such as thousands or percent, would change the meaning of every figure.
         return found if found and (not unit or folded(unit) == folded(spec.fields[found].unit) != "") else None
@@ -45,21 +48,35 @@ def likely_header(grid: Grid) -> int:
     return next((number for number in wide if len(filled[number]) >= usual[0][0]), 0)
 
 
-def body(grid: Grid, header: int, least_cells: int) -> tuple[dict[int, list[Any]], list[int]]:
-    """The rows under the header, and the numbers of those left out: repeated headings, closing notes and totals.
+def body(
+    grid: Grid, header: int, least_cells: int, wide_totals: bool = True
+) -> tuple[dict[int, list[Any]], list[int]]:
+    """The rows under the header, and the numbers of those left out: repeated headings, units, notes and totals.
 
-    A row with `least_cells` filled is never taken for a note.
+    A row with fewer than `least_cells` filled cannot be data. Only with `wide_totals` can a fuller one be a total.
     """
     rows = {number: cells for number, cells in grid.rows.items() if number > header}
     headings = grid.rows.get(header)
     skipped = [number for number, cells in rows.items() if cells == headings]
+    if headings and _is_units_row(rows.get(header + 1), headings, rows.get(header + 2, [])):
+        skipped.append(header + 1)
     for number in reversed(rows):
         first, *rest = (cell for cell in rows[number] if cell != "")
-        text = as_text(first)
-        is_note = len(rest) + 1 < least_cells and (_NOTE.match(text) or (not rest and " " in text))
-        if not is_note and not (folded(text) in _TOTALS and all(map(is_number, rest))):
+        text, short = as_text(first), len(rest) + 1 < least_cells
+        is_note = short and (_NOTE.match(text) or (not rest and " " in text))
+        is_credit = len(rest) < 2 and number - 1 not in grid.rows and _CREDIT.match(text)
+        is_total = (short or wide_totals) and folded(text) in _TOTALS and all(map(is_number, rest))
+        if not (is_note or is_credit or is_total):
             break
         skipped.append(number)
     for number in skipped:
         rows.pop(number, None)
     return rows, sorted(set(skipped))
+
+
+def _is_units_row(cells: list[Any] | None, headings: list[Any], next_row: list[Any]) -> bool:
+    """It has no id and, unlike the next row, no figure. A unit that scales the figures is not passed over."""
+    first = next(at for at, heading in enumerate(headings) if heading != "")
+    if not cells or cells[first : first + 1] not in ([""], ["-"]) or not any(map(is_number, next_row)):
+        return False
+    return not _SCALES.search(" ".join(map(str, cells)).replace("0 to 1", ""))

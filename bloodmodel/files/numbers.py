@@ -13,7 +13,8 @@ MARKS = (".", ",")
 _SPACES = str.maketrans(dict.fromkeys("\xa0\u202f\u2009'’٬", " ") | {"٪": "%", "،": ","})
 _FORMS = {
     mark: re.compile(
-        rf"(?P<sign>[+-]?)(?P<whole>\d*|[1-9]\d{{0,2}}(?:[ {other}]\d{{3}})+|[1-9]\d?(?:{other}\d\d)+{other}\d{{3}})"
+        rf"(?P<sign>[+-]?)(?P<whole>\d*|[1-9]\d{{0,2}}(?:[ {other}]\d{{3}})+"
+        rf"|[1-9]\d?(?:{other}\d\d)+{other}\d{{3}})"  # Indian grouping
         rf"(?:[{mark}٫](?P<part>\d*))?(?P<power>[eE][+-]?\d{{1,3}})?"
     )
     for mark, other in ((".", ","), (",", r"\."))

@@ -12,6 +12,9 @@ from bloodmodel.files.grid import Grid
 from bloodmodel.files.layout import body, fields_named, header_of
 from bloodmodel.files.numbers import MARKS, Column, plain_numbers
 
+# Any other unknown column is an error: a misspelt optional one would drop a limit unnoticed.
+_REMARKS = re.compile(r"#|(notes?|remarks?|comments?)\b", re.I)
+
 
 def read_table(grid: Grid, spec: TableSpec, decimal: str | None, problems: list[Problem]) -> dict[int, Row]:
     """A case's table, by row number."""
@@ -21,12 +24,15 @@ def read_table(grid: Grid, spec: TableSpec, decimal: str | None, problems: list[
     if header is None:
         raise refusal(grid.file, "It has no row of headings.", f"Start it with: {listed(spec.fields)}.")
     headings = grid.rows[header]
-    lines, _ = body(grid, header, sum(not field.optional for field in spec.fields.values()))
+    required = sum(not field.optional for field in spec.fields.values())
+    lines, _ = body(grid, header, required, wide_totals=required <= 2)
     names = [field or as_text(text) for field, text in zip(fields_named(headings, spec), headings, strict=True)]
+    remarks = {at for at, name in enumerate(names) if _REMARKS.match(name)}
+    names = ["" if at in remarks else name for at, name in enumerate(names)]
     if twice := sorted({name for name in names if name and names.count(name) > 1}):
         raise CaseError(Problem(grid.file, header, n, "The heading stands twice.", "Keep one.") for n in twice)
     columns = {name: at for at, name in enumerate(names) if name}
-    headed = set(columns.values())
+    headed = {*columns.values(), *remarks}
     if re.fullmatch("(Unnamed: 0)?", names[0]) and _only_counts(lines):
         columns.pop(names[0], None)
         headed.add(0)

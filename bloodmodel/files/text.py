@@ -23,7 +23,7 @@ _MARKS = {
 }
 # The letters beyond ASCII of the main languages of each Latin code page.
 _ALPHABETS = {
-    "cp1252": ("áéíóúüñºª", "àâçéèêëîïôùûüÿœ", "äöüßé", "áàâãçéêíóôõúºª", "àèéìíòóùúçï", "åäöæøé", "áðéíóúýþæöø"),
+    "cp1252": ("áéíóúüñºª", "àâäçéèêëîïôöùûüÿœ", "äöüßé", "áàâãçéêíóôõúºª", "àèéìíòóùúçï", "åäöæøé", "áðéíóúýþæöø"),
     "cp1254": ("çğıiöşüâîû\u0307",),
     "cp1250": ("ąćęłńóśźż", "áčďéěíňóřšťúůýžäľôĺŕ", "áéíóöőúüű", "ăâîşţ", "čćđšž"),
 }
@@ -43,7 +43,10 @@ def decode(content: bytes, file: str, encoding: str | None = None, known_names: 
         raise refusal(file, message, _SAVE, "encoding", *CODE_PAGES) from None
     if _CONTROL.search(text):
         raise _not_text(file)
-    return text.lstrip("\ufeff").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n")
+    text = text.lstrip("\ufeff").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n")
+    if text.startswith("```"):  # copied from a chat or a wiki; the lines keep their numbers
+        text = re.sub(r"(?m)^```\w*$", "", text)
+    return text.replace("\xa0", " ")
 
 
 def find_encoding(content: bytes, file: str, known_names: Iterable[str] = ()) -> str:
@@ -59,9 +62,9 @@ def find_encoding(content: bytes, file: str, known_names: Iterable[str] = ()) ->
         raise _not_text(file)
     line = content.count(b"\n", 0, first) + 1
     cells = list(dict.fromkeys(c.strip() for c in re.split(rb'[,;\t\r\n"|=]', content) if not c.isascii()))[:5000]
-    if any(not cell.decode(errors="ignore").isascii() for cell in cells if _is_in(cell, "utf-8")) and (
-        sum(_is_in(cell, "utf-8") for cell in cells) * 2 >= len(cells)
-    ):
+    salvaged = b" ".join(cells).decode(errors="replace")
+    damaged = salvaged.count("\ufffd")
+    if sum(not letter.isascii() for letter in salvaged) - damaged > damaged:
         message = "The file is in UTF-8, but this line is damaged or in another encoding."
         raise CaseError([Problem(file, line, None, message, "Type the line again, and save it as UTF-8.")])
     readings = {page: [c.decode(page) for c in cells] for page in CODE_PAGES if _is_in(content, page)}
