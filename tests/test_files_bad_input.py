@@ -2,6 +2,7 @@
 
 import io
 import random
+import struct
 import zipfile
 
 import pytest
@@ -67,6 +68,24 @@ def test_damaged_tables():
         ["districts", "centres", "scenarios", "impacts", "blood_groups", "centre_demand"], k=300
     )
     assert sum(refused(imported, table, damaged(table_as_csv(case, table), chance)) for table in tables) > 100
+
+
+def test_an_xls_whose_sectors_run_in_a_circle():
+    def entry(name, kind, child, first):
+        layout = "<64sHBBiii36xii4x"
+        return struct.pack(layout, name.encode("utf-16-le"), 2 * len(name) + 2, kind, 1, -1, -1, child, first, 64)
+
+    def sector(*numbers):
+        return struct.pack(f"<{len(numbers)}i", *numbers).ljust(512, b"\xff")
+
+    header = bytes.fromhex("d0cf11e0a1b11ae1") + struct.pack(
+        "<16x5H10x9i", 62, 3, 0xFFFE, 9, 6, 1, 1, 0, 4096, 2, 1, -2, 0, 0
+    )
+    directory = (entry("Root Entry", 5, 1, 3) + entry("Workbook", 2, -1, 0)).ljust(512, b"\0")
+    content = header.ljust(512, b"\xff") + sector(-3, -2, -2, -2) + directory + sector(0) + bytes(512)
+    with pytest.raises(CaseError) as caught:
+        open_upload("a.xls", content)
+    assert "used twice" in str(caught.value.__cause__)
 
 
 def test_a_truncated_xls():

@@ -55,6 +55,9 @@ FORMS = {
         [["Blood plan"], ["Ministry", "2024"], [], *rows, [], ["Source: census", "2016"], ["Printed in May"]]
     ),
     "empty rows and columns": lambda rows: written(r for row in rows for r in (["", *row, ""], ["", " "])),
+    "totals": lambda rows: written(
+        [*rows, ["Total", "", *(c if re.fullmatch(r"[\d.]+", c) else "" for c in rows[-1][2:])]]
+    ),
     "indented": lambda rows: written(["", *row] for row in rows),
     "repeated headings": lambda rows: written([*rows[:2], rows[0], *rows[2:]]),
     "row numbers": lambda rows: written([n - 1 if n else "", *row] for n, row in enumerate(rows)),

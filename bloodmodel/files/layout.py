@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from typing import Any
 
 from bloodmodel.case.catalogue import TableSpec
@@ -49,11 +49,11 @@ def likely_header(grid: Grid) -> int:
 
 
 def body(
-    grid: Grid, header: int, least_cells: int, wide_totals: bool = True
+    grid: Grid, header: int, least_cells: int, labels: Collection[int] = ()
 ) -> tuple[dict[int, list[Any]], list[int]]:
     """The rows under the header, and the numbers of those left out: repeated headings, units, notes and totals.
 
-    A row with fewer than `least_cells` filled cannot be data. Only with `wide_totals` can a fuller one be a total.
+    A row with fewer than `least_cells` filled cannot be data. One that fills several `labels` columns is no total.
     """
     rows = {number: cells for number, cells in grid.rows.items() if number > header}
     headings = grid.rows.get(header)
@@ -65,7 +65,8 @@ def body(
         text, short = as_text(first), len(rest) + 1 < least_cells
         is_note = short and (_NOTE.match(text) or (not rest and " " in text))
         is_credit = len(rest) < 2 and number - 1 not in grid.rows and _CREDIT.match(text)
-        is_total = (short or wide_totals) and folded(text) in _TOTALS and all(map(is_number, rest))
+        labelled = sum(cell != "" for at, cell in enumerate(rows[number]) if at in labels) > 1
+        is_total = not labelled and folded(text) in _TOTALS and all(map(is_number, rest))
         if not (is_note or is_credit or is_total):
             break
         skipped.append(number)

@@ -83,6 +83,17 @@ def _xls_sheets(content: bytes) -> Sheets:
             return xlrd.xldate_as_datetime(cell.value, book.datemode)
         return bool(cell.value) if cell.ctype == xlrd.XL_CELL_BOOLEAN else cell.value
 
+    # xlrd would follow a circular chain of short sectors until memory runs out.
+    container = xlrd.compdoc.CompDoc(content, logfile=io.StringIO())
+    chains, seen = container.SSAT, set()
+    for stream in container.dirlist:
+        short = stream.name.lower() in ("workbook", "book") and stream.tot_size < container.min_size_std_stream
+        sector = stream.first_SID if short else -1
+        while sector >= 0:
+            if sector in seen:
+                raise ValueError("A sector is used twice.")
+            seen.add(sector)
+            sector = chains[sector]
     book = xlrd.open_workbook(file_contents=content, logfile=io.StringIO(), on_demand=True, ragged_rows=True)
     for name in book.sheet_names():
         yield name, ([value(cell) for cell in row] for row in book.sheet_by_name(name).get_rows())

@@ -25,8 +25,9 @@ def read_table(grid: Grid, spec: TableSpec, decimal: str | None, problems: list[
         raise refusal(grid.file, "It has no row of headings.", f"Start it with: {listed(spec.fields)}.")
     headings = grid.rows[header]
     required = sum(not field.optional for field in spec.fields.values())
-    lines, _ = body(grid, header, required, wide_totals=required <= 2)
     names = [field or as_text(text) for field, text in zip(fields_named(headings, spec), headings, strict=True)]
+    labels = [at for at, name in enumerate(names) if name in spec.fields and spec.fields[name].kind == "text"]
+    lines, _ = body(grid, header, required, labels)
     remarks = {at for at, name in enumerate(names) if _REMARKS.match(name)}
     names = ["" if at in remarks else name for at, name in enumerate(names)]
     if twice := sorted({name for name in names if name and names.count(name) > 1}):
