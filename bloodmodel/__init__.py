@@ -1,12 +1,26 @@
 """Plan a city's blood supply for an earthquake. The names in `__all__` are public; all else is internal."""
 
 from bloodmodel.case.change import change
-from bloodmodel.case.folder import load
 from bloodmodel.case.problems import CaseError
 from bloodmodel.case.schema import Case
+from bloodmodel.files import export
+from bloodmodel.files.loading import load
 from bloodmodel.lshaped.highs import SolverError
 from bloodmodel.plan.conflict import InfeasibleError
 from bloodmodel.plan.plan import Plan
 from bloodmodel.plan.solving import NoPlanError, solve
+from bloodmodel.report import write_report
 
-__all__ = ["Case", "CaseError", "InfeasibleError", "NoPlanError", "Plan", "SolverError", "change", "load", "solve"]
+__all__ = [
+    "Case",
+    "CaseError",
+    "InfeasibleError",
+    "NoPlanError",
+    "Plan",
+    "SolverError",
+    "change",
+    "export",
+    "load",
+    "solve",
+    "write_report",
+]

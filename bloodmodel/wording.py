@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterable
 
 from bloodmodel.case.schema import Case
-from bloodmodel.plan.plan import Plan
+from bloodmodel.plan.plan import GIVEN, Plan
 
 COMPONENT_NAMES = {
     "facilities": "Permanent facilities",
@@ -118,8 +118,11 @@ def recommendation(plan: Plan) -> str:
 def assurance(plan: Plan) -> str:
     """What is proven of the plan."""
     gap = gap_percent(plan.gap)
+    if plan.method == GIVEN:
+        return f"Your own choice of sites and stock, not an optimum. Its cost is proven to within {gap}."
     if plan.status == "optimal":
-        return f"Optimal to within a proven gap of {gap}."
+        aim = f" for a risk weight of {plan.risk.weight:g}," if plan.risk.weight else ""
+        return f"Optimal{aim} to within a proven gap of {gap}."
     reason = {
         "solving": "Best plan so far",
         "cancelled": "Cancelled early",
@@ -127,3 +130,48 @@ def assurance(plan: Plan) -> str:
         "precision_limit": "Stopped at the limit of numerical precision",
     }[plan.status]
     return f"{reason}, and not proven optimal: the best plan may cost up to {gap} less."
+
+
+def entry(value: object) -> str:
+    """An input's value, in full."""
+    if isinstance(value, tuple | list):
+        return ", ".join(map(entry, value))
+    return "blank" if value is None else f"{value:,.10g}" if isinstance(value, int | float) else str(value)
+
+
+def headline_figures(plan: Plan) -> list[tuple[str, str, str]]:
+    """Each with its label, its value and what it means."""
+    early, local = shares_met(plan)
+    of_demand = "Of the expected units needed, over blood, plasma and platelets. Large earthquakes weigh most."
+    spent = f"{money(plan.spent_before, plan.case)} is spent beforehand. The rest is the response, weighted by probability."
+    return [
+        (f"Expected cost ({plan.case.currency})", short(plan.expected_cost), spent),
+        ("Facilities", str(len(plan.open_sites)), "Permanent collection facilities, existing ones included."),
+        ("Pre-stock (units)", whole(total_prestock(plan)), "Blood kept ready at the centres."),
+        (f"Met {first_period(plan.case)}", percent(early), of_demand),
+        ("Met within the city", percent(local), of_demand),
+    ]
+
+
+def size_of(case: Case) -> str:
+    tables = {
+        "district": case.districts,
+        "centre": case.centres,
+        "scenario": case.scenarios,
+        "period": case.periods.hours,
+    }
+    return joined(counted(len(rows), noun) for noun, rows in tables.items())
+
+
+def separation_note(plan: Plan, scenario: str | None = None) -> str:
+    """A caution, where the cheapest response leaves patients without blood to make other products of it."""
+    shortage = plan.table("shortage").query("product == 'blood'").set_index("scenario")
+    separated = plan.table("separation").groupby("scenario")["units"].sum().reindex(shortage.index, fill_value=0)
+    used_up = separated * (1 - plan.case.products.blood.separation_yield)
+    is_stark = (shortage["outside"] > 0.5) & (used_up > (shortage["demand"] - shortage["outside"]).clip(lower=0.5))
+    if not (is_stark[scenario] if scenario else is_stark.any()):
+        return ""
+    return (
+        f"{'Here' if scenario else 'In the larger earthquakes'}, most of the city's blood is used up for plasma and "
+        "platelets, which together save more cost than the unit itself. Blood-bank practice keeps the red cells."
+    )

@@ -16,10 +16,13 @@ CELLS = 5_000_000
 TEXT_LENGTH = 10_000
 FEATURES = 20_000
 VERTICES = 1_000_000
-TABLE_ROWS = {"districts": 1_000, "centres": 200, "scenarios": 10_000, "blood_groups": 32, "sources": 2_000}
+TABLE_ROWS = {"districts": 700, "centres": 200, "scenarios": 10_000, "blood_groups": 32, "sources": 2_000}
 PERIODS = 100
 PAIRS = 250_000  # scenarios x districts
 SIZE = 2_000_000  # scenarios x (districts + centres) x periods
+# Mobile units can move between any two districts, so the model grows with the square of their number.
+MOVES = 1_000_000  # districts x districts x periods
+ALL_MOVES = 12_000_000  # that x scenarios
 
 
 def check_bytes(file: str, size: int, most: int = FILE_BYTES) -> None:
@@ -43,3 +46,8 @@ def check_case(tables: Mapping[str, Sized], hours: Any) -> Iterator[Problem]:
     yield from past("scenarios.csv", scenarios * districts, PAIRS, "pairs of scenario and district")
     size = scenarios * (districts + centres) * periods
     yield from past("scenarios.csv", size, SIZE, "combinations of scenario, place and period")
+    moves = districts**2 * periods
+    yield from past("districts.csv", moves, MOVES, "combinations of two districts and a period")
+    yield from past(
+        "scenarios.csv", moves * scenarios, ALL_MOVES, "combinations of scenario, two districts and period"
+    )

@@ -32,16 +32,29 @@ def _parser() -> argparse.ArgumentParser:
     def command(name: str, run: commands.Command, summary: str) -> argparse.ArgumentParser:
         sub = subparsers.add_parser(name, help=summary, description=summary, allow_abbrev=False)
         sub.add_argument(
-            "case", nargs="?", default="tehran", metavar="CASE", help="a case, or tehran (the default)"
+            "case",
+            nargs="?",
+            default="tehran",
+            metavar="CASE",
+            help="a folder, .zip or .xlsx, or tehran (the default)",
         )
         sub.set_defaults(run=run, json=False)
         return sub
 
-    def solving(sub: argparse.ArgumentParser, with_json: bool = True) -> argparse.ArgumentParser:
+    def solving(
+        sub: argparse.ArgumentParser, with_json: bool = True, with_risk: bool = False
+    ) -> argparse.ArgumentParser:
         sub.add_argument(
             "--gap", type=float, default=DEFAULT_GAP, help="the gap to prove (default 0.001, or 0.1%%)"
         )
         sub.add_argument("--time-limit", type=float, metavar="S", help="stop after S seconds with the best plan")
+        if with_risk:
+            sub.add_argument(
+                "--risk-weight", type=float, default=0.0, metavar="W", help="weight on CVaR (default 0)"
+            )
+            sub.add_argument(
+                "--risk-level", type=float, default=0.9, metavar="A", help="CVaR's level (default 0.9)"
+            )
         if with_json:
             sub.add_argument("--json", action="store_true", help="print one JSON object")
         return sub
@@ -50,10 +63,28 @@ def _parser() -> argparse.ArgumentParser:
     app.add_argument("--port", type=int, help="default: 8501, or the next free one")
     app.add_argument("--host", default="127.0.0.1", help="the address to listen on (default: this computer only)")
 
-    solve = solving(command("solve", commands.solve, "find the plan of least expected cost"))
+    solve = solving(command("solve", commands.solve, "find the plan of least expected cost"), with_risk=True)
     solve.add_argument("--method", choices=METHODS, default=METHODS[0], help="extensive is the cross-check")
     solve.add_argument("--cuts", choices=CUTS, default=CUTS[0], help="a cut for each scenario, or the paper's one")
     solve.add_argument("--scheduler", metavar="ADDRESS", help="do the scenarios' work on this Dask cluster")
+
+    evaluate = solving(command("evaluate", commands.evaluate, "find the cost of sites and stock that you choose"))
+    evaluate.add_argument("--open", default="", metavar="2,3,5", help="the districts with a facility")
+    evaluate.add_argument(
+        "--prestock", default="", metavar="C2=1082,C6=1313", help="units by centre, split by group share"
+    )
+
+    solving(command("analyse", commands.analyse, "solve, and value planning (VSS) and perfect information (EVPI)"))
+
+    report = solving(
+        command("report", commands.report, "solve, and write the briefing or the results"),
+        with_json=False,
+        with_risk=True,
+    )
+    report.add_argument("-o", "--output", required=True, metavar="OUT", help="OUT.html, OUT.xlsx or OUT.geojson")
+
+    export = command("export", commands.export, "write the case out, to edit or to pass on")
+    export.add_argument("output", metavar="OUT", help="OUT.xlsx, OUT.zip or a folder")
 
     command("check", commands.check, "list everything that is wrong with a case")
     return parser

@@ -1,18 +1,25 @@
 """What each command does. Errors pass up to `main`, which turns them into exit codes."""
 
+import re
 import signal
 import sys
 import threading
 from argparse import Namespace
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from typing import Any
 
-from bloodmodel import wording
-from bloodmodel.case.folder import load
+from bloodmodel import files, wording
 from bloodmodel.case.schema import Case
 from bloodmodel.cli import output
-from bloodmodel.plan.options import Options
+from bloodmodel.files.loading import load
+from bloodmodel.lshaped.clock import Clock
+from bloodmodel.model.risk import Risk
+from bloodmodel.plan.commitment import Commitment
+from bloodmodel.plan.options import OptionError, Options
+from bloodmodel.plan.plan import Plan
 from bloodmodel.plan.solving import Watch, solve_watched
+from bloodmodel.report import check_destination, write_report
 
 Command = Callable[[Namespace], None]
 
@@ -40,24 +47,69 @@ def _cancelled_by_ctrl_c() -> Iterator[Watch]:
 
 def check(arguments: Namespace) -> None:
     case = _load(arguments)
-    sizes = (
-        wording.counted(len(rows), noun)
-        for noun, rows in (
-            ("district", case.districts),
-            ("centre", case.centres),
-            ("scenario", case.scenarios),
-            ("period", case.periods.hours),
-        )
-    )
-    print(f"{case.name} is valid: {wording.joined(sizes)}.")
+    print(f"{case.name} is valid: {wording.size_of(case)}.")
+
+
+def _solved(arguments: Namespace, *method: Any) -> Plan:
+    risk = Risk(arguments.risk_weight, arguments.risk_level)
+    options = Options(arguments.gap, arguments.time_limit, *method, risk=risk)
+    case = _load(arguments)
+    with _cancelled_by_ctrl_c() as watch:
+        return solve_watched(case, options, watch=watch)
+
+
+def _print(arguments: Namespace, plan: Plan, keys: dict[str, Any] | None = None, *sentences: str) -> None:
+    if arguments.json:
+        output.print_json(output.plan_json(plan) | (keys or {}))
+    else:
+        output.print_plan(plan, *sentences)
 
 
 def solve(arguments: Namespace) -> None:
-    options = Options(arguments.gap, arguments.time_limit, arguments.method, arguments.cuts, arguments.scheduler)
-    case = _load(arguments)
+    _print(arguments, _solved(arguments, arguments.method, arguments.cuts, arguments.scheduler))
+
+
+def evaluate(arguments: Namespace) -> None:
+    sites = tuple(filter(None, map(str.strip, arguments.open.split(","))))
+    given = Commitment(sites, _stock_by_centre(arguments.prestock))
+    options, case = Options(arguments.gap, arguments.time_limit), _load(arguments)
     with _cancelled_by_ctrl_c() as watch:
-        plan = solve_watched(case, options, watch)
-    if arguments.json:
-        output.print_json(output.plan_json(plan))
-    else:
-        output.print_plan(plan)
+        _print(arguments, solve_watched(case, options, given, watch))
+
+
+def _stock_by_centre(text: str) -> dict[str, float]:
+    stock: dict[str, float] = {}
+    for part in filter(None, map(str.strip, text.split(","))):
+        centre, _, units = (piece.strip() for piece in part.rpartition("="))
+        if not centre or centre in stock or not re.fullmatch(r"\d+\.?\d*", units):
+            raise OptionError(f'--prestock has "{part}". Name each centre once, as in C2=1082,C6=1313.')
+        stock[centre] = float(units)
+    return stock
+
+
+def analyse(arguments: Namespace) -> None:
+    from bloodmodel.analysis import information_value  # pandas is slow to import
+
+    case, clock = _load(arguments), Clock()
+    with _cancelled_by_ctrl_c() as watch:
+        value = information_value(case, gap=arguments.gap, time_limit=arguments.time_limit, watch=watch)
+    keys: dict[str, Any] = {
+        "seconds": clock.elapsed(),
+        "mean_value_plan": "feasible" if value.vss else "infeasible",
+    }
+    for name in ("wait_and_see", "evpi", "vss"):
+        interval = getattr(value, name)
+        keys |= {name: interval and interval.value, f"{name}_interval": interval and [interval.low, interval.high]}
+    _print(arguments, value.plan, keys, value.vss_summary, value.evpi_summary)
+
+
+def report(arguments: Namespace) -> None:
+    check_destination(arguments.output)
+    plan = _solved(arguments)
+    write_report(plan, arguments.output)
+    print(f"Wrote {arguments.output}. {wording.assurance(plan)}")
+
+
+def export(arguments: Namespace) -> None:
+    files.export(_load(arguments), arguments.output)
+    print(f"Wrote {arguments.output}.")

@@ -11,7 +11,8 @@ from argparse import Namespace
 from pathlib import Path
 
 from bloodmodel.bundle import CASE_VARIABLE, ROOT, shipped_cases
-from bloodmodel.case.folder import flattened, load
+from bloodmodel.files.loading import load
+from bloodmodel.files.settings_file import flattened
 from bloodmodel.plan.options import OptionError
 
 _USUAL_PORTS = range(8501, 8601)

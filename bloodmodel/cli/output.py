@@ -12,7 +12,7 @@ def print_json(document: dict[str, Any]) -> None:
 
 
 def plan_json(plan: Plan) -> dict[str, Any]:
-    names = ("status", "objective", "bound", "gap", "open_sites", "prestock", "seconds")
+    names = ("status", "objective", "bound", "gap", "open_sites", "prestock", "seconds", "expected_cost")
     return {name: getattr(plan, name) for name in names} | {"notices": list(plan.case.notices)}
 
 
@@ -24,15 +24,17 @@ def print_table(rows: list[list[str]]) -> None:
         )
 
 
-def print_plan(plan: Plan, heading: str = "") -> None:
+def print_plan(plan: Plan, *sentences: str) -> None:
     case = plan.case
     early, local = wording.shares_met(plan)
     print(case.name + (f". {case.description}" if case.description else ""), end="\n\n")
-    print(heading or wording.recommendation(plan))
-    print(f"Expected cost: {wording.whole(plan.objective)} {case.currency}.", end=" ")
-    print("" if heading else wording.assurance(plan))
+    print(wording.recommendation(plan))
+    print(f"Expected cost: {wording.whole(plan.expected_cost)} {case.currency}.", end=" ")
+    print(wording.assurance(plan))
     print(f"Demand met {wording.first_period(case)}: {wording.percent(early)}.", end=" ")
     print(f"From within the city: {wording.percent(local)}.", end="\n\n")
+    if sentences:
+        print(*sentences, sep="\n", end="\n\n")
     stock = [[centre.name, *map(wording.whole, plan.prestock[centre.id].values())] for centre in case.centres]
     print_table([["Pre-stock", *(row.group for row in case.blood_groups)], *stock])
     print()

@@ -7,12 +7,13 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
 
-from bloodmodel.lshaped import highs as lp
 from bloodmodel.lshaped.search import Search
 from bloodmodel.lshaped.subproblem import Cut
+from bloodmodel.lshaped.warm_lp import WarmLP
 from bloodmodel.model.two_stage import Array, Stage
 
 _FEASIBILITY_TOLERANCE = 5e-7
+_SOLVES_BETWEEN_CLEAN_UPS = 50
 _NOISE = 0.01  # of the slack: cuts that together gain less are not added
 
 
@@ -42,14 +43,23 @@ class Master:
             row_lower=first.row_lower,
             row_upper=first.row_upper,
         )
-        self._highs = lp.load(self._stage, whole=False)
+        self._lp = WarmLP(self._stage)
+        self._lp.clock = search.clock
+        self._count_row = len(first.row_lower)
+        self._lp.add_rows(sparse.csr_array(self._stage.integer[None] * 1.0), np.zeros(1))
+        self._solves = 0
         self._cuts = [(sparse.csr_array((0, self.width + groups)), np.zeros(0))]
 
-    def solve(self, lower: Array, upper: Array) -> Proposal | None:
-        """The LP, with the binaries between these bounds."""
-        lp.set_bounds(self._highs, self.binaries, lower, upper)
-        bound = lp.solve_lp(self._highs, self.search.clock)
-        return None if np.isinf(bound) else self.proposal(bound, lp.values(self._highs))
+    def solve(self, lower: Array, upper: Array, count: tuple[float, float] = (0, np.inf)) -> Proposal | None:
+        """The LP, with the binaries and their sum between these bounds."""
+        self._lp.highs.changeRowBounds(self._count_row, *count)
+        self._lp.set_bounds(self.binaries, lower, upper)
+        if np.isinf(bound := self._lp.solve()):
+            return None
+        self._solves += 1
+        if self._solves % _SOLVES_BETWEEN_CLEAN_UPS == 0:
+            self._lp.release_slack_rows()
+        return self.proposal(bound, self._lp.point)
 
     def proposal(self, bound: float, point: Array) -> Proposal:
         x = self.search.problem.first.snapped(point[: self.width])
@@ -94,7 +104,7 @@ class Master:
         chosen = x[self.binaries]
         row = np.zeros((1, len(self._stage.cost)))
         row[0, self.binaries] = 1 - 2 * chosen
-        lp.add_rows(self._highs, sparse.csr_array(row), np.array([1 - chosen.sum()]))
+        self._lp.add_rows(sparse.csr_array(row), np.array([1 - chosen.sum()]))
 
     def by_scenario(self) -> "Master":
         """A master with these cuts and no exclusions, in which each scenario has its own estimate."""
@@ -114,7 +124,7 @@ class Master:
         )
 
     def _add(self, rows: sparse.csr_array, lower: Array) -> None:
-        lp.add_rows(self._highs, rows, lower)
+        self._lp.add_rows(rows, lower, optional=True)
         self._cuts.append((rows, lower))
 
     def _all_cuts(self) -> tuple[sparse.csr_array, Array]:

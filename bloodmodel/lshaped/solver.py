@@ -67,7 +67,7 @@ def _run(search: Search, memory: Memory, most_groups: int) -> None:
 def _inner_point(first: Stage) -> Array:
     """A point well inside the bounds, where the duals say something of every variable."""
     few_open = min(0.3, 6 / max(first.integer.sum(), 1))
-    step = np.where(first.integer, few_open, 0.3) * (first.upper - first.lower)
+    step = np.where(first.integer, few_open, 0.3) * np.nan_to_num(first.upper - first.lower, posinf=0)
     for row, upper in zip(first.matrix.toarray(), first.row_upper, strict=True):
         room, used = 0.5 * (upper - row @ first.lower), row.clip(0) @ step
         if used > room >= 0:

@@ -159,7 +159,7 @@ class Subproblem:
         stage, width = self.lp.stage, self.width
         eye, picks_x = sparse.eye_array(width), sparse.eye_array(width, len(stage.cost))
         # Weighs a binary's step between one unit of a continuous variable and its whole range.
-        widest = max((stage.upper - stage.lower)[:width].max(initial=1), 1)
+        widest = max(np.nan_to_num((stage.upper - stage.lower)[:width], posinf=0).max(initial=1), 1)
         weight = np.where(stage.integer[:width], math.sqrt(widest), 1.0)
         distances = Stage(
             cost=np.r_[np.zeros(len(stage.cost)), weight, weight],

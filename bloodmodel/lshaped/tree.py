@@ -18,7 +18,6 @@ from bloodmodel.model.two_stage import Array
 _PINNED = 0.4  # a choice's relaxed cost is known well enough when its best point is this near its bound
 _LEAD = 0.4  # how far a candidate, or a plunge, may run ahead of the lowest bound
 _USELESS = 0.02
-_NODES_BETWEEN_CUTS = 60
 _MOST_TIGHTENINGS = 4
 
 
@@ -26,6 +25,7 @@ _MOST_TIGHTENINGS = 4
 class _Node:
     lower: Array
     upper: Array
+    count: tuple[float, float] = (0, math.inf)  # bounds on the binaries' sum
     branched: tuple[int, int, float] | None = None  # the direction, the binary, and how far it was moved
 
 
@@ -92,7 +92,7 @@ class Tree:
     def _explore(self, node: _Node, bound: float) -> None:
         """Work on a node, then plunge into one of its children for as long as that stays promising."""
         search, master = self.search, self.master
-        while proposal := master.solve(node.lower, node.upper):
+        while proposal := master.solve(node.lower, node.upper, node.count):
             search.counts.nodes += 1
             self.nodes_since_cut += 1
             if node.branched:
@@ -112,7 +112,7 @@ class Tree:
                 if self._visit(replace(proposal, bound=bound)):
                     self._push(bound, node)
                     return
-            elif self.nodes_since_cut > _NODES_BETWEEN_CUTS:
+            elif self.nodes_since_cut > min(3 + len(search.everyone), 60):  # the dearer a round, the rarer
                 self.nodes_since_cut = 0
                 master.add_cuts(search.cuts_at(proposal.x), proposal)
             else:
@@ -156,6 +156,11 @@ class Tree:
 
     def _branch(self, node: _Node, binaries: Array) -> tuple[_Node, _Node]:
         """The two children, the one to plunge into first."""
+        total = float(binaries.sum())
+        if abs(total - round(total)) > 0.01:  # among near-ties, how many to choose matters more than which
+            fewer = replace(node, count=(node.count[0], math.floor(total)))
+            more = replace(node, count=(math.ceil(total), node.count[1]))
+            return (more, fewer) if total % 1 > 0.5 else (fewer, more)
         average = self.gains.sum(axis=1, keepdims=True) / self.branchings.sum(axis=1, keepdims=True).clip(1)
         rate = np.where(self.branchings > 0, self.gains / self.branchings.clip(1), average)
         steps = np.array([binaries, 1 - binaries])
@@ -163,6 +168,6 @@ class Tree:
         at = int(np.where(steps.min(axis=0) > 0, score, -1).argmax())
         capped, raised = node.upper.copy(), node.lower.copy()
         capped[at], raised[at] = 0, 1
-        down = _Node(node.lower, capped, (0, at, steps[0, at]))
-        up = _Node(raised, node.upper, (1, at, steps[1, at]))
+        down = _Node(node.lower, capped, node.count, (0, at, steps[0, at]))
+        up = _Node(raised, node.upper, node.count, (1, at, steps[1, at]))
         return (up, down) if binaries[at] > 0.4 else (down, up)

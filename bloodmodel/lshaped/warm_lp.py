@@ -24,13 +24,13 @@ Positions = NDArray[np.intp]
 
 
 class WarmLP:
-    def __init__(self, stage: Stage, seldom_used: NDArray[np.bool_]) -> None:
+    def __init__(self, stage: Stage, seldom_used: NDArray[np.bool_] | None = None) -> None:
         """Columns that are `seldom_used` must be continuous, start at 0, and keep their bounds and costs."""
         self.stage = stage
         self.clock = Clock()
         self.point = np.zeros(0)
         self.partial = len(stage.cost) > LARGE
-        always = ~(self.partial & seldom_used)
+        always = ~(self.partial & (np.zeros(len(stage.cost), bool) if seldom_used is None else seldom_used))
         is_short = (np.diff(stage.matrix.indptr) <= _SHORT_ROW) & (stage.row_lower < stage.row_upper)
         self._optional_row = self.partial & is_short
         # What HiGHS holds, in its order. The columns that always stay come first.
@@ -73,7 +73,7 @@ class WarmLP:
             self._solution = self.highs.getSolution()
             self.point = np.zeros(len(self.stage.cost))
             self.point[self._columns] = self._solution.col_value
-            if not self.partial or not (self._take_broken_rows() or self._take_columns(self._reduced_costs())):
+            if not (self._take_broken_rows() or (self.partial and self._take_columns(self._reduced_costs()))):
                 return cost
 
     def slopes(self, leading: int) -> Array:
@@ -90,13 +90,13 @@ class WarmLP:
         rows[:, self._rows] = [self.highs.getBasisInverseRow(int(at))[1] for at in positions]
         return rows
 
-    def add_rows(self, rows: sparse.csr_array, lower: Array) -> None:
-        """rows.point >= lower"""
+    def add_rows(self, rows: sparse.csr_array, lower: Array, optional: bool = False) -> None:
+        """rows.point >= lower. HiGHS holds `optional` rows only while they bind."""
         stage, highs = self.stage, self.highs
         upper = np.full(len(lower), np.inf)
-        lp.add_rows(highs, rows[:, self._columns] if self.partial else rows, lower, upper)
+        lp.add_rows(highs, self._held_columns(rows), lower, upper)
         self._rows = np.concatenate([self._rows, len(stage.row_lower) + np.arange(len(lower))])
-        self._optional_row = np.concatenate([self._optional_row, np.zeros(len(lower), bool)])
+        self._optional_row = np.concatenate([self._optional_row, np.full(len(lower), optional)])
         self.stage = replace(
             stage,
             matrix=sparse.vstack([stage.matrix, rows], format="csr"),
@@ -114,8 +114,8 @@ class WarmLP:
         )
 
     def release_slack_rows(self) -> None:
-        """After a solve, let go of the short rows that no longer bind."""
-        if self.partial:
+        """After a solve, let go of the optional rows that no longer bind."""
+        if self._optional_row.any():
             activity = self.stage.matrix @ self.point
             slack = np.minimum(activity - self.stage.row_lower, self.stage.row_upper - activity)
             self._release_rows((self._optional_row & (slack > 1e-5))[self._rows])
@@ -127,19 +127,26 @@ class WarmLP:
 
     def _held(self) -> Stage:
         stage, rows, columns = self.stage, self._rows, self._columns
-        if not self.partial:
+        if not self.partial and not self._optional_row.any():
             return stage
         by_column = (stage.cost[columns], stage.lower[columns], stage.upper[columns], stage.integer[columns])
         return Stage(*by_column, stage.matrix[rows][:, columns], stage.row_lower[rows], stage.row_upper[rows])
 
+    def _held_columns(self, rows: sparse.csr_array) -> sparse.csr_array:
+        return rows[:, self._columns] if self.partial else rows
+
     def _take_broken_rows(self) -> bool:
         stage = self.stage
+        if len(self._rows) == len(stage.row_lower):
+            return False
         activity = stage.matrix @ self.point
         broken = (activity < stage.row_lower - _TOLERANCE) | (activity > stage.row_upper + _TOLERANCE)
         broken[self._rows] = False
         if not len(rows := np.flatnonzero(broken)):
             return False
-        lp.add_rows(self.highs, stage.matrix[rows][:, self._columns], stage.row_lower[rows], stage.row_upper[rows])
+        lp.add_rows(
+            self.highs, self._held_columns(stage.matrix[rows]), stage.row_lower[rows], stage.row_upper[rows]
+        )
         self._rows = np.concatenate([self._rows, rows])
         return True
 

@@ -73,8 +73,11 @@ class Scenarios(Protocol):
 
 @dataclass(frozen=True)
 class TwoStageProblem:
-    """First-stage variables need finite bounds, and its integers are binary. No scenario is unbounded."""
+    """First-stage variables have a finite lower bound, and its integers are binary. No scenario is unbounded."""
 
     first: Stage
     scenarios: Scenarios
     probability: Array
+
+    def holding(self, x: Array) -> Self:
+        return replace(self, first=replace(self.first, lower=x, upper=x))

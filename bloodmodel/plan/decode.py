@@ -15,7 +15,8 @@ _NOISE = 2e-7  # just above the tolerance of HiGHS
 def decode(model: CompiledModel, x: Array, responses: Sequence[Array]) -> tuple[Decisions, Array]:
     """The decisions, and their costs by [scenario, component]; each scenario bears the first stage's."""
     case, problem = model.inputs.case, model.problem
-    y = np.array(responses)
+    # Risk aversion adds a variable at the end of each stage, which is no decision.
+    x, y = x[: len(problem.first.cost)], np.array(responses)[:, : len(problem.scenarios[0].cost)]
     entries = {}
     for name, axes in AXES.items():
         span, by_scenario = model.columns[name], axes[0] == "scenario"

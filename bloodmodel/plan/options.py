@@ -1,6 +1,8 @@
 """How a case is to be solved."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+
+from bloodmodel.model.risk import Risk
 
 DEFAULT_GAP = 0.001
 METHODS = ("l-shaped", "extensive")
@@ -18,6 +20,7 @@ class Options:
     method: str = "l-shaped"
     cuts: str = "multi"
     scheduler: str | None = None
+    risk: Risk = field(default_factory=Risk)
 
     def __post_init__(self) -> None:
         if not 0 <= self.gap < 1:
@@ -29,3 +32,7 @@ class Options:
                 raise OptionError(f"{name} is {getattr(self, name)!r}. Use one of: {', '.join(choices)}.")
         if self.scheduler and self.method == "extensive":
             raise OptionError("The extensive form runs on one machine. Leave out the scheduler, or the method.")
+        # At weight 1, scenarios outside the tail would count for nothing, and get any response at all.
+        for name, value in (("weight", self.risk.weight), ("level", self.risk.level)):
+            if not 0 <= value <= 0.99:
+                raise OptionError(f"The risk {name} is {value}. Give a share from 0 to 0.99.")

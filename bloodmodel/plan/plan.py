@@ -5,8 +5,11 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
+
 from bloodmodel.case.schema import Case
 from bloodmodel.lshaped.progress import Progress, relative_gap
+from bloodmodel.model.risk import Risk
 from bloodmodel.plan.audit import Check
 from bloodmodel.plan.decisions import Array, Decisions
 
@@ -15,6 +18,9 @@ if TYPE_CHECKING:
 
     from bloodmodel.plan.tables import Tables
 
+GIVEN = "given"
+STATUSES = ("optimal", "time_limit", "cancelled", "precision_limit")
+
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Plan:
@@ -22,6 +28,7 @@ class Plan:
 
     `objective` is its true cost with whole mobile units, and no plan costs less than `bound`. `status` is
     "optimal" if the gap asked for is proven, and else says why the solver stopped short of that.
+    With risk aversion, both figures are of the blend of `expected_cost` and `tail_cost`.
     """
 
     case: Case
@@ -29,8 +36,9 @@ class Plan:
     objective: float
     bound: float
     seconds: float
-    method: str
+    method: str  # GIVEN where the user chose the sites and stock
     # The fields below are internal.
+    risk: Risk
     decisions: Decisions
     costs: Array  # [scenario, component]
     history: tuple[Progress, ...]
@@ -42,6 +50,26 @@ class Plan:
     @property
     def gap(self) -> float:
         return relative_gap(self.objective, self.bound)
+
+    @property
+    def expected_cost(self) -> float:
+        return float(self._probability @ self.costs.sum(axis=1)) if self.risk.weight else self.objective
+
+    @property
+    def tail_cost(self) -> float:
+        """CVaR: the mean cost of the worst outcomes, those beyond the risk level."""
+        return self.risk.tail_cost(self.costs.sum(axis=1), self._probability)
+
+    @property
+    def spent_before(self) -> float:
+        """On facilities and pre-stock."""
+        return float(self.costs[0, :2].sum())
+
+    @property
+    def _probability(self) -> Array:
+        weight = {row.id: row.probability for row in self.case.scenarios}
+        weights = np.array([weight[str(id_)] for id_ in self.decisions.labels["scenario"]])
+        return weights / float(weights.sum())
 
     @property
     def open_sites(self) -> list[str]:

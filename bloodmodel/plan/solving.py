@@ -1,24 +1,26 @@
 """From a case to an audited plan."""
 
-import math
 import threading
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from bloodmodel.case.schema import Case
 from bloodmodel.lshaped.clock import Clock, Stopped
 from bloodmodel.lshaped.cluster import DaskExecutor
 from bloodmodel.lshaped.extensive import solve_extensive
 from bloodmodel.lshaped.memory import Memory
-from bloodmodel.lshaped.progress import Progress, Result, Solution
+from bloodmodel.lshaped.progress import Listener, Progress, Result, Solution
 from bloodmodel.lshaped.solver import solve_l_shaped
 from bloodmodel.model.inputs import prepare
-from bloodmodel.model.matrices import CompiledModel, compile_model
-from bloodmodel.plan.audit import AuditError, audit
+from bloodmodel.model.matrices import compile_model
+from bloodmodel.model.risk import Risk, risk_averse
+from bloodmodel.model.two_stage import TwoStageProblem
+from bloodmodel.plan.checked import passed_audit
+from bloodmodel.plan.commitment import Commitment
 from bloodmodel.plan.conflict import InfeasibleError, explain
 from bloodmodel.plan.decode import decode
 from bloodmodel.plan.options import DEFAULT_GAP, Options
-from bloodmodel.plan.plan import Plan
+from bloodmodel.plan.plan import GIVEN, Plan
 
 
 class NoPlanError(Exception):
@@ -30,10 +32,11 @@ class NoPlanError(Exception):
 
 @dataclass
 class Watch:
-    """How a caller follows a solve, stops it, and lets it learn from the one before."""
+    """How a caller follows a solve or an analysis, stops it, and lets it learn from the one before."""
 
     on_progress: Callable[[Progress], None] | None = None
     on_plan: Callable[[Plan], None] | None = None  # each better plan on the way, audited too
+    on_step: Callable[[int, int], None] = lambda done, total: None  # of an analysis
     cancel: threading.Event = field(default_factory=threading.Event)
     memory: Memory | None = None
 
@@ -46,23 +49,44 @@ def solve(
     method: str = "l-shaped",
     cuts: str = "multi",
     scheduler: str | None = None,
+    risk_weight: float = 0.0,
+    risk_level: float = 0.9,
 ) -> Plan:
     """Find the plan of least expected cost, to within `gap` or for `time_limit` seconds.
 
     `method` is "l-shaped" or "extensive"; `cuts` is "multi" or the paper's "single"; `scheduler` is the
-    address of a Dask cluster. Raises InfeasibleError, or NoPlanError if time runs out before any plan.
+    address of a Dask cluster. `risk_weight` blends in the mean cost of the worst outcomes, those beyond
+    `risk_level`. Raises InfeasibleError, or NoPlanError if time runs out before any plan.
     """
-    return solve_watched(case, Options(gap, time_limit, method, cuts, scheduler), Watch())
+    return solve_watched(case, Options(gap, time_limit, method, cuts, scheduler, Risk(risk_weight, risk_level)))
 
 
-def solve_watched(case: Case, options: Options, watch: Watch) -> Plan:
+def solve_watched(
+    case: Case, options: Options, given: Commitment | None = None, watch: Watch | None = None
+) -> Plan:
+    """With `given`, the sites and stock are held, and only the responses are chosen."""
+    watch = watch or Watch()
     clock = Clock(options.time_limit, watch.cancel)
     try:
         model = compile_model(prepare(case), checkpoint=clock.check)
     except Stopped:
         raise NoPlanError from None
+    if given:
+        model = replace(model, problem=model.problem.holding(given.vector(model.inputs)))
     history: list[Progress] = []
     shown: Solution | None = None
+
+    def audited(status: str, solution: Solution) -> Plan:
+        decisions, costs = decode(model, solution.x, solution.responses)
+        by_scenario, probability = costs.sum(axis=1), model.inputs.probability
+        # With risk, the solver's figure can be a little high: its threshold need not be the very best one.
+        objective = options.risk.blend(by_scenario, probability) if options.risk.weight else solution.objective
+        checks = passed_audit(
+            case, decisions, float(probability @ by_scenario) if options.risk.weight else objective
+        )
+        bound = min(max(history[-1].bound, 0.0), objective)  # no cost is negative
+        figures = (objective, bound, clock.elapsed(), GIVEN if given else options.method, options.risk)
+        return Plan(case, status, *figures, decisions, costs, tuple(history), checks)
 
     def listener(progress: Progress, best: Solution | None) -> None:
         nonlocal shown
@@ -71,46 +95,28 @@ def solve_watched(case: Case, options: Options, watch: Watch) -> Plan:
             watch.on_progress(progress)
         if watch.on_plan and best and best is not shown and progress.gap > options.gap:
             shown = best
-            watch.on_plan(_audited(case, model, options, "solving", best, history, clock))
+            watch.on_plan(audited("solving", best))
 
-    result = run_method(model, options, clock, listener, watch.memory)
+    result = run_method(risk_averse(model.problem, options.risk), options, clock, listener, watch.memory)
     if result.outcome == "infeasible":
         raise InfeasibleError(explain(model, clock))
     if result.solution is None:
         raise NoPlanError
-    return _audited(case, model, options, result.outcome, result.solution, history, clock)
+    return audited(result.outcome, result.solution)
 
 
 def run_method(
-    model: CompiledModel,
+    problem: TwoStageProblem,
     options: Options,
     clock: Clock,
-    listener: Callable[[Progress, Solution | None], None],
-    memory: Memory | None,
+    listener: Listener = lambda *_: None,
+    memory: Memory | None = None,
 ) -> Result:
     if options.method == "extensive":
-        return solve_extensive(model.problem, options.gap, clock, listener)
+        return solve_extensive(problem, options.gap, clock, listener)
     return solve_l_shaped(
-        *(model.problem, options.gap, clock, listener),
+        *(problem, options.gap, clock, listener),
         single_cut=options.cuts == "single",
         executor=DaskExecutor(options.scheduler) if options.scheduler else None,
         memory=memory,
     )
-
-
-def _audited(
-    case: Case,
-    model: CompiledModel,
-    options: Options,
-    status: str,
-    solution: Solution,
-    history: list[Progress],
-    clock: Clock,
-) -> Plan:
-    decisions, costs = decode(model, solution.x, solution.responses)
-    checks = audit(case, decisions, solution.objective)
-    if failed := [f"{check.name} (out by {check.worst:.6g})" for check in checks if not check.passed]:
-        raise AuditError(f"The plan failed its audit, so it is not shown: {'; '.join(failed)}.")
-    bound = history[-1].bound if math.isfinite(history[-1].bound) else 0.0  # no cost is negative
-    figures = (solution.objective, max(bound, 0.0), clock.elapsed(), options.method)
-    return Plan(case, status, *figures, decisions, costs, tuple(history), checks)

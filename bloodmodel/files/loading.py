@@ -7,9 +7,6 @@ from bloodmodel.bundle import shipped_cases
 from bloodmodel.case.problems import listed, refusal
 from bloodmodel.case.schema import Case
 from bloodmodel.files.case_reader import read_case, read_file, read_folder
-from bloodmodel.files.settings_file import flattened
-
-__all__ = ["flattened", "load"]
 
 
 def load(source: str | os.PathLike[str] = "tehran") -> Case:

@@ -1,0 +1,88 @@
+"""Naming one numeric input, and setting it: what sweeps and what-ifs are made of."""
+
+from dataclasses import dataclass
+from functools import reduce
+from typing import Any
+
+from bloodmodel.case.catalogue import SETTINGS, TABLES, FieldSpec
+from bloodmodel.case.problems import nearest_hint
+from bloodmodel.case.schema import Case
+from bloodmodel.plan.options import OptionError
+
+Address = str | tuple[str, ...]
+_NOT_IN_THE_MODEL = ("districts.population", "impacts.intensity")
+
+
+def _numeric_fields() -> dict[str, FieldSpec]:
+    columns = {f"{name}.{column}": spec for name, table in TABLES.items() for column, spec in table.fields.items()}
+    fields = {path: spec for path, spec in (SETTINGS | columns).items() if spec.kind in ("number", "integer")}
+    fields["periods.hours"] = SETTINGS["periods.hours"]
+    return {path: spec for path, spec in fields.items() if path not in _NOT_IN_THE_MODEL}
+
+
+NUMERIC_FIELDS = _numeric_fields()
+
+
+def field_label(path: str) -> str:
+    """A setting's or a column's label, with the product where the label alone would not say."""
+    table, _, column = path.partition(".")
+    if table in TABLES:
+        return TABLES[table].fields[column].label
+    return SETTINGS[path].label + (f", {path.split('.')[1]}" if table == "products" else "")
+
+
+@dataclass(frozen=True)
+class NumericInput:
+    """A setting ("prestock.cost"), a cell (("districts", "5", "site_cost")), or a column ("districts.site_cost").
+
+    A column's value, like that of "periods.hours", is a factor on all its entries.
+    """
+
+    address: Address
+
+    def __post_init__(self) -> None:
+        if self.path not in NUMERIC_FIELDS:
+            raise OptionError(f"{self.address!r} is not a numeric input. {nearest_hint(self.path, NUMERIC_FIELDS)}")
+
+    @property
+    def path(self) -> str:
+        return self.address if isinstance(self.address, str) else ".".join((*self.address[:1], *self.address[-1:]))
+
+    @property
+    def spec(self) -> FieldSpec:
+        return NUMERIC_FIELDS[self.path]
+
+    @property
+    def is_factor(self) -> bool:
+        return isinstance(self.address, str) and (self.path not in SETTINGS or self.spec.kind == "numbers")
+
+    def current(self, case: Case) -> float | None:
+        if self.is_factor:
+            return 1.0
+        value: Any
+        if isinstance(self.address, str):
+            value = reduce(getattr, self.address.split("."), case)
+        else:
+            table, *key, column = self.address
+            rows = (row for row in getattr(case, table) if [getattr(row, k) for k in TABLES[table].key] == key)
+            value = getattr(next(rows, None), column, None)
+        return None if value is None else float(value)
+
+    def changes(self, case: Case, value: float) -> dict[Any, Any]:
+        """For `change`. Counts are rounded; a factor leaves shares at most 1."""
+        if not self.is_factor:
+            return {self.address: round(value) if self.spec.kind == "integer" else value}
+        if self.path == "periods.hours":
+            return {self.path: [hours * value for hours in case.periods.hours]}
+        table, column = self.path.split(".")
+        return {
+            table: [dict(row) | {column: self._scaled(getattr(row, column), value)} for row in getattr(case, table)]
+        }
+
+    def _scaled(self, entry: float | None, factor: float) -> float | None:
+        if entry is None:
+            if "Blank means 1." not in self.spec.help:
+                return None
+            entry = 1.0
+        scaled = min(entry * factor, 1.0) if self.spec.maximum == 1 else entry * factor
+        return int(scaled + 0.5) if self.spec.kind == "integer" else float(f"{scaled:.12g}")

@@ -1,0 +1,208 @@
+"""Solving a series of variants of one case. Each solve starts from what the one before has learnt.
+
+Each function gives a row a variant: status, cost, bound, spent, sites, stock, waiting, outside, plan and note.
+A variant with no plan keeps its row, and the note says why. `time_limit` is for each solve.
+After a Cancel, the rows so far are returned.
+"""
+
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from bloodmodel import wording
+from bloodmodel.analysis.compare import expected
+from bloodmodel.analysis.inputs import Address, NumericInput
+from bloodmodel.analysis.what_if import required_spending
+from bloodmodel.case.change import change
+from bloodmodel.case.problems import CaseError
+from bloodmodel.case.schema import PRODUCTS, Case
+from bloodmodel.case.sources import source_of
+from bloodmodel.lshaped.memory import Memory
+from bloodmodel.model.risk import Risk
+from bloodmodel.plan.conflict import InfeasibleError
+from bloodmodel.plan.options import DEFAULT_GAP, OptionError, Options
+from bloodmodel.plan.plan import Plan
+from bloodmodel.plan.solving import NoPlanError, Watch, solve_watched
+
+Variant = tuple[dict[str, Any], Callable[[], Case], Options]  # its own columns, its case, how to solve it
+_COLUMNS = ("status", "cost", "bound", "spent", "sites", "stock", "waiting", "outside", "plan", "note")
+_STOCK_SWITCH = 0.15  # a smaller change of stock is a drift, not a switch
+
+MAIN_INPUTS = {
+    "Deaths": ["impacts.deaths"],
+    "Share of the injured transfused": ["demand.transfused_share"],
+    "Outside supply costs": [f"products.{product}.outside_cost" for product in PRODUCTS],
+    "Delay costs": [f"products.{product}.delay_cost" for product in PRODUCTS],
+    "Donation capacity": ["districts.donation_capacity"],
+    "Facility capacity": ["districts.site_capacity"],
+    "Facility cost": ["districts.site_cost"],
+    "Pre-stock cost": ["prestock.cost"],
+    "Mobile unit capacity": ["mobile.capacity"],
+    "Collection cost": ["collection.cost_per_unit"],
+    "Processing capacity": ["centres.processing_capacity"],
+    "Donor radius": ["collection.coverage_km"],
+}
+
+
+def _solve_all(own_columns: Sequence[str], variants: Sequence[Variant], watch: Watch | None) -> pd.DataFrame:
+    watch = watch or Watch()
+    inner, rows = Watch(cancel=watch.cancel, memory=watch.memory or Memory()), []
+    for done, (own, make_case, options) in enumerate(variants):
+        watch.on_step(done, len(variants))
+        try:
+            row = _figures(solve_watched(make_case(), options, watch=inner))
+        except InfeasibleError as error:
+            row = {"status": "infeasible", "note": str(error)}
+        except CaseError as error:
+            row = {"status": "bad_input", "note": str(error.problems[0])}
+        except NoPlanError as error:
+            row = {"status": "time_limit", "note": str(error)}
+        if watch.cancel.is_set():
+            break
+        rows.append({"plan": None, "sites": None} | own | row)
+    frame = pd.DataFrame(rows, columns=[*own_columns, *_COLUMNS])
+    return frame.astype(dict.fromkeys(("cost", "bound", "spent", "stock", "waiting", "outside"), float))
+
+
+def _figures(plan: Plan) -> dict[str, Any]:
+    return {
+        "status": plan.status,
+        "cost": plan.expected_cost,
+        "bound": np.nan if plan.risk.weight else plan.bound,
+        "spent": plan.spent_before,
+        "sites": plan.open_sites,
+        "stock": wording.total_prestock(plan),
+        "waiting": expected(plan, "waiting"),
+        "outside": expected(plan, "outside"),
+        "plan": plan,
+        "note": "",
+    }
+
+
+def sweep(
+    case: Case,
+    address: Address,
+    values: Iterable[float],
+    *,
+    gap: float = DEFAULT_GAP,
+    time_limit: float | None = None,
+    watch: Watch | None = None,
+) -> pd.DataFrame:
+    """Solve for each value of one input. `switch` says how the plan differs from the row before, if much.
+
+    `address` is a setting's path, a cell's address, or "table.column", whose values are factors on it.
+    """
+    target = NumericInput(address)
+    variants: list[Variant] = [
+        ({"value": value}, partial(change, case, target.changes(case, value)), Options(gap, time_limit))
+        for value in values
+    ]
+    frame = _solve_all(["value"], variants, watch)
+    plans = frame["plan"].tolist()
+    return frame.assign(switch=[_switch(plans[at - 1], plan) if at else "" for at, plan in enumerate(plans)])
+
+
+def _switch(before: Plan | None, after: Plan | None) -> str:
+    if before is None or after is None:
+        return "" if before is after else "a plan exists from here" if after else "no plan from here"
+    parts = [
+        f"{verb} {wording.district_names(after.case, ids)}"
+        for verb, one, other in (("opens", after, before), ("closes", before, after))
+        if (ids := [id_ for id_ in one.open_sites if id_ not in other.open_sites])
+    ]
+    old, new = wording.total_prestock(before), wording.total_prestock(after)
+    if abs(new - old) > _STOCK_SWITCH * max(old, new, 10):
+        parts.append(f"stock goes from {wording.whole(old)} to {wording.whole(new)} units")
+    return "; ".join(parts)
+
+
+def tornado(
+    case: Case,
+    spread: float = 0.25,
+    *,
+    gap: float = DEFAULT_GAP,
+    time_limit: float | None = None,
+    watch: Watch | None = None,
+) -> pd.DataFrame:
+    """Solve with each main input lower, then higher, by `spread`. The first row is the case as it stands."""
+    if not 0 < spread < 1:
+        raise OptionError(f"The spread is {spread}. Give a share between 0 and 1.")
+    variants: list[Variant] = [({"input": "", "factor": 1.0, "source": ""}, lambda: case, Options(gap, time_limit))]
+    for label, paths in MAIN_INPUTS.items():
+        source = source_of(case, paths[0])
+        for factor in (1 - spread, 1 + spread):
+            changes: dict[Any, Any] = {}
+            for target in map(NumericInput, paths):
+                value = (target.current(case) or 0) * factor
+                changes |= target.changes(case, min(value, 1) if target.spec.maximum == 1 else value)
+            own = {"input": label, "factor": factor, "source": source.status if source else "not stated"}
+            variants.append((own, partial(change, case, changes), Options(gap, time_limit)))
+    return _solve_all(["input", "factor", "source"], variants, watch)
+
+
+def budget_curve(
+    case: Case,
+    points: int = 8,
+    *,
+    gap: float = DEFAULT_GAP,
+    time_limit: float | None = None,
+    watch: Watch | None = None,
+) -> pd.DataFrame:
+    """Solve for budgets from the least possible up to what the best plan spends; more would go unspent."""
+    watch = replace(watch or Watch(), memory=Memory())
+    free = solve_watched(
+        change(case, {"policy.budget": None}), Options(gap, time_limit), watch=replace(watch, on_plan=None)
+    )
+    budgets = np.unique(np.ceil(np.linspace(required_spending(case), free.spent_before, max(points, 2))))
+    variants: list[Variant] = [
+        ({"budget": budget}, partial(change, case, {"policy.budget": budget}), Options(gap, time_limit))
+        for budget in budgets.tolist()
+    ]
+    return _solve_all(["budget"], variants, watch)
+
+
+def risk_curve(
+    case: Case,
+    weights: Iterable[float] = (0, 0.1, 0.25, 0.5, 0.9),
+    level: float = 0.9,
+    *,
+    gap: float = DEFAULT_GAP,
+    time_limit: float | None = None,
+    watch: Watch | None = None,
+) -> pd.DataFrame:
+    """Solve for each weight on CVaR. `tail_cost` is the mean cost of the outcomes beyond `level`."""
+    variants: list[Variant] = [
+        ({"weight": w}, lambda: case, Options(gap, time_limit, risk=Risk(w, level))) for w in weights
+    ]
+    frame = _solve_all(["weight"], variants, watch)
+    return frame.assign(tail_cost=[plan.tail_cost if plan else np.nan for plan in frame["plan"]])
+
+
+def site_alternatives(
+    plan: Plan,
+    districts: Iterable[str] | None = None,
+    *,
+    gap: float = DEFAULT_GAP,
+    time_limit: float | None = None,
+    watch: Watch | None = None,
+) -> pd.DataFrame:
+    """For each district, the best plan with the choice of its site reversed.
+
+    Reversing it costs between `extra_least` and `extra_most`; `near_tie` says that this may be nothing.
+    """
+    case, options = plan.case, Options(gap, time_limit, risk=plan.risk)
+    variants: list[Variant] = []
+    for id_ in [district.id for district in case.districts] if districts is None else districts:
+        is_open = id_ in plan.open_sites
+        reverse = {("districts", id_, "site"): "excluded" if is_open else "required"}
+        variants.append(({"district": id_, "is_open": is_open}, partial(change, case, reverse), options))
+    frame = _solve_all(["district", "is_open"], variants, watch)
+    others = frame["plan"].tolist()
+    least = np.array([other.bound - plan.objective if other else np.nan for other in others], float)
+    most = np.array([other.objective - plan.bound if other else np.nan for other in others], float)
+    instead = [_switch(plan, other) if other else "" for other in others]
+    return frame.assign(extra_least=least, extra_most=most, near_tie=(least <= 0) & (most >= 0), switch=instead)

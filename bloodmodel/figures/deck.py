@@ -1,0 +1,121 @@
+"""A scene as a pydeck map. It has no base map, so it makes no outside request."""
+
+import math
+from typing import Any
+from urllib.parse import quote
+
+import pydeck
+from pydeck.types import String
+
+from bloodmodel.figures import style, symbols
+from bloodmodel.figures.scene import LINE_STYLES, Scene
+
+MOST_LABELS = 60
+# With no style, Streamlit fetches a street map; an empty one keeps its zoom buttons.
+_EMPTY_STYLE = "data:application/json," + quote('{"version":8,"sources":{},"layers":[]}')
+_TILE = 512  # pixels that span the world at zoom 0
+
+
+def _rgb(colour: str) -> list[int]:
+    return list(bytes.fromhex(colour[1:]))
+
+
+def _plain(text: str) -> str:
+    # deck.gl reads a string that starts with @@ as code.
+    return "\u200b" + text if text.startswith("@@") else text
+
+
+def deck_of(scene: Scene, width: int = 560, height: int = 400, selected: str | None = None, generation: int = 0) -> pydeck.Deck:
+    """The view fits the city into about `width` by `height` pixels. `generation` goes into the layers' ids."""
+
+    def layer(kind: str, name: str, data: list[dict[str, Any]], **options: Any) -> list[pydeck.Layer]:
+        return [pydeck.Layer(kind, data, id=f"{name}-{generation}", **{"pickable": True} | options)] if data else []
+
+    areas = [
+        {"district": _plain(a.id), "tip": _plain(a.tooltip), "fill": _rgb(a.colour), "point": a.point, "of": a}
+        for a in scene.areas
+    ]
+    polygons = [row | {"of": None, "rings": rings} for row in areas for rings in row["of"].polygons]
+    dots = [row | {"of": None} for row in areas if not row["of"].polygons]
+    chosen = [{"path": ring} for a in scene.areas if a.id == selected for rings in a.polygons for ring in rings]
+    lines = [
+        {"path": line.path, "head": line.head, "width": line.width, "tip": _plain(line.tooltip)}
+        | {"colour": _rgb(LINE_STYLES[line.kind][1])}
+        for line in scene.lines
+    ]
+    shift = symbols.label_shift(scene)
+    labels = [{"text": _plain(a.label), "point": a.point, "shift": [0, shift.get(a.id, 0)]} for a in scene.areas]
+    markers = [
+        {"district": _plain(m.district), "tip": _plain(m.tooltip), "point": m.point, "shift": [sideways, 0]}
+        | {"icon": {"url": symbols.icon(m.kind, m.count), "width": 64, "height": 64}}
+        for m, sideways in symbols.placed(scene)
+    ]
+    pixels = String("pixels")
+    outline = {"get_line_color": [120, 124, 140], "line_width_units": pixels, "get_line_width": 1, "stroked": True}
+    hover = {"get_fill_color": "fill", "auto_highlight": True, "highlight_color": [255, 255, 255, 90]}
+    layers = [
+        *layer("PolygonLayer", "districts", polygons, get_polygon="rings", **hover, **outline),
+        *layer(
+            "ScatterplotLayer",
+            "points",
+            dots,
+            get_position="point",
+            get_radius=26,
+            radius_units=pixels,
+            **hover,
+            **outline,
+        ),
+        *layer(
+            "PathLayer",
+            "chosen",
+            chosen,
+            get_path="path",
+            get_color=_rgb(style.INK),
+            get_width=3,
+            width_units=pixels,
+            pickable=False,
+        ),
+        *layer(
+            "PathLayer", "lines", lines, get_path="path", get_color="colour", get_width="width", width_units=pixels
+        ),
+        *layer(
+            "SolidPolygonLayer",
+            "heads",
+            [line for line in lines if line["head"]],
+            get_polygon="head",
+            get_fill_color="colour",
+        ),
+        *layer(
+            *("TextLayer", "labels", labels if len(labels) <= MOST_LABELS else []),
+            **{"get_position": "point", "get_text": "text", "get_pixel_offset": "shift", "pickable": False},
+            get_size=14 if all(len(a.label) <= 3 for a in scene.areas) else 11,
+            get_color=_rgb(style.INK),
+            font_family=String("Arial, sans-serif"),
+            font_weight=600,
+            character_set=String("auto"),
+            background=not polygons or any(len(a.label) > 3 for a in scene.areas),
+            get_background_color=[255, 255, 255, 150],
+        ),
+        *layer(
+            "IconLayer",
+            "markers",
+            markers,
+            get_position="point",
+            get_icon="icon",
+            get_size=symbols.SIZE,
+            get_pixel_offset="shift",
+        ),
+    ]
+    west, south, east, north = scene.bounds
+    pixels_a_degree = min(width / (east - west), height * scene.squeeze / (north - south))
+    zoom = math.log2(pixels_a_degree * 360 / _TILE)
+    view = pydeck.ViewState(longitude=(west + east) / 2, latitude=(south + north) / 2, zoom=zoom)
+    return pydeck.Deck(
+        layers,
+        # The wheel is left to scroll the page; the map has zoom buttons.
+        views=[pydeck.View("MapView", controller={"scrollZoom": False, "dragRotate": False})],
+        initial_view_state=view,
+        map_provider=None,
+        map_style=_EMPTY_STYLE,
+        tooltip={"text": "{tip}", "style": {"fontSize": "13px", "lineHeight": "1.3", "color": "#fff", "borderRadius": "6px", "padding": "6px 9px"}},
+    )

@@ -1,0 +1,128 @@
+"""The maps of a plan, and of the difference between two."""
+
+from collections.abc import Collection
+from dataclasses import dataclass
+from typing import Any
+
+import pandas as pd
+
+from bloodmodel import wording
+from bloodmodel.figures.scene import MARKER_NAMES, Marker, Scene, base_scene
+from bloodmodel.plan.plan import Plan
+
+
+@dataclass(frozen=True)
+class Measure:
+    name: str
+    unit: str
+
+
+MEASURES = {
+    "deaths": Measure("Deaths", "people"),
+    "injured": Measure("Injured", "people"),
+    "intensity": Measure("Intensity", "MMI"),
+    "donors": Measure("Donors available", "units"),
+    "collected": Measure("Blood collected here", "units"),
+    "waiting": Measure("Shortage, waiting", "units, pro rata"),
+    "outside": Measure("Shortage, from outside", "units, pro rata"),
+}
+OVERLAYS = {"donors": "Donor flows", "deliveries": "Deliveries", "faults": "Faults"}
+
+
+def district_figures(plan: Plan, scenario: str | None) -> pd.DataFrame:
+    """By district, for one scenario or as the probability-weighted mean of all."""
+    table = plan.table("districts")
+    if scenario is not None:
+        return table[table["scenario"] == scenario].set_index("district")[list(MEASURES)]
+    weight = table["scenario"].map(plan.table("scenarios").set_index("scenario")["probability"])
+    return table[list(MEASURES)].mul(weight, axis=0).groupby(table["district"]).sum(skipna=False)
+
+
+def described(figures: pd.Series) -> list[tuple[str, str]]:
+    return [
+        (
+            measure.name,
+            f"{figures[key]:.1f} MMI" if key == "intensity" else f"{wording.whole(figures[key])} {measure.unit}",
+        )
+        for key, measure in MEASURES.items()
+        if pd.notna(figures[key])
+    ]
+
+
+def plan_scene(
+    plan: Plan,
+    measure: str = "deaths",
+    scenario: str | None = None,
+    period: int = 1,
+    overlays: Collection[str] = (),
+) -> Scene:
+    """With no scenario, only what is decided beforehand, on the mean of the measure."""
+    case, figures = plan.case, district_figures(plan, scenario)
+    details = {
+        id_: "\n".join(f"{name}: {value}" for name, value in described(row)) for id_, row in figures.iterrows()
+    }
+    title = f"{MEASURES[measure].name}{'' if scenario else ', expected'} ({MEASURES[measure].unit})"
+    scene = base_scene(
+        case, figures[measure].to_dict(), title, details, measure != "intensity", "faults" in overlays
+    )
+    open_sites = set(plan.open_sites)
+    for d in case.districts:
+        if d.id in open_sites:
+            rule = "" if d.site == "candidate" else f" ({d.site})"
+            tooltip = f"Permanent facility{rule}, {d.name}\n{wording.whole(d.site_capacity)} units a day"
+            scene.markers.append(Marker("facility", (d.lon, d.lat), d.id, tooltip=tooltip))
+        elif d.site == "excluded":
+            scene.markers.append(Marker("excluded", (d.lon, d.lat), d.id, tooltip=f"Site excluded, {d.name}"))
+    for at, centre in enumerate(case.centres):
+        stock = wording.whole(sum(plan.prestock[centre.id].values()))
+        tooltip = f"{centre.name}\nPre-stock: {stock} units\nMobile units based here: {centre.mobile_units}"
+        scene.markers[at] = Marker("centre", (centre.lon, centre.lat), tooltip=tooltip)
+    if scenario is not None:
+        _add_response(scene, plan, scenario, period, overlays)
+    return scene
+
+
+def _add_response(scene: Scene, plan: Plan, scenario: str, period: int, overlays: Collection[str]) -> None:
+    districts = {row.id: row for row in plan.case.districts}
+    centres = {row.id: row for row in plan.case.centres}
+
+    def rows(table: str) -> pd.DataFrame:
+        frame = plan.table(table)
+        return frame[(frame["scenario"] == scenario) & (frame["period"] == period)]
+
+    def arrow(kind: str, start: Any, end: Any, width: float, what: str) -> None:
+        tooltip = f"{what}\n{start.name} → {end.name}"
+        scene.add_arrow(kind, (start.lon, start.lat), (end.lon, end.lat), width, tooltip)
+
+    flows = []
+    if "donors" in overlays:
+        given = rows("collection").groupby(["donor_district", "district"])["units"].sum()
+        flows += [("donors", districts[i], districts[j], units) for (i, j), units in given.items() if i != j]
+    if "deliveries" in overlays:
+        flows += [
+            ("delivery", districts[r.district], centres[r.centre], r.units) for r in rows("deliveries").itertuples()
+        ]
+    largest = max((flow[3] for flow in flows), default=1)
+    for kind, start, end, units in flows:
+        if units >= 0.5:
+            arrow(kind, start, end, 1 + 4 * units / largest, f"{wording.whole(units)} units")
+
+    for (action, origin, id_), count in (
+        rows("itineraries").groupby(["action", "origin", "district"]).size().items()
+    ):
+        if action != "stay":
+            start = centres[origin] if action == "launch" else districts[origin]
+            arrow(action, start, districts[id_], min(1.2 + 0.6 * count, 5), wording.counted(count, "mobile unit"))
+    for row in rows("mobile_units").itertuples():
+        d = districts[row.district]
+        tooltip = f"{wording.counted(row.units, 'mobile unit')}, {d.name}"
+        scene.markers.append(Marker("mobile", (d.lon, d.lat), d.id, row.units, tooltip))
+
+
+def change_scene(before: Plan, after: Plan) -> Scene:
+    scene, old, new = base_scene(after.case), set(before.open_sites), set(after.open_sites)
+    for d in after.case.districts:
+        if d.id in old | new:
+            kind = "facility" if d.id in old & new else "opened" if d.id in new else "closed"
+            scene.markers.append(Marker(kind, (d.lon, d.lat), d.id, tooltip=f"{MARKER_NAMES[kind]}, {d.name}"))
+    return scene

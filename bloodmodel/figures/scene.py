@@ -1,0 +1,165 @@
+"""What a map shows, apart from how it is drawn: `deck` draws it for the app and `svg` for print."""
+
+import json
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+import shapely
+
+from bloodmodel import wording
+from bloodmodel.case.schema import Case
+from bloodmodel.figures import style
+
+Point = tuple[float, float]  # longitude, latitude
+SHADES = ("#F6F4FA", "#E1DCEF", "#C6BEE0", "#A79BCE", "#8474B8")
+UNSHADED = "#ECEEF2"
+
+
+@dataclass(frozen=True)
+class Area:
+    id: str
+    label: str
+    point: Point
+    polygons: list[list[list[Point]]]  # each a list of rings; none if the case has no boundaries
+    colour: str
+    tooltip: str
+
+
+@dataclass(frozen=True)
+class Marker:
+    kind: str  # a key of MARKER_NAMES
+    point: Point
+    district: str = ""
+    count: int = 0
+    tooltip: str = ""
+
+
+@dataclass(frozen=True)
+class Line:
+    kind: str  # a key of LINE_STYLES
+    path: list[Point]
+    width: float
+    tooltip: str
+    head: list[Point] | None = None  # an arrowhead's corners
+
+
+MARKER_NAMES = {
+    "facility": "Permanent facility",
+    "opened": "Facility opened",
+    "closed": "Facility closed",
+    "excluded": "Site excluded",
+    "centre": "Blood centre",
+    "mobile": "Mobile units (how many)",
+    "epicentre": "Epicentre",
+}
+LINE_STYLES = {
+    "fault": ("Fault", "#8C5A2B"),
+    "donors": ("Donors travel", style.MET),
+    "delivery": ("Blood delivered", style.NEUTRAL),
+    "launch": ("Sent from a centre", "#B4508B"),
+    "move": ("Moves on", "#7A1F57"),
+}
+
+
+@dataclass
+class Scene:
+    areas: list[Area]
+    bounds: tuple[float, float, float, float]  # west, south, east, north
+    notes: list[str]
+    shading: str = ""
+    scale: tuple[str, str] | None = None  # the labels of its ends
+    markers: list[Marker] = field(default_factory=list)
+    lines: list[Line] = field(default_factory=list)
+
+    @property
+    def squeeze(self) -> float:
+        """A degree of longitude here, in degrees of latitude."""
+        return math.cos(math.radians((self.bounds[1] + self.bounds[3]) / 2))
+
+    def add_arrow(self, kind: str, start: Point, end: Point, width: float, tooltip: str) -> None:
+        """A gentle curve, so that opposite arrows do not overlap, which stops short of the markers at its ends."""
+        west, south, east, north = self.bounds
+        size = max((east - west) * self.squeeze / 1.5, north - south)
+        a, b = (complex(lon * self.squeeze, lat) for lon, lat in (start, end))
+        if (length := abs(b - a)) < 0.02 * size:
+            return
+        margin = min(0.035 * size / length, 0.25)
+        steps = np.linspace(margin, 1 - margin, 16)
+        curve = a + (b - a) * (steps + 0.4j * steps * (1 - steps))
+        heading = (curve[-1] - curve[-2]) / abs(curve[-1] - curve[-2])
+        tip = heading * min(size * (0.016 + 0.003 * width), length / 3)
+        corners = curve[-1] + tip * np.array([0, -1 + 0.45j, -1 - 0.45j])
+        shaft = [*curve[abs(curve - curve[-1]) > abs(tip)], curve[-1] - tip]
+
+        def degrees(points: Any) -> list[Point]:
+            return [(round(z.real / self.squeeze, 6), round(z.imag, 6)) for z in points]
+
+        self.lines.append(Line(kind, degrees(shaft), width, tooltip, degrees(corners)))
+
+
+def base_scene(
+    case: Case,
+    values: Mapping[str, float] | None = None,
+    shading: str = "",
+    details: Mapping[str, str] | None = None,
+    from_zero: bool = True,
+    faults: bool = False,
+) -> Scene:
+    """The districts, shaded by `values`, and the centres. `details` are added to the districts' tooltips."""
+    known = {id_: value for id_, value in (values or {}).items() if not math.isnan(value)}
+    low, high = 0.0 if from_zero else min(known.values(), default=0), max(known.values(), default=0)
+
+    def shade(id_: str) -> str:
+        if id_ not in known:
+            return UNSHADED
+        share = (known[id_] - low) / (high - low) if high - low > 1e-3 else 0
+        return SHADES[min(int(share * len(SHADES)), len(SHADES) - 1)]
+
+    outlines, note = _outlines(case.boundaries) if case.boundaries else ({}, "")
+    numbered = all(len(d.id) <= 3 and d.id in d.name for d in case.districts)
+    areas = []
+    for d in case.districts:
+        tooltip = "\n".join(filter(None, [d.name, d.local_name, (details or {}).get(d.id)]))
+        areas.append(
+            Area(
+                d.id,
+                d.id if numbered else d.name[:16],
+                (d.lon, d.lat),
+                outlines.get(d.id, []),
+                shade(d.id),
+                tooltip,
+            )
+        )
+    corners = [point for area in areas for polygon in area.polygons for point in polygon[0]]
+    points = np.array(corners + [area.point for area in areas] + [(c.lon, c.lat) for c in case.centres])
+    margin = np.maximum(np.ptp(points, axis=0) * (0.03 if corners else 0.15), 0.005)
+    west, south, east, north = np.r_[points.min(axis=0) - margin, points.max(axis=0) + margin].tolist()
+    scene = Scene(areas, (west, south, east, north), [note] if note else [], shading)
+    if known:
+        scene.scale = (wording.short(low), wording.short(high)) if from_zero else (f"{low:.1f}", f"{high:.1f}")
+    scene.markers += [Marker("centre", (c.lon, c.lat), tooltip=c.name) for c in case.centres]
+    if faults and case.faults:
+        document = json.loads(case.faults)
+        scene.notes += filter(None, [document.get("note")])
+        for feature in document["features"]:
+            for part in shapely.get_parts(shapely.geometry.shape(feature["geometry"])):
+                scene.lines.append(Line("fault", list(part.coords), 3, feature["properties"]["name"]))
+    return scene
+
+
+@lru_cache(maxsize=8)
+def _outlines(geojson: str) -> tuple[dict[str, list[list[list[Point]]]], str]:
+    document = json.loads(geojson)
+    outlines: dict[str, list[list[list[Point]]]] = {}
+    for feature in document["features"]:
+        geometry = shapely.geometry.shape(feature["geometry"])
+        if shapely.get_num_coordinates(geometry) > 400:  # finer than a screen shows, and sent at every redraw
+            geometry = geometry.simplify(geometry.length / 3000)
+        for polygon in shapely.get_parts(geometry):
+            rings = [np.round(ring.coords, 5).tolist() for ring in shapely.get_rings(polygon)]
+            outlines.setdefault(feature["properties"]["id"], []).append(rings)
+    return outlines, document.get("note", "")

@@ -1,0 +1,63 @@
+"""Colours, which mean the same everywhere and are Okabe and Ito's colour-blind-safe set, and the charts' frame."""
+
+import html
+from collections.abc import Sequence
+
+import plotly.graph_objects as go
+
+FACILITY, PRESTOCK, MOBILE = "#0072B2", "#56B4E9", "#CC79A7"
+MET, WAITING, OUTSIDE = "#009E73", "#E69F00", "#D55E00"
+NEUTRAL, FAINT, INK = "#7F8794", "#B9BFC9", "#22262E"
+COMPONENT_COLOURS = {
+    "facilities": FACILITY,
+    "prestock": PRESTOCK,
+    "mobile_units": MOBILE,
+    "delay": WAITING,
+    "outside": OUTSIDE,
+}
+
+
+def text(value: object, longest: int = 0) -> str:
+    """A user's text for Plotly, which would read tags in it."""
+    plain = str(value)
+    return html.escape(plain[: longest - 1] + "…" if longest and len(plain) > longest else plain, quote=False)
+
+
+def framed(figure: go.Figure, height: int, legend: bool = True) -> go.Figure:
+    figure.update_layout(
+        height=height,
+        margin={"l": 4, "r": 8, "t": 30 if legend else 6, "b": 4},
+        font={"size": 13},
+        showlegend=legend,
+        legend={"orientation": "h", "yref": "container", "y": 1, "yanchor": "top", "xref": "container", "x": 0}
+        | {"traceorder": "normal", "font": {"size": 13}},
+        dragmode=False,
+        template="none",
+    )
+    figure.update_xaxes(automargin=True, fixedrange=True, tickfont_size=13)
+    return figure.update_yaxes(automargin=True, fixedrange=True, tickfont_size=13)
+
+
+def named_rows(figure: go.Figure, names: Sequence[str]) -> go.Figure:
+    """Label the bars at 0, 1, 2... from the top. Positions keep two rows of the same name apart."""
+    return figure.update_yaxes(
+        tickvals=list(range(len(names))),
+        ticktext=[text(name, 32) + " " for name in names],
+        range=[len(names) - 0.5, -0.5],
+        showgrid=False,
+        zeroline=False,
+    )
+
+
+def bars(values: Sequence[float], colour: str | Sequence[str], name: str = "", **options: object) -> go.Bar:
+    if "text" in options:
+        options = {
+            "textposition": "outside",
+            "cliponaxis": False,
+            "constraintext": "none",
+            "textfont_size": 13,
+        } | options
+    options.setdefault("hovertemplate", f"%{{x:,.0f}}<extra>{name}</extra>")
+    return go.Bar(
+        x=list(values), y=list(range(len(values))), orientation="h", marker_color=colour, name=name, **options
+    )

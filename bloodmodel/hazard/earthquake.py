@@ -1,0 +1,138 @@
+"""One earthquake as a scenario."""
+
+import json
+import math
+from dataclasses import dataclass
+from itertools import count
+from typing import Any
+
+import numpy as np
+import shapely
+
+from bloodmodel.case.change import change
+from bloodmodel.case.draft import Row
+from bloodmodel.case.problems import listed
+from bloodmodel.case.schema import Case, Source
+from bloodmodel.hazard import shaking
+from bloodmodel.model.inputs import EARTH_RADIUS_KM, Array
+from bloodmodel.plan.options import OptionError
+
+DEPTH_KM = 5.0  # to the rupture: an assumption
+MAGNITUDES = (5.0, 8.0)  # about the range that the intensity equation was made for
+_KM_A_DEGREE = math.radians(EARTH_RADIUS_KM)
+
+
+@dataclass(frozen=True)
+class Earthquake:
+    source: str | tuple[float, float]  # a fault's name, all of whose trace breaks; or latitude and longitude
+    magnitude: float
+    at_night: bool = True
+    vulnerability: shaking.Vulnerability = shaking.VULNERABILITY["Iran"]
+    total_deaths: float | None = None  # in place of the equations' total
+    depth_km: float = DEPTH_KM
+
+
+def faults_of(case: Case) -> dict[str, Any]:
+    traces: dict[str, list[Any]] = {}
+    for feature in json.loads(case.faults)["features"] if case.faults else ():
+        traces.setdefault(feature["properties"]["name"], []).append(shapely.geometry.shape(feature["geometry"]))
+    return {name: shapely.union_all(parts) for name, parts in traces.items()}
+
+
+def surface_km(case: Case, source: Any) -> Array:
+    """From each district's point to a shapely geometry, on a flat map around the city."""
+    points = np.array([(d.lon, d.lat) for d in case.districts])
+    scale = np.array([math.cos(math.radians(points[:, 1].mean())), 1]) * _KM_A_DEGREE
+    km: Array = shapely.distance(shapely.points(points * scale), shapely.transform(source, lambda xy: xy * scale))
+    return km
+
+
+def population_of(case: Case) -> Array:
+    population = np.array([district.population for district in case.districts])
+    if not population.any():
+        raise OptionError(
+            "Deaths follow from the population, which is 0. Enter it on the Inputs page, under Donors."
+        )
+    return population
+
+
+def scaled_to(total: float, deaths: Array, population: Array) -> Array:
+    """In proportion, except that no district loses more than its people."""
+    if not 0 <= total <= population.sum():
+        raise OptionError(
+            f"{total:,.0f} deaths cannot be. Give a total from 0 to the population, {population.sum():,.0f}."
+        )
+    weight, is_full = np.maximum(deaths, 1e-200) * (population > 0), np.zeros(len(deaths), bool)
+    while True:
+        rest = weight * ~is_full
+        scaled: Array = np.where(
+            is_full, population, rest / (rest.sum() or 1) * (total - population[is_full].sum())
+        )
+        if not (scaled > population).any():
+            return scaled
+        is_full |= scaled > population
+
+
+def impact_rows(case: Case, scenario: str, mmi: Array, deaths: Array) -> list[Row]:
+    # Rounding the running total keeps the sum.
+    whole = np.diff(deaths.cumsum().round(), prepend=0)
+    columns = (
+        mmi.clip(1, 12).round(1),
+        whole,
+        shaking.donors_available(mmi).round(2),
+        shaking.site_available(mmi).round(2),
+    )
+    names = ("intensity", "deaths", "donors_available", "site_available")
+    return [
+        {"scenario": scenario, "district": district.id} | dict(zip(names, values, strict=True))
+        for district, values in zip(case.districts, np.column_stack(columns).tolist(), strict=True)
+    ]
+
+
+def impacts(case: Case, quake: Earthquake, scenario: str = "") -> list[Row]:
+    if not MAGNITUDES[0] <= quake.magnitude <= MAGNITUDES[1]:
+        raise OptionError(f"The magnitude is {quake.magnitude}. Give one from {MAGNITUDES[0]} to {MAGNITUDES[1]}.")
+    if isinstance(quake.source, str):
+        if quake.source not in (faults := faults_of(case)):
+            raise OptionError(f'The case has no fault "{quake.source}". It has: {listed(faults) or "none"}.')
+        source = faults[quake.source]
+    else:
+        source = shapely.Point(quake.source[::-1])
+    mmi = shaking.intensity(quake.magnitude, np.hypot(surface_km(case, source), quake.depth_km))
+    population = population_of(case)
+    deaths = (
+        population * shaking.death_rate(mmi, quake.vulnerability) * (1 if quake.at_night else shaking.DAY_SHARE)
+    )
+    if quake.total_deaths is not None:
+        deaths = scaled_to(quake.total_deaths, deaths, population)
+    return impact_rows(case, scenario, mmi, deaths)
+
+
+def add_earthquake(case: Case, quake: Earthquake, name: str, probability: float) -> Case:
+    """The other scenarios share what is left of the probability."""
+    if not 0 <= probability <= 1:
+        raise OptionError(f"The probability is {probability}. Give one from 0 to 1.")
+    taken, total = {row.id for row in case.scenarios}, sum(row.probability for row in case.scenarios)
+    id_ = next(id_ for n in count(1) if (id_ := f"new-{n}") not in taken)
+    others = [
+        dict(row) | {"probability": round(row.probability / total * (1 - probability), 12)}
+        for row in case.scenarios
+    ]
+    changes = {
+        "scenarios": [*others, {"id": id_, "name": name, "probability": probability}],
+        "impacts": [*map(dict, case.impacts), *impacts(case, quake, id_)],
+    }
+    return marked_as_modelled(change(case, changes))
+
+
+def marked_as_modelled(case: Case) -> Case:
+    basis = "Some or all are modelled: intensity after Allen, Wald and Worden 2012, deaths after USGS PAGER."
+    marks = [
+        *(Source(field=f"impacts.{name}", status="derived", basis=basis) for name in ("intensity", "deaths")),
+        *(
+            Source(field=f"impacts.{name}_available", status="assumption", basis="Falls as the shaking grows.")
+            for name in ("donors", "site")
+        ),
+    ]
+    kept = [source for source in case.sources if source.field not in {mark.field for mark in marks}]
+    return case.model_copy(update={"sources": (*marks, *kept)})

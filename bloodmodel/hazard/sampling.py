@@ -1,0 +1,112 @@
+"""Many random earthquakes. The way in which they are drawn is an assumption, not a hazard study."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import shapely
+from scipy.optimize import brentq
+
+from bloodmodel.case.change import change
+from bloodmodel.case.problems import listed
+from bloodmodel.case.schema import Case
+from bloodmodel.hazard import shaking
+from bloodmodel.hazard.earthquake import (
+    DEPTH_KM,
+    MAGNITUDES,
+    faults_of,
+    impact_rows,
+    marked_as_modelled,
+    population_of,
+    surface_km,
+)
+from bloodmodel.model.inputs import Array
+from bloodmodel.plan.options import OptionError
+
+ANYWHERE = "Anywhere near the city"
+_MARGIN_DEGREES = 0.15
+_NIGHT_SHARE = 1 / 3  # eight hours, as in the paper
+_HIGHEST_MMI = 9.0  # beyond it, a steep death curve would let one draw decide the whole sample
+_CALIBRATION_DRAWS = 4000
+
+
+@dataclass(frozen=True)
+class Sampling:
+    count: int = 200
+    seed: int = 1
+    sources: Sequence[str] = ()  # faults' names, or ANYWHERE; each is equally likely. None given means all
+    magnitudes: tuple[float, float] = (6.0, 7.5)
+    vulnerability: shaking.Vulnerability = shaking.VULNERABILITY["Iran"]
+    mean_deaths: float | None = None  # in place of the equations' mean
+
+
+def sources_of(case: Case) -> list[str]:
+    return [*faults_of(case), ANYWHERE]
+
+
+def sampled_case(case: Case, sampling: Sampling) -> Case:
+    """The case with equally likely sampled earthquakes in place of its scenarios, and of what refers to them."""
+    if unknown := set(sampling.sources) - set(sources_of(case)):
+        raise OptionError(f"The case has no fault {listed(sorted(unknown))}. Use: {listed(sources_of(case))}.")
+    if not MAGNITUDES[0] <= sampling.magnitudes[0] <= sampling.magnitudes[1] <= MAGNITUDES[1]:
+        raise OptionError(f"Give magnitudes from {MAGNITUDES[0]} to {MAGNITUDES[1]}, the lower one first.")
+    if not 2 <= sampling.count <= 10_000:
+        raise OptionError(f"{sampling.count} earthquakes cannot be sampled. Give a number from 2 to 10,000.")
+    population = population_of(case)
+    names, mmi, deaths = _draw(case, sampling, sampling.count, np.random.default_rng([sampling.seed, 0]))
+    if sampling.mean_deaths is not None:
+        # Scaled on draws of its own, so that the sample stays random and its confidence intervals hold.
+        usual = _draw(case, sampling, _CALIBRATION_DRAWS, np.random.default_rng([0, 1]))[2]
+        deaths = np.minimum(deaths * _factor_for(sampling.mean_deaths, usual, population), population)
+    ids = [f"q{n:05}" for n in range(1, sampling.count + 1)]
+    changes = {
+        "scenarios": [
+            {"id": id_, "name": name, "probability": 1 / len(ids)} for id_, name in zip(ids, names, strict=True)
+        ],
+        "impacts": [row for s, id_ in enumerate(ids) for row in impact_rows(case, id_, mmi[s], deaths[s])],
+        "centre_impacts": [],
+        "centre_demand": [],
+    }
+    return marked_as_modelled(change(case, changes))
+
+
+def _draw(
+    case: Case, sampling: Sampling, count: int, random: np.random.Generator
+) -> tuple[list[str], Array, Array]:
+    """Names, then intensity and deaths by [earthquake, district]."""
+    sources = random.choice(np.array(sampling.sources or sources_of(case), dtype=object), count)
+    to_fault = {name: surface_km(case, trace) for name, trace in faults_of(case).items()}
+    points = np.array([(d.lon, d.lat) for d in case.districts])
+    epicentres = random.uniform(
+        points.min(axis=0) - _MARGIN_DEGREES, points.max(axis=0) + _MARGIN_DEGREES, (count, 2)
+    )
+    surface = [
+        to_fault[source] if source in to_fault else surface_km(case, shapely.Point(epicentre))
+        for source, epicentre in zip(sources, epicentres, strict=True)
+    ]
+    rupture_km = np.hypot(surface, DEPTH_KM)
+    # Gutenberg and Richter's law with b = 1: each step of magnitude is ten times rarer.
+    low, high = sampling.magnitudes
+    magnitude = low - np.log10(1 - random.random(count) * (1 - 10 ** (low - high)))
+    at_night = random.random(count) < _NIGHT_SHARE
+    # Half of the equation's variance is shared by the whole city, and half is each district's own.
+    scatter = (random.standard_normal((count, 1)) + random.standard_normal(rupture_km.shape)) / np.sqrt(2)
+    mmi = shaking.intensity(magnitude[:, None], rupture_km) + scatter * shaking.intensity_sigma(rupture_km)
+    mmi = mmi.clip(1, _HIGHEST_MMI)
+    rate = shaking.death_rate(mmi, sampling.vulnerability) * np.where(at_night, 1, shaking.DAY_SHARE)[:, None]
+    names = [
+        f"{source} (M{size:.1f}, {'night' if night else 'day'}) #{n}"
+        for n, (source, size, night) in enumerate(zip(sources, magnitude, at_night, strict=True), 1)
+    ]
+    return names, mmi, rate * population_of(case)
+
+
+def _factor_for(mean: float, deaths: Array, population: Array) -> float:
+    def excess(log_factor: float) -> float:
+        return float(np.minimum(deaths * np.exp(log_factor), population).sum(axis=1).mean()) - mean
+
+    if not excess(-50) < 0 < excess(50):
+        raise OptionError(
+            f"A mean of {mean:,.0f} deaths cannot be reached. Give one above 0 and below the population."
+        )
+    return float(np.exp(brentq(excess, -50, 50)))

@@ -1,0 +1,1 @@
+"""The dashboard's state, its jobs and its shared widgets."""

@@ -1,0 +1,173 @@
+"""The Data page's tabs for whole cases, workspaces, single tables and boundaries."""
+
+from dataclasses import replace
+from functools import partial
+from itertools import count
+
+import pandas as pd
+import streamlit as st
+
+from bloodmodel import files, wording
+from bloodmodel.bundle import shipped_cases
+from bloodmodel.case.catalogue import TABLES
+from bloodmodel.case.problems import CaseError
+from bloodmodel.case.schema import Case
+from bloodmodel.figures.scene import base_scene
+from bloodmodel.files.loading import load
+from bloodmodel.ui import uploads
+from bloodmodel.ui.sharing import XLSX, download, file_stem
+from bloodmodel.ui.widgets import KEPT, choice, heading, md, show_map, show_problems, table
+from bloodmodel.ui.workshop import Workshop
+from bloodmodel.workspace.store import WorkspaceError
+
+_MODES = {"update": "Update rows", "add": "Update, and add new ids", "replace": "Replace the table"}
+_MOST_PREVIEWED = 2000
+
+
+def done(message: str, *used_uploads: str) -> None:
+    st.session_state["message"] = message
+    for name in used_uploads:
+        uploads.forget(name)
+
+
+def open_and_save(workshop: Workshop) -> None:
+    is_busy = workshop.worker.job is not None
+    left, right = st.columns(2, gap="medium")
+    with left, st.container(border=True):
+        heading("Save this case")
+        st.caption(
+            "The workbook has units and help, and is fit to fill in. Your edits are in it; the what-ifs are not."
+        )
+        if case := workshop.edited:
+            with st.container(horizontal=True):
+                download("Excel workbook", partial(files.case_as_xlsx, case), f"{file_stem(case.name)}.xlsx", XLSX)
+                download(
+                    "Zip of CSV files",
+                    partial(files.case_as_zip, case),
+                    f"{file_stem(case.name)}.zip",
+                    "application/zip",
+                )
+    with left, st.container(border=True):
+        heading("Open a case")
+        st.caption("It takes the place of the inputs. Your runs stay, and any of them can be restored.")
+
+        def open_(opened: Case) -> None:
+            workshop.open_case(opened)
+            done(f"Opened {opened.name}.", "case")
+
+        if opened := uploads.read_file("case", "Workbook or zip", files.read_case):
+            st.markdown(md(f"{opened.name}: {wording.size_of(opened)}."))
+            st.button("Open it", type="primary", on_click=open_, args=(opened,), disabled=is_busy)
+        for name in shipped_cases():
+            st.button(
+                f"Open {name.title()} as shipped",
+                on_click=partial(lambda name: open_(load(name)), name),
+                disabled=is_busy,
+            )
+    with right, st.container(border=True):
+        heading("The whole workspace")
+        st.caption(
+            "Inputs and runs are saved on this computer as they change. To move them to another, download them here and open them there."
+        )
+        download("Download the workspace", workshop.download, "workshop.bloodmodel", "application/gzip")
+        if file := uploads.take_file("workspace", "Workspace file"):
+            st.caption("Its runs are added to yours, and its inputs take the place of yours.")
+            if st.button("Open the workspace", type="primary", disabled=is_busy):
+                try:
+                    workshop.take_in(file[1])
+                except WorkspaceError as error:
+                    st.error(f"{md(error)} Nothing has changed.")
+                else:
+                    done("Opened the workspace.", "workspace")
+                    st.rerun()
+
+
+def names_in(case: Case, name: str) -> dict[str, str]:
+    ids = {getattr(row, TABLES[name].key[0]): row for row in getattr(case, name)}
+    return {id_: getattr(row, "name", id_) for id_, row in ids.items()}
+
+
+def one_table(workshop: Workshop, case: Case) -> None:
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        name = choice(
+            st.selectbox, "Table", "upload_table", {n: spec.label for n, spec in TABLES.items()}, width=240
+        )
+        mode = choice(st.selectbox, "What to do", "upload_mode", _MODES, width=240)
+        download("The table as it is", partial(files.table_as_csv, case, name), f"{name}.csv", "text/csv")
+    upload = uploads.read_file("table", "CSV or Excel file", files.open_upload, known_names=files.known_names(case))
+    if upload is None:
+        return
+    spec = TABLES[name]
+    selection = uploads.pick_columns("table", upload, name, {field: f.label for field, f in spec.fields.items()})
+    fixed, new_scenario = {}, None
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        for field in [field for field in spec.key if field not in selection.columns and len(spec.key) > 1]:
+            target = spec.references.get(field)
+            options = names_in(case, target) if target else {c: c for c in spec.fields[field].choices}
+            options |= {"": "A new scenario"} if name == "impacts" and field == "scenario" else {}
+            label, key = f"{spec.fields[field].label}, for all rows", f"{uploads.scope('table')}-{name}-all-{field}"
+            value = st.selectbox(label, list(options), None, options.__getitem__, key=key, width=240, **KEPT)
+            if value == "":
+                value = next(id_ for n in count(1) if (id_ := f"new-{n}") not in options)
+                title = st.text_input("Its name", "Uploaded earthquake", key=f"{key}-name", width=240, **KEPT)
+                weight = st.number_input("Its probability", 0.0, 1.0, 0.1, key=f"{key}-chance", width=160, **KEPT)
+                new_scenario = {"id": value, "name": title, "probability": weight}
+            fixed |= {field: value} if value else {}
+    preview = files.preview_import(case, upload, replace(selection, fixed=fixed), mode, new_scenario)
+    uploads.match_names("table", preview.unmatched, partial(names_in, case))
+    if preview.case is None:
+        show_problems(preview.problems[:8], "This cannot be applied yet. Nothing has changed.")
+        return
+
+    def apply(changed: Case) -> None:
+        workshop.use(changed)
+        done(f"Applied {wording.counted(len(preview.differences), 'change')}.", "table")
+
+    with st.container(horizontal=True, vertical_alignment="center"):
+        label = f"Apply {wording.counted(len(preview.differences), 'change')}"
+        st.button(label, type="primary", on_click=apply, args=(preview.case,), disabled=not preview.differences)
+        st.caption(md(" ".join(preview.notes)))
+    rows = [
+        (
+            TABLES[d.table].label,
+            " / ".join(d.key),
+            TABLES[d.table].fields[d.column].label,
+            wording.entry(d.old),
+            wording.entry(d.new),
+        )
+        if d.column
+        else (TABLES[d.table].label, " / ".join(d.key), f"row {d.kind}", "", "")
+        for d in preview.differences[:_MOST_PREVIEWED]
+    ]
+    if rows:
+        table(
+            pd.DataFrame(rows, columns=["Table", "Row", "What", "Now", "After"]),
+            row_height=26,
+            height=min(38 + 26 * len(rows), 260),
+        )
+
+
+def boundaries(workshop: Workshop, case: Case) -> None:
+    st.caption(
+        "GeoJSON, a zipped shapefile, a GeoPackage or KML. Boundaries change the map only: distances are between the districts' points."
+    )
+    layer = uploads.read_file("boundaries", "Boundary file", files.open_boundaries)
+    if layer is None or (outline := uploads.pick_outline("boundaries", layer, case)) is None:
+        return
+    answers = uploads.resolutions("boundaries")
+    uploads.match_names(
+        "boundaries", files.match_boundaries(case, outline, answers).unmatched, partial(names_in, case)
+    )
+    try:
+        drawn = files.with_boundaries(case, outline, answers)
+    except CaseError as error:
+        show_problems(error.problems, "These boundaries cannot be used yet. Nothing has changed.")
+        return
+
+    def apply() -> None:
+        with workshop.editing() as setup:
+            setup.draft.boundaries = drawn.boundaries
+        done("The map now shows these boundaries.", "boundaries")
+
+    st.button("Use these boundaries", type="primary", on_click=apply)
+    show_map(base_scene(drawn), "boundaries", width=900, height=340)

@@ -1,0 +1,101 @@
+"""What surrounds every page: the navigation, the sidebar, and notices about the state of the plan."""
+
+import time
+from pathlib import Path
+from typing import Any
+
+import streamlit as st
+
+from bloodmodel.bundle import ROOT
+from bloodmodel.case.problems import CaseError
+from bloodmodel.figures.symbols import LEGEND_CSS, icon
+from bloodmodel.plan.conflict import InfeasibleError
+from bloodmodel.plan.plan import Plan
+from bloodmodel.ui.levers import levers
+from bloodmodel.ui.session import current_workshop, remember_browser
+from bloodmodel.ui.sharing import downloads
+from bloodmodel.ui.solve_panel import solve_panel
+from bloodmodel.ui.widgets import md, show_problems
+from bloodmodel.ui.workshop import SOLVE, Workshop
+
+PAGES = ("plan", "inputs", "response", "compare", "analysis", "data", "method")
+_CSS = (Path(__file__).parent / "style.css").read_text("utf-8") + LEGEND_CSS
+_SECONDS_FOR_A_FIRST_PLAN = 0.4
+
+
+def navigation() -> Any:
+    st.session_state["navigated"] = True
+    pages = [st.Page(ROOT / "pages" / f"{name}.py", title=name.title(), default=name == PAGES[0]) for name in PAGES]
+    return st.navigation(pages, position="top")
+
+
+def open_page(title: str) -> Workshop:
+    """Every page starts with this."""
+    st.set_page_config(f"{title} · bloodmodel", icon("facility"), "wide", initial_sidebar_state=290)
+    if not st.session_state.get("navigated"):  # a deep link to a fresh server runs the page without app.py
+        navigation()
+    st.html(f"<style>{_CSS}</style>")
+    try:
+        workshop = current_workshop()
+    except CaseError as error:
+        show_problems(error.problems, "The case cannot be opened. Mend it, then reload this page.")
+        st.stop()
+    if job := workshop.worker.job:  # most jobs have something to show sooner than a page could be drawn twice
+        job.has_news.wait(max(job.started + _SECONDS_FOR_A_FIRST_PLAN - time.monotonic(), 0))
+    with workshop.lock:
+        st.session_state["drawn"] = workshop.worker.job, workshop.plan, workshop.is_out_of_date
+    with st.sidebar:
+        solve_panel(workshop)
+        levers(workshop)
+        downloads(workshop)
+        remember_browser()
+    with st.container(key="notices"):
+        _notices(workshop)
+    return workshop
+
+
+def _notices(workshop: Workshop) -> None:
+    if workshop.warning:
+        st.warning(md(workshop.warning), icon=":material/save:")
+    if workshop.case_has_changed_on_disk:
+        with st.container(horizontal=True, vertical_alignment="center"):
+            st.info("The case's files have changed since this workshop began.")
+            st.button("Open the new files", on_click=workshop.accept_case_on_disk, args=(True,))
+            st.button("Keep my inputs", on_click=workshop.accept_case_on_disk, args=(False,))
+    if workshop.problems:
+        show_problems(workshop.problems, "Mend this before solving. What you entered is kept.", in_file=False)
+    for notice in workshop.case.notices if workshop.case else ():
+        st.info(md(notice), icon=":material/percent:")
+    if (failure := workshop.failure) and failure.error:
+        show_failure(failure.error, failure.cancelled)
+    if message := st.session_state.pop("message", None):
+        st.toast(md(message))
+
+
+def show_failure(error: Exception, cancelled: bool = False, heading: str = "No plan keeps all the limits.") -> None:
+    if isinstance(error, InfeasibleError):
+        lines = [f"- {md(conflict.message)}" for conflict in error.conflicts[:12]]
+        st.error("\n".join([f"**{heading}**", *lines]), icon=":material/block:")
+    elif cancelled:
+        st.info("Cancelled before there was anything to show.")
+    else:
+        st.error(md(error), icon=":material/error:")
+
+
+def shown_plan(workshop: Workshop) -> Plan:
+    """The plan for a page of results, under a warning if it is out of date. With none, the page ends here."""
+    job, plan, is_out_of_date = st.session_state["drawn"]
+    is_solving = job is not None and job.name == SOLVE
+    with st.container(key="staleness"):
+        if plan is None:
+            st.info(
+                "Working out the plan…" if is_solving else "There is no plan for these inputs yet. Press Solve."
+            )
+            st.stop()
+        if is_out_of_date:
+            remedy = "The new one is on its way." if is_solving else "" if workshop.failure else "Press Solve."
+            st.warning(
+                f"**Out of date.** This plan was made for earlier inputs. {remedy}", icon=":material/history:"
+            )
+    result: Plan = plan
+    return result

@@ -1,0 +1,160 @@
+"""The sidebar's levers: the changes that a workshop makes most often."""
+
+from collections.abc import Callable
+from typing import Any
+
+import streamlit as st
+
+from bloodmodel.analysis.what_if import major_faults, suggested_budget
+from bloodmodel.case.draft import Draft
+from bloodmodel.case.schema import Case
+from bloodmodel.figures.charts import MOST_SCENARIOS
+from bloodmodel.plan.options import CUTS, METHODS
+from bloodmodel.ui.editors import CHANGED, number_field, setting_field
+from bloodmodel.ui.widgets import bound, md
+from bloodmodel.ui.workshop import Workshop
+from bloodmodel.workspace.setup import SWITCHES
+
+_MAIN_COSTS = {
+    "prestock.cost": "Pre-stock",
+    "products.blood.outside_cost": "Blood from outside",
+    "products.blood.delay_cost": "Blood that waits",
+    "collection.cost_per_unit": "Collection",
+    "mobile.cost_per_day": "A mobile unit",
+}
+_GAPS = {0.01: "1%", 0.001: "0.1%", 0.0001: "0.01%", 0.0: "Exact"}
+_WHAT_IF_HELP = """They combine, and lie on top of the Inputs page's figures.
+
+**Blood-bank practice** keeps the red cells at separation, and separates only fresh blood.
+
+**Tight outside supply** limits outside blood so that, in the worst scenario, the city must supply 60% of all that
+it could stock and collect."""
+
+
+def levers(workshop: Workshop) -> None:
+    _what_ifs(workshop)
+    with st.expander("Scenario probabilities"):
+        if len(workshop.setup.draft.tables["scenarios"]) > MOST_SCENARIOS:
+            st.caption("With this many scenarios, edit them on the Inputs page.")
+        else:
+            _column_fields(workshop, "scenarios", "probability", "%", 100)
+    with st.expander("Main costs"):
+        _facility_cost(workshop)
+        for path, label in _MAIN_COSTS.items():
+            setting_field(workshop, path, "lever", label, with_status=False)
+    with st.expander("Fleet"):
+        _column_fields(workshop, "centres", "mobile_units", "mobile units", 1)
+        setting_field(workshop, "mobile.capacity", "lever", "Capacity", with_status=False)
+    with st.expander("Solver and risk"):
+        _solver(workshop)
+
+
+def _what_ifs(workshop: Workshop) -> None:
+    on, case = workshop.setup.what_ifs, workshop.edited or workshop.setup.baseline
+
+    def setter(key: str) -> Callable[[Any], None]:
+        def store(value: Any) -> None:
+            with workshop.editing() as setup:
+                setup.what_ifs[key] = value
+                if value is None:
+                    del setup.what_ifs[key]
+
+        return store
+
+    def switch(chosen: list[str]) -> None:
+        with workshop.editing() as setup:
+            added = [key for key in chosen if key not in setup.what_ifs]
+            rivals = {"outside_tight": "outside_unlimited", "outside_unlimited": "outside_tight"}
+            for key in [key for key in SWITCHES if key not in chosen or rivals.get(key) in added]:
+                setup.what_ifs.pop(key, None)
+            setup.what_ifs |= {key: _usual_argument(key, case) for key in added}
+
+    turnout = round(100 * on.get("turnout", 1))
+    bound(
+        *(st.slider, "Donor turnout" + CHANGED * (turnout != 100), "turnout", turnout),
+        lambda percent: setter("turnout")(None if percent == 100 else percent / 100),
+        **{"min_value": 0, "max_value": 200, "step": 5, "format": "%d%%"},
+        help="Scales every district's donation capacity.",
+    )
+    active = [key for key in SWITCHES if key in on]
+    options = {"options": list(SWITCHES), "format_func": SWITCHES.get, "selection_mode": "multi", "wrap": True}
+    bound(st.pills, "What if…", "what_ifs", active, switch, help=_WHAT_IF_HELP, **options)
+    if "centre_lost" in on:
+        names = {on["centre_lost"]: on["centre_lost"]} | {centre.id: centre.name for centre in case.centres}
+        options = {"options": sorted(names), "format_func": names.get}
+        bound(st.selectbox, "Which centre", "centre_lost", on["centre_lost"], setter("centre_lost"), **options)
+    if "likelier_fault" in on:
+        faults = list(dict.fromkeys([*major_faults(case), on["likelier_fault"]]))
+        bound(st.selectbox, "Which fault", "fault", on["likelier_fault"], setter("likelier_fault"), options=faults)
+    if "budget" in on:
+        number_field(f"Budget ({md(case.currency)})", "budget", on["budget"], setter("budget"))
+
+
+def _usual_argument(key: str, case: Case) -> Any:
+    match key:
+        case "centre_lost":
+            return max(case.centres, key=lambda centre: centre.blood_storage).id
+        case "likelier_fault":
+            return next(iter(major_faults(case)), case.scenarios[0].name)
+        case "budget":
+            return suggested_budget(case)
+    return True
+
+
+def _column_fields(workshop: Workshop, table: str, column: str, unit: str, scale: int) -> None:
+    loaded = {row.id: getattr(row, column) for row in getattr(workshop.setup.baseline, table)}
+    for at, row in enumerate(workshop.setup.draft.tables[table]):
+
+        def store(value: float | None, at: int = at) -> None:
+            with workshop.editing() as setup:
+                setup.draft.tables[table][at][column] = (
+                    value if value is None or scale == 1 else round(value / scale, 12)
+                )
+
+        value = row[column]
+        label = md(f"{row['name']} ({unit})") + CHANGED * (value != loaded.get(row["id"]))
+        shown = round(value * scale, 10) if isinstance(value, int | float) else None
+        number_field(label, f"lever-{table}-{row['id']}", shown, store, scale == 1, step=1 if scale == 1 else 1.0)
+
+
+def _facility_cost(workshop: Workshop) -> None:
+    def mean(draft: Draft) -> float:
+        costs = [cost for row in draft.tables["districts"] if isinstance(cost := row["site_cost"], int | float)]
+        return round(sum(costs) / max(len(costs), 1), 2)
+
+    def store(value: float | None) -> None:
+        with workshop.editing() as setup:
+            old = mean(setup.draft)
+            for row in setup.draft.tables["districts"] if value is not None else ():
+                known = old and isinstance(row["site_cost"], int | float)
+                row["site_cost"] = round(row["site_cost"] * value / old, 2) if known else value
+
+    setup = workshop.setup
+    label = f"A facility ({md(setup.draft.settings['currency'])})"
+    label += CHANGED * (mean(setup.draft) != mean(Draft.of(setup.baseline)))
+    number_field(
+        label, "lever-site_cost", mean(setup.draft), store, help="The mean. Each district's is scaled with it."
+    )
+
+
+def _solver(workshop: Workshop) -> None:
+    def field(widget: Callable[..., Any], label: str, name: str, **options: Any) -> None:
+        def store(value: Any) -> None:
+            with workshop.editing() as setup:
+                setup.solver[name] = setup.solver[name] if value is None else value
+
+        bound(widget, label, f"solver-{name}", workshop.setup.solver[name], store, **options)
+
+    gap = workshop.setup.solver["gap"]
+    gaps = _GAPS | ({} if gap in _GAPS else {gap: f"{gap:.3%}"})
+    help_ = "How close to the best possible cost the plan must be proven. Closer takes longer."
+    field(st.selectbox, "Gap", "gap", options=list(gaps), format_func=gaps.get, help=help_)
+    field(st.number_input, "Time limit (seconds)", "time_limit", min_value=0.1, step=30.0, format="%g")
+    help_ = "0 minimises the expected cost. More gives weight to the mean cost of the worst outcomes (CVaR)."
+    field(st.slider, "Risk weight", "risk_weight", min_value=0.0, max_value=0.99, help=help_)
+    help_ = "At 0.9, the worst outcomes are the costliest tenth by probability."
+    field(st.slider, "Risk level", "risk_level", min_value=0.0, max_value=0.99, help=help_)
+    names = dict(zip(METHODS, ("L-shaped", "Extensive form (cross-check)"), strict=True))
+    field(st.selectbox, "Method", "method", options=METHODS, format_func=names.get)
+    names = dict(zip(CUTS, ("One for each scenario", "One in all, as in the paper"), strict=True))
+    field(st.selectbox, "Cuts", "cuts", options=CUTS, format_func=names.get)

@@ -1,0 +1,123 @@
+"""The guided way to a case for another city."""
+
+from typing import Any
+
+import pandas as pd
+import streamlit as st
+
+from bloodmodel import files, wording
+from bloodmodel.bundle import ROOT
+from bloodmodel.case.problems import CaseError
+from bloodmodel.figures.scene import base_scene
+from bloodmodel.ui import uploads
+from bloodmodel.ui.data_tabs import done
+from bloodmodel.ui.widgets import KEPT, bound, map_key, md, picked_district, show_map, show_problems
+from bloodmodel.ui.workshop import Workshop
+
+_UPLOADS = ("city-map", "city-population", "city-deaths")
+
+
+def new_city(workshop: Workshop) -> None:
+    st.caption(
+        "Four steps. All that you do not give is filled in with defaults, marked as assumptions, for you to edit afterwards."
+    )
+    with st.container(border=True):
+        help_ = "GeoJSON, a zipped shapefile, a GeoPackage or KML."
+        layer = uploads.read_file("city-map", "1\\. District boundaries", files.open_boundaries, help_)
+        if layer is None or (outline := uploads.pick_outline("city-map", layer)) is None:
+            return
+        st.caption(f"✓ {wording.counted(len(outline.shapes), 'district')}")
+    with st.container(border=True):
+        population = _figures(
+            "city-population",
+            "2\\. Population table",
+            outline,
+            "districts",
+            {"id": "District", "population": "Population"},
+        )
+        if population is None:
+            return
+    with st.container(border=True):
+        label = "3\\. Deaths in one earthquake, by district (optional)"
+        deaths = _figures("city-deaths", label, outline, "impacts", {"district": "District", "deaths": "Deaths"})
+        if deaths is None and uploads.has_file("city-deaths"):
+            return
+    with st.container(border=True):
+        st.markdown("4\\. Blood centres: click their districts on the map, or pick them from the list")
+        _centres_and_create(workshop, outline, population, deaths)
+
+
+def _figures(
+    name: str, label: str, outline: files.Outline, table: str, fields: dict[str, str]
+) -> dict[str, float] | None:
+    upload = uploads.read_file(
+        name, label, files.open_upload, "CSV or Excel.", known_names=list(outline.names.values())
+    )
+    if upload is None:
+        return None
+    figures = files.read_figures(upload, uploads.pick_columns(name, upload, table, fields), outline)
+    uploads.match_names(name, figures.unmatched, lambda _: outline.names)
+    if figures.problems:
+        show_problems(figures.problems[:5], "This table cannot be used yet.")
+    elif figures.missing:
+        names = wording.joined(outline.names[id_] for id_ in figures.missing)
+        st.error(f"It has no figure for {md(names)}. Add them to the file, or leave those districts out in step 1.")
+    else:
+        st.caption(f"✓ {wording.whole(sum(figures.by_district.values()))} in all")
+        return figures.by_district
+    return None
+
+
+def _centres_and_create(
+    workshop: Workshop, outline: files.Outline, population: dict[str, float], deaths: dict[str, float] | None
+) -> None:
+    key, views = uploads.scope("city-map"), st.session_state.setdefault("views", {})
+    hosts = [id_ for id_ in views.get(key, [max(population, key=population.__getitem__)]) if id_ in outline.names]
+    left, right = st.columns([2, 3], gap="medium")
+    with left:
+        look: dict[str, Any] = {"options": list(outline.names), "format_func": outline.names.get}
+        bound(
+            st.multiselect,
+            "Districts with a centre",
+            f"{key}-hosts",
+            hosts,
+            lambda ids: views.update({key: ids}),
+            **look,
+        )
+        centres = pd.DataFrame(
+            [(f"{outline.names[id_]} centre", *outline.point(id_)) for id_ in hosts], columns=["name", "lat", "lon"]
+        )
+        labels = {"name": "Name", "lat": "Latitude", "lon": "Longitude"}
+        centres = st.data_editor(
+            centres, hide_index=True, column_config=labels, key=f"{key}-{hosts}", row_height=28
+        )
+        name = st.text_input("The city's name", "New city", key=f"{key}-city", **KEPT)
+        with st.container(horizontal=True):
+            currency = st.text_input("Currency", "USD", key=f"{key}-currency", **KEPT)
+            help_ = "Converts the default costs, which are in US dollars."
+            rate = st.number_input(
+                "To the US dollar", 1e-6, 1e7, 1.0, 1.0, "%g", key=f"{key}-rate", help=help_, **KEPT
+            )
+        try:
+            case = files.new_city(
+                name, outline, population, centres.to_dict("records"), deaths, currency=currency, per_dollar=rate
+            )
+        except CaseError as error:
+            show_problems(error.problems[:5], "The city cannot be created yet.", in_file=False)
+            return
+
+        def create() -> None:
+            workshop.open_case(case)
+            done(f"Created {case.name}. Check its assumptions on the Inputs page.", *_UPLOADS)
+
+        if st.button("Create the city and solve", type="primary", disabled=bool(workshop.worker.job)):
+            create()
+            st.switch_page(ROOT / "pages" / "plan.py")
+    with right:
+        scene = base_scene(case, population, "Population")
+
+        def clicked() -> None:
+            if id_ := picked_district(map_key("city", scene)):
+                views[key] = [host for host in hosts if host != id_] if id_ in hosts else [*hosts, id_]
+
+        show_map(scene, "city", width=560, height=380, on_select=clicked)

@@ -1,0 +1,123 @@
+"""Asking for an analysis, and showing how it ended."""
+
+import inspect
+from collections.abc import Callable
+from typing import Any
+
+import pandas as pd
+import streamlit as st
+
+from bloodmodel import wording
+from bloodmodel.plan.plan import GIVEN, Plan
+from bloodmodel.ui.frame import show_failure
+from bloodmodel.ui.widgets import md, table
+from bloodmodel.ui.workshop import Outcome, Workshop
+
+# An analysis is many solves. One that is not proven by then is shown with the gap that it reached.
+SECONDS_A_SOLVE = 10
+_SCENARIOS_IN_THAT_TIME = 8
+
+
+def ask(
+    workshop: Workshop,
+    name: str,
+    label: str,
+    function: Callable[..., Any],
+    *arguments: Any,
+    needs_plan: bool = False,
+    details: Any = None,
+    failure_heading: str = "No plan keeps all the limits.",
+    beside: Callable[[], Any] = lambda: None,
+    **options: Any,
+) -> Outcome | None:
+    """A button that starts an analysis. Returns its outcome, if it has one for the inputs as they stand."""
+    plan, job = workshop.current_plan, st.session_state["drawn"][0]
+    is_ready = workshop.case is not None and not (needs_plan and (plan is None or plan.method == GIVEN))
+    if workshop.case and "gap" in inspect.signature(function).parameters:
+        size = max(len(workshop.case.scenarios) / _SCENARIOS_IN_THAT_TIME, 1) * max(
+            len(workshop.case.districts) / 25, 1
+        )
+        solver = workshop.setup.solver
+        options = {"gap": solver["gap"], "time_limit": min(solver["time_limit"], SECONDS_A_SOLVE * size)} | options
+    is_running = job is not None and job.name == name
+    row = st.container(horizontal=True)
+    row.button(
+        "Working…" if is_running else label,
+        key=f"ask-{name}",
+        type="primary",
+        disabled=job is not None or not is_ready,
+        help=None if is_ready else "Solve first.",
+        on_click=lambda: workshop.analyse(name, "Working", function, *arguments, details=details, **options),
+    )
+    with row:
+        beside()
+    outcome = workshop.outcomes.get(name)
+    if outcome is None or is_running:
+        return None
+    if outcome.inputs != workshop.inputs:
+        st.caption("The inputs have changed since this was last worked out.")
+        return None
+    if outcome.error:
+        show_failure(outcome.error, outcome.cancelled, failure_heading)
+        return None
+    if outcome.cancelled:
+        st.caption("Cancelled: this is the part that was finished.")
+    return outcome
+
+
+def site_verdict(row: Any, plan: Plan) -> str:
+    """A sentence on one row of `site_alternatives`."""
+    action = "Closing it" if row.is_open else "Opening it"
+    if row.plan is None:
+        return f"{action} leaves no plan. {row.note}"
+    most = wording.money(abs(row.extra_most), plan.case)
+    if row.near_tie:
+        cost = f"is a near-tie: it adds at most {most}, and perhaps nothing"
+    elif row.extra_most < 0:
+        cost = f"saves at least {most}"
+    else:
+        cost = f"adds between {wording.short(row.extra_least)} and {most} to the expected cost"
+    return f"{action} {cost}. The best such plan {row.switch}."
+
+
+def variants_table(
+    workshop: Workshop, name: str, rows: pd.DataFrame, labels: list[str], clicked: int | None, **columns: Any
+) -> None:
+    """The rows of a series of solves. One that is chosen here, or was `clicked` on a chart, can become a run."""
+    plans = rows["plan"].tolist()
+    frame = pd.DataFrame(
+        {
+            "Variant": labels,
+            "Expected cost": rows["cost"],
+            **columns,
+            "Gap": [wording.gap_percent(plan.gap) if plan else "no plan" for plan in plans],
+            "Facilities": [", ".join(sites or ()) for sites in rows["sites"]],
+            "Pre-stock": rows["stock"],
+            "Waiting": rows["waiting"],
+            "From outside": rows["outside"],
+        }
+    )
+    whole = ["Expected cost", *columns, "Pre-stock", "Waiting", "From outside"]
+    picked = table(frame, whole, key=f"{name}-rows", on_select="rerun", selection_mode="single-row", row_height=28)
+    for label, note in zip(labels, rows["note"], strict=True):
+        if note:
+            st.caption(md(f"{label}: {note}"))
+    if (rows["status"] == "time_limit").any():
+        st.caption("Some solves ran out of time, so their plans are not proven optimal: see their gaps.")
+    at = next(iter(picked["selection"]["rows"]), clicked)
+    if at is None or at >= len(plans) or plans[at] is None:
+        st.caption("Click a point, or tick a row, to load it as a run.")
+        return
+
+    def load() -> None:
+        if (id_ := workshop.keep(plans[at], labels[at])) is not None:
+            workshop.restore(id_)
+            st.session_state["message"] = f"Loaded as run {workshop.run_name(id_)}"
+
+    st.button(
+        f"Load as a run: {md(labels[at])}", key=f"{name}-load", on_click=load, disabled=bool(workshop.worker.job)
+    )
+
+
+def clicked_point(event: Any) -> int | None:
+    return next((int(point["point_index"]) for point in event["selection"]["points"]), None)

@@ -1,0 +1,1 @@
+"""A workshop's inputs and runs, and how they are kept. No Streamlit, and no pickle."""

@@ -1,0 +1,85 @@
+"""Edits to a draft that keep its tables in step with one another."""
+
+import json
+from typing import Any
+
+from bloodmodel.analysis.differences import Difference, row_key
+from bloodmodel.case.catalogue import TABLES
+from bloodmodel.case.cells import as_text, is_blank
+from bloodmodel.case.draft import Draft, Row
+from bloodmodel.case.problems import CaseError, Problem, shown
+from bloodmodel.case.schema import PRODUCTS
+
+
+def has_own_ids(table: str) -> bool:
+    return table in ("districts", "centres", "scenarios", "blood_groups")
+
+
+def undo(draft: Draft, difference: Difference) -> None:
+    if not difference.table:
+        draft.settings[difference.field] = difference.before
+    for row in draft.tables.get(difference.table, ()):
+        if row_key(difference.table, row) == difference.where:
+            row[difference.field] = difference.before
+
+
+def _references(draft: Draft, table: str, id_: str) -> list[tuple[str, Row, str]]:
+    """Each cell that holds this id: its table, row and column."""
+    cells = []
+    for name, spec in TABLES.items():
+        for row in draft.tables.get(name, ()):
+            cells += [
+                (name, row, at)
+                for at, target in spec.targets(row).items()
+                if target == table and row.get(at) == id_
+            ]
+    return cells
+
+
+def _new_id(draft: Draft, table: str, wanted: Any) -> str:
+    spec = TABLES[table]
+    id_ = "" if is_blank(wanted) else as_text(wanted)
+    if not id_ or any(row[spec.key[0]] == id_ for row in draft.tables[table]):
+        message = f"{shown(id_)} is in use." if id_ else "An id cannot be blank."
+        raise CaseError([Problem(spec.file, None, spec.key[0], message, "Enter one that no other row has.")])
+    return id_
+
+
+def set_cell(draft: Draft, table: str, position: int, column: str, value: Any) -> None:
+    """A new id is carried into the rows that refer to it. Raises CaseError if it is blank or in use."""
+    row, value = draft.tables[table][position], None if is_blank(value) else value
+    if has_own_ids(table) and column == TABLES[table].key[0] and value != row[column]:
+        old, value = row[column], _new_id(draft, table, value)
+        for _, other, at in _references(draft, table, old):
+            other[at] = value
+        if table == "districts" and draft.boundaries:
+            document = json.loads(draft.boundaries)
+            for feature in document["features"]:
+                if feature["properties"]["id"] == old:
+                    feature["properties"]["id"] = value
+            draft.boundaries = json.dumps(document)
+    row[column] = value
+
+
+def add_like(draft: Draft, table: str, like: str, wanted_id: str) -> None:
+    """Add a row, and the rows that it needs in other tables, as copies of those of `like`."""
+    column, id_ = TABLES[table].key[0], _new_id(draft, table, wanted_id)
+    row = next(row for row in draft.tables[table] if row[column] == like)
+    names = {name: id_ if name == "name" else None for name in ("name", "local_name") if name in row}
+    draft.tables[table].append(row | {column: id_} | names)
+    for name, other, at in _references(draft, table, like):
+        if name in ("impacts", "centre_impacts", "centre_demand", "compatibility"):
+            draft.tables[name].append(other | {at: id_})
+    if table == "blood_groups":
+        draft.tables["compatibility"] += [{"product": p, "donor": id_, "recipient": id_} for p in PRODUCTS]
+
+
+def remove(draft: Draft, table: str, id_: str) -> None:
+    """Remove a row, and those that cannot do without it."""
+    orphans = set()
+    for name, row, at in _references(draft, table, id_):
+        row[at] = None
+        if at in TABLES[name].key:
+            orphans.add(id(row))
+    draft.tables = {name: [row for row in rows if id(row) not in orphans] for name, rows in draft.tables.items()}
+    draft.tables[table] = [row for row in draft.tables[table] if row[TABLES[table].key[0]] != id_]

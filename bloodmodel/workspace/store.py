@@ -1,0 +1,220 @@
+"""One workspace in one SQLite file. Each change is a transaction, so a kill loses at most that change."""
+
+import gzip
+import io
+import json
+import os
+import sqlite3
+import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from datetime import UTC, datetime
+from pathlib import Path
+from typing import Any
+
+import platformdirs
+
+from bloodmodel import wording
+from bloodmodel.case.problems import CaseError
+from bloodmodel.plan.audit import AuditError
+from bloodmodel.plan.plan import Plan
+from bloodmodel.workspace import documents
+from bloodmodel.workspace.setup import Setup
+
+FORMAT = 1  # of the database and of the downloaded file
+MOST_UNPACKED = 200 * 2**20
+_KIND = "bloodmodel workspace"
+_SCHEMA = """
+CREATE TABLE state (key TEXT PRIMARY KEY, value BLOB NOT NULL);
+CREATE TABLE runs (
+    id INTEGER PRIMARY KEY AUTOINCREMENT, name TEXT NOT NULL, created TEXT NOT NULL,
+    summary TEXT NOT NULL, setup BLOB NOT NULL, plan BLOB NOT NULL
+);
+"""
+_DAMAGE = (
+    ValueError,
+    LookupError,
+    TypeError,
+    AttributeError,
+    OverflowError,
+    RecursionError,
+    EOFError,
+    OSError,
+    zlib.error,
+)
+
+
+class WorkspaceError(Exception):
+    """A workspace cannot be read or written."""
+
+
+@dataclass(frozen=True)
+class Run:
+    id: int
+    name: str
+    created: str
+    summary: dict[str, Any]  # enough to list it without reading its plan
+
+
+def data_folder() -> Path:
+    return Path(os.environ.get("BLOODMODEL_DATA") or platformdirs.user_data_dir("bloodmodel", appauthor=False))
+
+
+def inputs_key(plan: Plan) -> str:
+    return key_of_inputs(plan.case.fingerprint(), plan.risk.weight, plan.risk.level)
+
+
+def key_of_inputs(fingerprint: str, risk_weight: float, risk_level: float) -> str:
+    """Equal for inputs that have the same optimum."""
+    return f"{fingerprint}/{risk_weight:g}/{risk_level:g}" if risk_weight else fingerprint
+
+
+def _packed(document: Any) -> bytes:
+    return zlib.compress(json.dumps(document, allow_nan=False).encode(), 1)
+
+
+def _unpacked(blob: bytes) -> Any:
+    return json.loads(zlib.decompress(blob))
+
+
+@contextmanager
+def _reading(what: str, remedy: str) -> Iterator[None]:
+    try:
+        yield
+    except (*_DAMAGE, CaseError, AuditError):
+        raise WorkspaceError(f"{what} is damaged, or is not a bloodmodel workspace. {remedy}") from None
+
+
+class Store:
+    """Not for two threads at once. With no path, it lasts only as long as the process."""
+
+    def __init__(self, path: Path | None) -> None:
+        try:
+            if path:
+                path.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
+            self._database = sqlite3.connect(path or ":memory:", check_same_thread=False, isolation_level=None)
+        except (OSError, sqlite3.Error) as error:
+            raise WorkspaceError(
+                f"The data folder cannot be used ({error}). Set BLOODMODEL_DATA to another."
+            ) from None
+        with self._transaction() as database:
+            version = database.execute("PRAGMA user_version").fetchone()[0]
+            if version > FORMAT:
+                raise WorkspaceError("The saved workshop is from a newer release. Upgrade bloodmodel to open it.")
+            if version == 0:
+                for statement in (*_SCHEMA.split(";"), f"PRAGMA user_version = {FORMAT}"):
+                    database.execute(statement)
+
+    @contextmanager
+    def _transaction(self) -> Iterator[sqlite3.Connection]:
+        try:
+            with self._database:
+                self._database.execute("BEGIN IMMEDIATE")
+                yield self._database
+        except sqlite3.Error as error:
+            remedy = "Check the data folder's rights and free space."
+            raise WorkspaceError(f"The saved workshop cannot be used ({error}). {remedy}") from None
+
+    def _rows(self, query: str, *arguments: Any) -> list[Any]:
+        with self._transaction() as database:
+            return database.execute(query, arguments).fetchall()
+
+    def get(self, key: str) -> Any:
+        rows = self._rows("SELECT value FROM state WHERE key = ?", key)
+        with _reading("The saved workshop", "Open a downloaded copy instead."):
+            return _unpacked(rows[0][0]) if rows else None
+
+    def put(self, key: str, value: Any) -> None:
+        self._rows("INSERT OR REPLACE INTO state VALUES (?, ?)", key, _packed(value))
+
+    def setup(self) -> Setup | None:
+        with _reading("The saved workshop", "Open a downloaded copy instead."):
+            return documents.read_setup(saved) if (saved := self.get("setup")) else None
+
+    def save_setup(self, setup: Setup) -> None:
+        self.put("setup", documents.setup_document(setup))
+
+    def runs(self) -> list[Run]:
+        rows = self._rows("SELECT id, name, created, summary FROM runs ORDER BY id")
+        return [Run(id_, name, created, json.loads(summary)) for id_, name, created, summary in rows]
+
+    def add_run(self, name: str, setup: Setup, plan: Plan) -> int:
+        with self._transaction() as database:
+            return _insert(database, name, datetime.now(UTC).isoformat(timespec="seconds"), setup, plan)
+
+    def read_run(self, id_: int) -> tuple[Setup, Plan]:
+        rows = self._rows("SELECT setup, plan FROM runs WHERE id = ?", id_)
+        with _reading("This run", "Delete it, and solve again."):
+            return documents.read_setup(_unpacked(rows[0][0])), documents.read_plan(_unpacked(rows[0][1]))
+
+    def rename_run(self, id_: int, name: str) -> None:
+        self._rows("UPDATE runs SET name = ? WHERE id = ?", name, id_)
+
+    def delete_run(self, id_: int) -> None:
+        self._rows("DELETE FROM runs WHERE id = ?", id_)
+
+    def download(self) -> bytes:
+        """Gzipped JSON."""
+        rows = self._rows("SELECT id, name, created, setup, plan FROM runs ORDER BY id")
+        shown = self.get("shown")
+        runs = [
+            {
+                "name": name,
+                "created": created,
+                "shown": id_ == shown,
+                "setup": _unpacked(setup),
+                "plan": _unpacked(plan),
+            }
+            for id_, name, created, setup, plan in rows
+        ]
+        document = {"kind": _KIND, "format": FORMAT, "setup": self.get("setup"), "runs": runs}
+        return gzip.compress(json.dumps(document).encode(), 6)
+
+    def take_in(self, content: bytes) -> None:
+        """Add a downloaded workspace's runs to these, and take its inputs. All of it, or nothing."""
+        with _reading("The file", "Download the workspace again."):
+            text = gzip.GzipFile(fileobj=io.BytesIO(content)).read(MOST_UNPACKED + 1)
+            if len(text) > MOST_UNPACKED:
+                raise WorkspaceError(
+                    f"The file unpacks to over {MOST_UNPACKED >> 20} MB. Delete runs, and download it again."
+                )
+            document = json.loads(text)
+            if document["kind"] != _KIND:
+                raise ValueError(_KIND)
+            if document["format"] > FORMAT:
+                raise WorkspaceError("The file is from a newer release. Upgrade bloodmodel to open it.")
+            setup = documents.read_setup(document["setup"])
+            with self._transaction() as database:
+                state = {"setup": documents.setup_document(setup), "shown": None}
+                for run in document["runs"]:
+                    created = datetime.fromisoformat(run["created"]).isoformat(timespec="seconds")
+                    parts = documents.read_setup(run["setup"]), documents.read_plan(run["plan"])
+                    id_ = _insert(database, str(run["name"]), created, *parts)
+                    state |= {"shown": id_} if run["shown"] else {}
+                database.executemany(
+                    "INSERT OR REPLACE INTO state VALUES (?, ?)", [(k, _packed(v)) for k, v in state.items()]
+                )
+
+
+def _insert(database: sqlite3.Connection, name: str, created: str, setup: Setup, plan: Plan) -> int:
+    summary = {
+        "inputs": inputs_key(plan),
+        "case": plan.case.name,
+        "currency": plan.case.currency,
+        "status": plan.status,
+        "method": plan.method,
+        "cuts": setup.solver["cuts"],
+        "cost": plan.expected_cost,
+        "gap": plan.gap,
+        "sites": plan.open_sites,
+        "stock": wording.total_prestock(plan),
+    }
+    row = (
+        name,
+        created,
+        json.dumps(summary),
+        _packed(documents.setup_document(setup)),
+        _packed(documents.plan_document(plan)),
+    )
+    return database.execute("INSERT INTO runs VALUES (NULL, ?, ?, ?, ?, ?)", row).lastrowid or 0

@@ -1,0 +1,22 @@
+"""How sure are we, and what would more money buy?"""
+
+import streamlit as st
+
+from bloodmodel.ui import analyses, earthquakes
+from bloodmodel.ui.frame import open_page
+from bloodmodel.ui.widgets import tabs
+
+workshop = open_page("Analysis")
+st.subheader("How sure are we, and what would more money buy?", anchor=False)
+if workshop.case:
+    contents = {
+        "Bottlenecks": analyses.bottlenecks,
+        "Why these sites": analyses.sites,
+        "Sweep an input": analyses.sweep,
+        "Data to collect": analyses.tornado,
+        "Budget": analyses.budget,
+        "Risk": analyses.risk,
+        "Value of planning": analyses.information,
+        "Stress test": earthquakes.stress,
+    }
+    tabs("analysis_tab", contents, workshop, workshop.case)

@@ -1,0 +1,34 @@
+"""Whose figures are these? Bring your own."""
+
+from collections.abc import Callable
+
+import streamlit as st
+
+from bloodmodel.case.schema import Case
+from bloodmodel.ui import data_tabs
+from bloodmodel.ui.earthquakes import new_earthquake
+from bloodmodel.ui.frame import open_page
+from bloodmodel.ui.new_city import new_city
+from bloodmodel.ui.widgets import tabs
+from bloodmodel.ui.workshop import Workshop
+
+
+def on_valid_case(draw: Callable[[Workshop, Case], None]) -> Callable[[Workshop], None]:
+    def tab(workshop: Workshop) -> None:
+        if workshop.edited:
+            draw(workshop, workshop.edited)
+        else:
+            st.info("Mend the inputs first.")
+
+    return tab
+
+
+workshop = open_page("Data")
+contents = {
+    "Open and save": data_tabs.open_and_save,
+    "Upload a table": on_valid_case(data_tabs.one_table),
+    "Boundaries": on_valid_case(data_tabs.boundaries),
+    "New earthquake": on_valid_case(new_earthquake),
+    "New city": new_city,
+}
+tabs("data_tab", contents, workshop)

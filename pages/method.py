@@ -1,0 +1,76 @@
+"""Why believe it?"""
+
+import streamlit as st
+
+from bloodmodel import wording
+from bloodmodel.figures import charts
+from bloodmodel.report.assumptions import LIMITS
+from bloodmodel.ui.frame import open_page, shown_plan
+from bloodmodel.ui.widgets import heading, md, plan_chart, table
+
+MODEL = """
+The model is the two-stage stochastic program of Salehi et al. (2021, *Advances in Industrial Engineering*
+55(1)), with its equations repaired.
+
+- **Before the earthquake** it chooses permanent facilities, and pre-stock by centre and blood group.
+- **In each scenario** it sends out and moves whole mobile units, draws blood within the donor radius, delivers
+  and separates it, and gives it to compatible patients. Unmet demand waits, and in the end comes from outside.
+- **It minimises** what is spent beforehand plus the probability-weighted cost of the response.
+
+The **L-shaped method** proposes sites and stock, and each scenario answers with a cut: an *optimality cut* says
+what the proposal costs, and a *feasibility cut* that it breaks a limit. Branching then makes sites and mobile
+units whole. The lower bound holds at every step, so the gap is a proof and not an estimate.
+"""
+
+plan = shown_plan(open_page("Method"))
+last, currency = plan.history[-1], md(plan.case.currency)
+
+st.subheader("Why believe it?", anchor=False)
+st.caption(wording.assurance(plan))
+figures = {
+    f"Objective ({currency})": wording.whole(plan.objective),
+    f"Lower bound ({currency})": wording.whole(plan.bound),
+    "Gap": wording.gap_percent(plan.gap),
+    "Seconds": f"{plan.seconds:.2f}",
+    "Audit checks passed": f"{sum(check.passed for check in plan.checks)} of {len(plan.checks)}",
+}
+for column, (label, value) in zip(st.columns(5), figures.items(), strict=True):
+    column.metric(label, value, border=True)
+
+left, right = st.columns(2, gap="medium")
+with left:
+    heading("Bounds by iteration")
+    plan_chart(charts.bounds_by_iteration, plan)
+    if plan.method == "extensive":
+        st.caption("This plan is from the extensive form, which makes no L-shaped cuts.")
+    else:
+        counts = {
+            "Optimality cuts": last.counts.optimality_cuts,
+            "Feasibility cuts": last.counts.feasibility_cuts,
+            "Whole-number cuts": last.counts.whole_cuts,
+            "Branching nodes": last.counts.nodes,
+            "Scenarios moved into the master": last.counts.scenarios_in_master,
+        }
+        st.markdown(" · ".join(f"{name}: **{count:,}**" for name, count in counts.items()))
+    with st.expander("Each iteration"):
+        table(plan.table("iterations").round({"seconds": 2, "gap": 6}), ["objective", "bound"], row_height=28)
+with right:
+    heading("The audit", "Separate code, which shares none of the model's, rechecks each plan before it is shown.")
+    checks = plan.table("audit").assign(passed=lambda rows: rows["passed"].map({True: "✓", False: "✗"}))
+    checks = checks.assign(check=checks["passed"] + " " + checks["check"])[["check", "worst"]].set_axis(
+        ["Check", "Largest error"], axis=1
+    )
+    table(
+        checks,
+        row_height=26,
+        height=430,
+        column_config={"Largest error": st.column_config.NumberColumn(format="%.0e")},
+    )
+
+left, right = st.columns(2, gap="medium")
+with left:
+    heading("The model in brief")
+    st.markdown(MODEL)
+with right:
+    heading("Its limits")
+    st.markdown("\n".join(f"- {limit}" for limit in LIMITS))

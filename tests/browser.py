@@ -1,0 +1,168 @@
+"""A real server, and Chromium to drive it."""
+
+import io
+import os
+import shutil
+import socket
+import subprocess
+import sys
+import time
+from contextlib import contextmanager
+
+import numpy as np
+from PIL import Image
+from playwright.sync_api import expect, sync_playwright
+
+from tests.helpers import ROOT, unavailable
+
+FLAGS = [
+    "--use-angle=swiftshader",
+    "--enable-unsafe-swiftshader",
+    "--disable-background-networking",
+    "--disable-component-update",
+]
+expect.set_options(timeout=45_000)
+
+
+def free_port():
+    with socket.create_server(("127.0.0.1", 0)) as probe:
+        return probe.getsockname()[1]
+
+
+@contextmanager
+def server(data_folder, port=None, command=(sys.executable, "-m", "bloodmodel", "app"), flag="--port", cwd=ROOT):
+    port = port or free_port()
+    environment = os.environ | {"BLOODMODEL_DATA": str(data_folder)}
+    process = subprocess.Popen(
+        [*map(str, command), flag, str(port)], cwd=cwd, env=environment, stdout=subprocess.DEVNULL
+    )
+    process.url, process.port = f"http://127.0.0.1:{port}", port
+    try:
+        for _ in range(600):
+            assert process.poll() is None, "the server ended"
+            with socket.socket() as probe:
+                if probe.connect_ex(("127.0.0.1", port)) == 0:
+                    break
+            time.sleep(0.1)
+        yield process
+    finally:
+        process.kill()
+        process.wait()
+
+
+@contextmanager
+def chromium():
+    path = os.environ.get("CHROMIUM") or shutil.which("chromium") or shutil.which("chromium-browser")
+    if not path:
+        unavailable("Chromium is not on the PATH; install it, or set CHROMIUM to its program")
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=path, args=FLAGS)
+        yield browser
+        browser.close()
+
+
+class Planner:
+    """One browser profile at a projector's size."""
+
+    def __init__(self, browser, url, **options):
+        self.context = browser.new_context(viewport={"width": 1366, "height": 768}, **options)
+        self.page = self.context.new_page()
+        self.requests = []
+        self.context.on("request", lambda request: self.requests.append(request.url))
+        self.main = self.page.get_by_test_id("stMain")
+        self.sidebar = self.page.get_by_test_id("stSidebar")
+        self.page.goto(url)
+
+    def settle(self):
+        """Wait until no script has run for a moment."""
+        self.page.wait_for_function(
+            """() => {
+                const idle = document.querySelector('[data-testid=stApp]')?.dataset.testScriptState === 'notRunning'
+                    && !document.querySelector('[data-testid=stSkeleton], .st-key-cancel');
+                window.calm = idle ? (window.calm ?? 0) + 1 : 0;
+                return window.calm >= 5 && !(window.calm = 0);
+            }""",
+            polling=60,
+            timeout=90_000,
+        )
+        expect(self.page.get_by_test_id("stException")).to_have_count(0)
+
+    def wait_for_plan(self):
+        expect(self.sidebar).to_contain_text("Showing run")
+        self.settle()
+
+    def go(self, page):
+        self.page.get_by_test_id("stHeader").get_by_role("link", name=page).click()
+        self.settle()
+
+    def tab(self, name):
+        self.page.get_by_role("tab", name=name).click()
+        self.settle()
+
+    def press(self, text):
+        self.page.locator("button:visible, summary:visible").filter(has_text=text).first.click()
+        self.settle()
+
+    def solve(self):
+        expect(self.sidebar).to_contain_text("no plan yet")
+        self.page.locator(".st-key-solve button").click()
+        self.wait_for_plan()
+
+    def enter(self, label, value):
+        field = self.page.get_by_label(label).and_(self.page.locator("input:visible")).first
+        field.fill(str(value))
+        field.press("Enter")
+        self.settle()
+
+    def pick(self, key, option):
+        field = self.page.locator(f".st-key-{key} input")
+        field.click()
+        field.fill(option)
+        self.page.get_by_role("option", name=option).first.click()
+        self.settle()
+
+    def edit_cell(self, row, column, value):
+        """Counting from 0, in the first table on the page."""
+        self.page.get_by_test_id("stDataFrame").first.click(position={"x": 20, "y": 50})
+        for key in ["ArrowDown"] * row + ["ArrowRight"] * column + ["Enter"]:
+            self.page.keyboard.press(key, delay=40)
+        field = self.page.locator("#portal").locator("input, textarea")
+        field.fill(str(value))
+        field.press("Enter", delay=60)
+        self.settle()
+
+    def download(self, text):
+        with self.page.expect_download() as started:
+            self.page.locator("button:visible").filter(has_text=text).first.click()
+        return started.value
+
+    @property
+    def map(self):
+        return self.page.get_by_test_id("stDeckGlJsonChart").first
+
+    def click_map(self, x, y):
+        self.map.hover(position={"x": x, "y": y})
+        expect(self.map.locator(".deck-tooltip")).to_be_visible()
+        self.page.wait_for_timeout(400)
+        self.page.mouse.down()
+        self.page.mouse.up()
+        self.settle()
+
+    def map_pixels(self):
+        """Once its facilities or centres are drawn: a blank map has a canvas too."""
+        self.page.mouse.move(0, 0)
+        for _ in range(40):
+            pixels = np.array(Image.open(io.BytesIO(self.map.screenshot())).convert("RGB")).astype(int)
+            if count_of(pixels, "#22262E") > 60:
+                return pixels
+            time.sleep(0.25)
+        raise AssertionError("the map stays blank")
+
+    def metric(self, label):
+        return (
+            self.page.get_by_test_id("stMetric").filter(has_text=label).get_by_test_id("stMetricValue").inner_text()
+        )
+
+
+def count_of(pixels, colour):
+    return int((abs(pixels - list(bytes.fromhex(colour[1:]))).max(axis=2) < 12).sum())
