@@ -140,13 +140,33 @@ class Planner:
     def map(self):
         return self.page.get_by_test_id("stDeckGlJsonChart").first
 
-    def click_map(self, x, y):
-        self.map.hover(position={"x": x, "y": y})
-        expect(self.map.locator(".deck-tooltip")).to_be_visible()
-        self.page.wait_for_timeout(400)
-        self.page.mouse.down()
-        self.page.mouse.up()
+    def pick_last(self, label, option):
+        field = self.main.get_by_role("combobox", name=label).last
+        field.click()
+        field.fill(option)
+        self.page.get_by_role("option", name=option).first.click()
         self.settle()
+
+    def upload(self, name, path):
+        self.page.locator(f".st-key-{name}-upload input").set_input_files(path)
+        expect(self.page.locator(f".st-key-{name}-forget")).to_be_visible()
+        self.settle()
+
+    def click_map(self, x, y, district):
+        """Drawn in software, the map can be so slow that it takes a click for a long press."""
+        self.map_pixels()
+        for _ in range(5):
+            self.map.hover(position={"x": x, "y": y})
+            expect(self.map.locator(".deck-tooltip")).to_contain_text(district)
+            self.page.wait_for_timeout(400)
+            self.page.mouse.down()
+            self.page.mouse.up()
+            self.page.wait_for_timeout(800)
+            self.settle()
+            if district in self.page.locator(".st-key-district input").input_value():
+                return
+            print("RETRY")
+        raise AssertionError("the click is not taken")
 
     def map_pixels(self):
         """Once its facilities or centres are drawn: a blank map has a canvas too."""

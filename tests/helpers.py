@@ -7,6 +7,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+from bloodmodel import change
 from bloodmodel.case.draft import Draft
 from bloodmodel.case.schema import PRODUCTS
 from bloodmodel.case.validate import validate
@@ -163,3 +164,11 @@ def random_case(seed):
         ],
     }
     return validate(Draft(settings, tables))
+
+
+def named_awkwardly(tehran):
+    """Names that HTML, a spreadsheet or Markdown would act on, where the plan shows them most."""
+    names = {("districts", "14"): "<b>x</b>", ("districts", "15"): "=1+1", ("districts", "19"): "*a*"}
+    names |= {("scenarios", "north-night"): "<b>x</b> $a$", ("centres", "C2"): "</script>[a](b)"}
+    required = {("districts", id_, "site"): "required" for id_ in ("14", "15", "19")}
+    return change(tehran, {(*row, "name"): name for row, name in names.items()} | required)

@@ -187,7 +187,11 @@ class Collection(Record):
 class Mobile(Record):
     capacity: float = amount("Mobile unit capacity", "What one mobile unit draws.", "units a day")
     max_per_district: int = described(
-        "Most mobile units in a district", "Mobile units that fit in one district at once.", "vehicles", ge=0, le=10_000
+        "Most mobile units in a district",
+        "Mobile units that fit in one district at once.",
+        "vehicles",
+        ge=0,
+        le=10_000,
     )
     setup_cost: float = amount("Mobile set-up cost", "Each time a mobile unit sets up in a new place.", "money")
     cost_per_km: float = amount("Mobile driving cost", "To send out or move a mobile unit.", "money a km")

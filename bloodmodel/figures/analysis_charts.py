@@ -43,7 +43,7 @@ def curve(rows: pd.DataFrame, x: str, x_title: str, currency: str) -> go.Figure:
     lines = (
         ("cost", "Cost", style.NEUTRAL, 1),
         ("waiting", "Waiting", style.WAITING, 2),
-        ("outside", "From outside the city", style.OUTSIDE, 2),
+        ("outside", "From outside", style.OUTSIDE, 2),
     )
     for name, label, colour, column in lines:
         look = {"mode": "lines+markers", "line_color": colour, "marker_size": 11, "customdata": list(rows.index)}
@@ -84,7 +84,7 @@ def tornado(rows: pd.DataFrame, currency: str) -> go.Figure:
     reach = 1.25 * (wide[["lower", "higher"]].abs().fillna(0).to_numpy().max() or 1)
     title = f"Change of expected cost ({text(currency)})"
     figure.update_xaxes(title=title, range=[-reach, reach], zeroline=True, zerolinecolor=style.NEUTRAL)
-    figure = framed(named_rows(figure, wide["input"].tolist()), 90 + 32 * len(wide))
+    figure = framed(named_rows(figure, wide["input"].tolist()), 84 + 30 * len(wide))
     return figure.update_yaxes(ticktext=[f"{row.input} <i>({row.source})</i> " for row in wide.itertuples()])
 
 

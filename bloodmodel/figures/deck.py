@@ -25,7 +25,9 @@ def _plain(text: str) -> str:
     return "\u200b" + text if text.startswith("@@") else text
 
 
-def deck_of(scene: Scene, width: int = 560, height: int = 400, selected: str | None = None, generation: int = 0) -> pydeck.Deck:
+def deck_of(
+    scene: Scene, width: int = 560, height: int = 400, selected: str | None = None, generation: int = 0
+) -> pydeck.Deck:
     """The view fits the city into about `width` by `height` pixels. `generation` goes into the layers' ids."""
 
     def layer(kind: str, name: str, data: list[dict[str, Any]], **options: Any) -> list[pydeck.Layer]:
@@ -117,5 +119,14 @@ def deck_of(scene: Scene, width: int = 560, height: int = 400, selected: str | N
         initial_view_state=view,
         map_provider=None,
         map_style=_EMPTY_STYLE,
-        tooltip={"text": "{tip}", "style": {"fontSize": "13px", "lineHeight": "1.3", "color": "#fff", "borderRadius": "6px", "padding": "6px 9px"}},
+        tooltip={
+            "text": "{tip}",
+            "style": {
+                "fontSize": "13px",
+                "lineHeight": "1.3",
+                "color": "#fff",
+                "borderRadius": "6px",
+                "padding": "6px 9px",
+            },
+        },
     )

@@ -27,7 +27,7 @@ ANYWHERE = "Anywhere near the city"
 _MARGIN_DEGREES = 0.15
 _NIGHT_SHARE = 1 / 3  # eight hours, as in the paper
 _HIGHEST_MMI = 9.0  # beyond it, a steep death curve would let one draw decide the whole sample
-_CALIBRATION_DRAWS = 4000
+_CALIBRATION_DRAWS = 20_000
 
 
 @dataclass(frozen=True)

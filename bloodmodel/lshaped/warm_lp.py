@@ -25,11 +25,14 @@ Positions = NDArray[np.intp]
 
 class WarmLP:
     def __init__(self, stage: Stage, seldom_used: NDArray[np.bool_] | None = None) -> None:
-        """Columns that are `seldom_used` must be continuous, start at 0, and keep their bounds and costs."""
+        """Columns that are `seldom_used` must be continuous, start at 0, and keep their bounds and costs.
+
+        Without that argument, HiGHS holds all of `stage`, its rows in their places.
+        """
         self.stage = stage
         self.clock = Clock()
         self.point = np.zeros(0)
-        self.partial = len(stage.cost) > LARGE
+        self.partial = seldom_used is not None and len(stage.cost) > LARGE
         always = ~(self.partial & (np.zeros(len(stage.cost), bool) if seldom_used is None else seldom_used))
         is_short = (np.diff(stage.matrix.indptr) <= _SHORT_ROW) & (stage.row_lower < stage.row_upper)
         self._optional_row = self.partial & is_short

@@ -98,6 +98,7 @@ def variants_table(
         }
     )
     whole = ["Expected cost", *columns, "Pre-stock", "Waiting", "From outside"]
+    above = st.container()
     picked = table(frame, whole, key=f"{name}-rows", on_select="rerun", selection_mode="single-row", row_height=28)
     for label, note in zip(labels, rows["note"], strict=True):
         if note:
@@ -106,7 +107,7 @@ def variants_table(
         st.caption("Some solves ran out of time, so their plans are not proven optimal: see their gaps.")
     at = next(iter(picked["selection"]["rows"]), clicked)
     if at is None or at >= len(plans) or plans[at] is None:
-        st.caption("Click a point, or tick a row, to load it as a run.")
+        above.caption("Click a point, or tick a row, to load it as a run.")
         return
 
     def load() -> None:
@@ -114,7 +115,7 @@ def variants_table(
             workshop.restore(id_)
             st.session_state["message"] = f"Loaded as run {workshop.run_name(id_)}"
 
-    st.button(
+    above.button(
         f"Load as a run: {md(labels[at])}", key=f"{name}-load", on_click=load, disabled=bool(workshop.worker.job)
     )
 

@@ -127,7 +127,7 @@ def pick_columns(name: str, upload: files.Upload, table_name: str, fields: Mappi
                 upload.grid(sheet),
             )
             header = st.number_input(
-                "Row of headings",
+                "Headings are in row",
                 0,
                 max(grid.rows),
                 suggested.header_row or 0,
@@ -135,7 +135,7 @@ def pick_columns(name: str, upload: files.Upload, table_name: str, fields: Mappi
                 help="The last one, if there are several. 0 if there is none.",
                 **KEPT,
             )
-            depth = st.number_input("Rows of headings", 1, 6, 1, key=f"{key}-depth", **KEPT)
+            depth = st.number_input("Rows that they take", 1, 6, 1, key=f"{key}-depth", **KEPT)
             decimal = st.selectbox(
                 "Decimal mark",
                 [".", ","],

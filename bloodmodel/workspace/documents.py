@@ -1,9 +1,12 @@
 """Setups and plans as JSON. What is read back is validated and audited again, as it may come from anywhere."""
 
+import json
 from dataclasses import asdict, replace
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
+import shapely
 
 from bloodmodel.case.catalogue import SETTINGS, TABLES
 from bloodmodel.case.draft import Draft
@@ -36,7 +39,20 @@ def _draft(document: Document) -> Draft:
         name: [{column: row.get(column) for column in spec.fields} for row in document["tables"].get(name, ())]
         for name, spec in TABLES.items()
     }
+    cells = [*settings.values(), *(cell for rows in tables.values() for row in rows for cell in row.values())]
+    if any(isinstance(cell, dict | list) for cell in cells):
+        raise ValueError("not a case")
+    _check_map(document["boundaries"], "id", "Polygon")
+    _check_map(document["faults"], "name", "LineString")
     return Draft(settings, tables, document["boundaries"], document["faults"])
+
+
+@lru_cache(maxsize=8)
+def _check_map(text: str | None, label: str, kind: str) -> None:
+    for feature in json.loads(text)["features"] if text else ():
+        geometry = shapely.from_geojson(json.dumps(feature["geometry"]), on_invalid="ignore")
+        if not (geometry and geometry.geom_type.endswith(kind) and isinstance(feature["properties"][label], str)):
+            raise ValueError("not a map")
 
 
 def _case(document: Document) -> Case:
@@ -88,7 +104,12 @@ def read_plan(document: Document) -> Plan:
     objective, bound, seconds = (float(document[name]) for name in ("objective", "bound", "seconds"))
     costs = np.array([document["costs"][name] for name in COMPONENTS], float).T
     case, risk = _case(document["case"]), Risk(**{name: float(value) for name, value in document["risk"].items()})
-    if document["status"] not in STATUSES or not history or costs.shape[0] != len(case.scenarios):
+    if (
+        document["status"] not in STATUSES
+        or not bound <= objective
+        or not history
+        or costs.shape[0] != len(case.scenarios)
+    ):
         raise ValueError("not a plan")
     plan = Plan(
         case,

@@ -1,8 +1,12 @@
 """Seeded cases for the benchmark: Tehran as a workshop might edit it, and larger cities."""
 
+from pathlib import Path
+
 import numpy as np
 
 from bloodmodel.case.change import change
+
+TEHRAN_200 = Path(__file__).resolve().parents[3] / "shared" / "cases" / "tehran-200"
 
 
 def workshop_edit(tehran, seed):

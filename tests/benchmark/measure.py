@@ -1,0 +1,115 @@
+"""One measurement in a process of its own, so that its memory is its own: METHOD CASE SECONDS."""
+
+import json
+import math
+import resource
+import sys
+import time
+from dataclasses import replace
+
+from bloodmodel import NoPlanError, change, load
+from bloodmodel.lshaped import highs as lp
+from bloodmodel.lshaped.clock import Clock
+from bloodmodel.lshaped.extensive import extensive_form
+from bloodmodel.lshaped.memory import Memory
+from bloodmodel.lshaped.progress import relative_gap
+from bloodmodel.model.inputs import prepare
+from bloodmodel.model.matrices import compile_model
+from bloodmodel.plan.options import Options
+from bloodmodel.plan.solving import Watch, solve_watched
+from tests.benchmark import cases
+
+GAP = 0.001
+
+
+def l_shaped(case, limit, cuts="multi", watch=None):
+    """From the loaded case to an audited plan."""
+    started = time.perf_counter()
+    try:
+        plan = solve_watched(case, Options(GAP, limit, cuts=cuts), watch=watch)
+    except NoPlanError:
+        return {"seconds": time.perf_counter() - started, "gap": math.inf}
+    first = next(step for step in plan.history if math.isfinite(step.objective))
+    figures = {"gap": plan.gap, "objective": plan.objective, "bound": plan.bound, "first": first.seconds}
+    return {"seconds": time.perf_counter() - started, "first_excess": first.objective / plan.bound - 1, **figures}
+
+
+def extensive(case, limit, tight):
+    """From the loaded case to HiGHS's answer, with its defaults and two threads. No audit is charged to it."""
+    clock = Clock(limit)
+    stage = extensive_form(compile_model(prepare(case), tight).problem)
+    found = lp.solve_mip(lp.load(stage, whole=True, mip_rel_gap=GAP, threads=2), clock)
+    return {"seconds": clock.elapsed(), "gap": relative_gap(found.cost, found.bound), "objective": found.cost}
+
+
+def re_solves(case, limit):
+    edits = {
+        "Pre-stock cost 150 to 160": {"prestock.cost": 160},
+        "Rey (night) to 5%": {("scenarios", "rey-night", "probability"): 0.05},
+        "District 4 required": {("districts", "4", "site"): "required"},
+        "District 15's donors halved": {("districts", "15", "donation_capacity"): 1318},
+    }
+    times = {}
+    for name, changes in edits.items():
+        watch, edited = Watch(memory=Memory()), change(case, changes)
+        l_shaped(case, limit, watch=watch)
+        times[name] = [l_shaped(edited, limit, watch=w)["seconds"] for w in (None, watch)]
+    return {"times": times}
+
+
+def mpi_sppy(case, limit):
+    """Its L-shaped method on the same Pyomo model. It relaxes the mobile units, so its cost is too low."""
+    import pyomo.environ as pyo
+    from mpisppy.opt.lshaped import LShapedMethod
+    from mpisppy.utils.sputils import attach_root_node
+
+    from bloodmodel.model.build import build
+
+    started, inputs = time.perf_counter(), prepare(case)
+    by_scenario = ("deaths", "donors", "site_rate", "mobile_rate", "stock_surviving", "demand", "service")
+
+    def scenario(name):
+        s = int(name[1:])
+        own = {field: getattr(inputs, field)[[s]] for field in (*by_scenario, "outside_factor", "travel_factor")}
+        m = build(replace(inputs, **own))
+        m.total = pyo.Objective(expr=sum(m.costs.values()))
+        attach_root_node(m, m.costs["facilities"] + m.costs["prestock"], [m.site, m.prestock])
+        m._mpisppy_probability = float(inputs.probability[s])
+        return m
+
+    names = [f"s{s}" for s in range(len(inputs.probability))]
+    options = {"root_solver": "highs", "sp_solver": "highs", "valid_eta_lb": dict.fromkeys(names, 0.0)}
+    # It stops when no cut gains `tol`; this one matches the gap on Tehran.
+    method = LShapedMethod(
+        options | {"max_iter": 100, "tol": GAP * 7e6 / len(names), "verbose": False}, names, scenario
+    )
+    method.lshaped_algorithm()
+    return {"seconds": time.perf_counter() - started, "objective": method._LShaped_bound}
+
+
+METHODS = {
+    "l-shaped": l_shaped,
+    "single-cut": lambda case, limit: l_shaped(case, limit, "single"),
+    "plain": lambda case, limit: extensive(case, limit, tight=False),
+    "tight": lambda case, limit: extensive(case, limit, tight=True),
+    "re-solves": re_solves,
+    "mpi-sppy": mpi_sppy,
+}
+
+
+def case_named(name):
+    kind, _, number = name.partition(" ")
+    if kind == "edit":
+        return cases.workshop_edit(load(), int(number))
+    if kind == "districts":
+        return cases.finer_city(load(), int(number) // 22)
+    if kind == "tehran":
+        return load()
+    sample = load(cases.TEHRAN_200)
+    return cases.more_scenarios(sample, int(number)) if kind == "scenarios" else sample
+
+
+if __name__ == "__main__":
+    result = METHODS[sys.argv[1]](case_named(sys.argv[2]), float(sys.argv[3]))
+    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
+    print(json.dumps(result | {"megabytes": peak}))

@@ -1,0 +1,184 @@
+"""Each page, through Streamlit's AppTest and a real worker."""
+
+import pytest
+from streamlit.testing.v1 import AppTest
+
+from bloodmodel import change, export
+from bloodmodel.case.catalogue import SETTINGS, TABLES
+from bloodmodel.ui import input_tabs, session
+from bloodmodel.ui.frame import PAGES
+from tests.helpers import ROOT, random_case, village
+from tests.test_workspace import finished
+
+
+class App:
+    def __init__(self, script="app.py"):
+        self.test = AppTest.from_file(str(ROOT / script), default_timeout=60).run()
+        ((self.workshop, _),) = session._open.values()
+        self.wait()
+
+    def run(self):
+        self.test.run()
+        assert not self.test.exception
+        return self.test
+
+    def wait(self):
+        finished(self.workshop)
+        return self.run()
+
+    def go(self, page, **tab):
+        self.test.switch_page(f"pages/{page}.py")
+        self.tab = tab
+        return self.again()
+
+    def again(self):
+        for key, name in self.tab.items():
+            self.test.session_state[key] = name
+        return self.run()
+
+    def press(self, label):
+        next(button for button in self.test.button if button.label.startswith(label)).click()
+        self.again()
+        finished(self.workshop)
+        return self.again()
+
+    tab = {}  # noqa: RUF012
+
+    @property
+    def text(self):
+        kinds = ("subheader", "markdown", "caption", "info", "warning", "error")
+        return " ".join(element.value for kind in kinds for element in self.test.get(kind)).replace("\\", "")
+
+
+@pytest.fixture
+def open_app(tmp_path, monkeypatch):
+    def open_(case=None, script="app.py"):
+        if case:
+            export(case, tmp_path / "case")
+            monkeypatch.setenv("BLOODMODEL_CASE", str(tmp_path / "case"))
+        return App(script)
+
+    yield open_
+    session.close_all()
+
+
+def test_it_opens_on_tehrans_plan_with_no_click(open_app):
+    app = open_app()
+    assert "Open 4 permanent facilities" in app.text
+    assert "not an official estimate" in app.text
+    assert len(app.test.metric) == 5
+    assert (len(app.test.get("deck_gl_json_chart")), len(app.test.get("plotly_chart"))) == (1, 4)
+
+
+@pytest.mark.parametrize(
+    "case",
+    [
+        random_case(14),
+        change(village(), {"periods.hours": [72], "periods.demand_share": [1], "demand.transfused_share": 0}),
+    ],
+    ids=["three periods", "one period and no demand"],
+)
+def test_every_page_draws_an_odd_case(open_app, case):
+    app = open_app(case)
+    words = ("Optimal", "on whose word", "itinerary", "kept as a run", "How sure", "Save this case", "The audit")
+    for page, expected in zip(PAGES, words, strict=True):
+        app.go(page)
+        assert expected in app.text
+
+
+def test_a_page_stands_alone(open_app):
+    assert "Why believe it?" in open_app(village(), "pages/method.py").text
+
+
+def test_an_edit_is_marked_survives_a_page_switch_and_can_be_reset(open_app):
+    app = open_app(village())
+    app.go("inputs", input_tab="Costs").number_input("input-prestock.cost").set_value(20)
+    assert "●" in app.again().number_input("input-prestock.cost").label
+    for page in ("plan", "response", "method"):
+        app.go(page)
+        assert "Out of date" in app.text
+    assert app.test.number_input("lever-prestock.cost").value == 20
+    app.press("Solve")
+    assert "Out of date" not in app.text
+    assert app.test.metric[0].value == "6,800"
+    app.go("inputs", input_tab="Costs")
+    assert app.press("Reset").number_input("input-prestock.cost").value == 70
+
+
+def test_a_bad_entry_is_named_and_kept_and_blocks_solving(open_app):
+    app = open_app(village())
+    app.go("inputs", input_tab="Operations").text_input("input-periods.hours").set_value("24, soon")
+    app.again().number_input("lever-prestock.cost").set_value(-1)
+    test = app.again()
+    assert "Pre-stock cost" in test.error[0].value
+    assert "Period length" in test.error[0].value
+    assert (test.text_input("input-periods.hours").value, test.button("solve").disabled) == ("24, soon", True)
+    for page in PAGES:
+        assert app.go(page).error
+
+
+def test_an_infeasible_case_and_scaled_probabilities_are_explained(open_app):
+    app = open_app(change(village(), {"products.blood.outside_limit": 10, ("scenarios", "mild", "probability"): 1}))
+    assert "Severe: at most 10 units of blood" in app.text
+    assert "sum to 1.5" in app.text
+
+
+def test_every_field_of_the_case_has_an_editor(open_app, monkeypatch):
+    columns, editor = set(), input_tabs.table_editor
+
+    def spy(workshop, table, shown=(), *rest, **options):
+        columns.update((table, column) for column in shown or TABLES[table].fields)
+        editor(workshop, table, shown, *rest, **options)
+
+    monkeypatch.setattr(input_tabs, "table_editor", spy)
+    app, keys = open_app(village()), set()
+    for tab in [tab.label for tab in app.go("inputs").tabs]:
+        test = app.go("inputs", input_tab=tab)
+        keys |= {field.key for field in (*test.number_input, *test.text_input)}
+    assert {f"input-{path}" for path in SETTINGS} <= keys
+    chosen_above_the_table = {("impacts", "scenario"), ("compatibility", "product")}
+    assert columns | chosen_above_the_table == {
+        (name, column) for name, spec in TABLES.items() for column in spec.fields
+    }
+
+
+def test_each_analysis_answers_and_is_withdrawn_when_the_inputs_change(open_app):
+    app = open_app(village())
+    for tab, button, answer in (
+        ("Bottlenecks", "Find the", "Severe: donors"),
+        ("Why these sites", "Try every", "Closing it adds"),
+        ("Sweep an input", "Sweep", "stock goes from 20"),
+        ("Data to collect", "Vary the", "Collect first"),
+        ("Budget", "Draw the", "load it as a run"),
+        ("Risk", "Weigh the", "load it as a run"),
+        ("Stress test", "Stress-test", "luck of the draw"),
+        ("Value of planning", "Work it", "No forecast can be worth more"),
+    ):
+        app.go("analysis", analysis_tab=tab)
+        app.press(button)
+        assert answer in app.text, tab
+    app.test.slider("turnout").set_value(50)
+    app.again()
+    assert "No forecast" not in app.text
+
+
+def test_testing_a_plan_keeping_it_and_restoring_a_run(open_app):
+    app = open_app(village())
+    app.go("compare", compare_tab="Test my plan")
+    app.press("Test this plan")
+    assert "rises by 1,800 USD" in app.text
+    app.press("Keep it")
+    app.go("compare", compare_tab="All runs")
+    app.press("Restore")
+    app.go("plan")
+    assert "not an optimum" in app.text
+    app.press("Solve")
+    assert "Optimal" in app.text
+
+
+def test_a_new_earthquake_becomes_a_scenario(open_app):
+    app = open_app(village())
+    app.go("data", data_tab="New earthquake").number_input("quake-total").set_value(77)
+    app.again()
+    app.press("Add this scenario")
+    assert (app.workshop.case.impacts[-1].deaths, app.workshop.is_out_of_date) == (77, True)
