@@ -31,6 +31,8 @@ with right:
     heading("Shortage (share of demand · units)", meaning)
     plan_chart(charts.shortage_by_scenario, plan)
 
+if plan.status == "solving":  # the rest is out of sight, and drawing it would slow the solver down
+    st.stop()
 if len(case.scenarios) > charts.MOST_SCENARIOS:
     st.caption(
         f"Charts show the {charts.MOST_SCENARIOS} of {len(case.scenarios):,} scenarios that add most to the expected cost."

@@ -18,6 +18,7 @@ from tests.helpers import ROOT, unavailable
 FLAGS = [
     "--use-angle=swiftshader",
     "--enable-unsafe-swiftshader",
+    "--disable-gpu-compositing",  # only the map needs the slow software GPU
     "--disable-background-networking",
     "--disable-component-update",
 ]
@@ -65,7 +66,7 @@ class Planner:
     """One browser profile at a projector's size."""
 
     def __init__(self, browser, url, **options):
-        self.context = browser.new_context(viewport={"width": 1366, "height": 768}, **options)
+        self.context = browser.new_context(viewport={"width": 1366, "height": 768}, reduced_motion="reduce", **options)
         self.page = self.context.new_page()
         self.requests = []
         self.context.on("request", lambda request: self.requests.append(request.url))
@@ -114,18 +115,12 @@ class Planner:
         field.press("Enter")
         self.settle()
 
-    def pick(self, key, option):
-        field = self.page.locator(f".st-key-{key} input")
-        field.click()
-        field.fill(option)
-        self.page.get_by_role("option", name=option).first.click()
-        self.settle()
-
     def edit_cell(self, row, column, value):
         """Counting from 0, in the first table on the page."""
-        self.page.get_by_test_id("stDataFrame").first.click(position={"x": 20, "y": 50})
-        for key in ["ArrowDown"] * row + ["ArrowRight"] * column + ["Enter"]:
-            self.page.keyboard.press(key, delay=40)
+        self.page.get_by_test_id("stDataFrame").first.click(position={"x": 20, "y": 50 + 30 * row})
+        for key in ["ArrowRight"] * column + ["Enter"]:
+            self.page.wait_for_timeout(300)
+            self.page.keyboard.press(key)
         field = self.page.locator("#portal").locator("input, textarea")
         field.fill(str(value))
         field.press("Enter", delay=60)
@@ -140,8 +135,10 @@ class Planner:
     def map(self):
         return self.page.get_by_test_id("stDeckGlJsonChart").first
 
-    def pick_last(self, label, option):
-        field = self.main.get_by_role("combobox", name=label).last
+    def pick(self, label, option):
+        field = self.page.get_by_role("combobox", name=label).last
+        field.scroll_into_view_if_needed()  # scrolling later would close its list
+        self.page.wait_for_timeout(300)
         field.click()
         field.fill(option)
         self.page.get_by_role("option", name=option).first.click()

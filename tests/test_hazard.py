@@ -60,11 +60,12 @@ def test_an_added_earthquake_takes_its_share_of_the_probability(tehran):
 
 
 def test_samples_are_seeded_and_have_the_stated_mean(tehran):
-    sampling = Sampling(1500, mean_deaths=40_000)
-    sample = sampled_case(tehran, sampling)
-    totals = sample.table("impacts").groupby("scenario")["deaths"].sum()
-    assert abs(totals.mean() - 40_000) < 3 * totals.sem()
-    assert np.mean(["night" in row.name for row in sample.scenarios]) == pytest.approx(1 / 3, abs=0.04)
+    sampling = Sampling(500, mean_deaths=40_000)
+    samples = [sampled_case(tehran, replace(sampling, seed=seed)) for seed in range(8)]
+    means = [sum(row.deaths for row in sample.impacts) / sampling.count for sample in samples]
+    assert np.mean(means) == pytest.approx(40_000, rel=0.12)  # three standard errors: the tail is heavy
+    at_night = ["night" in row.name for sample in samples for row in sample.scenarios]
+    assert np.mean(at_night) == pytest.approx(1 / 3, abs=0.03)
     few = replace(sampling, count=5)
     assert sampled_case(tehran, few) == sampled_case(tehran, few) != sampled_case(tehran, replace(few, seed=2))
 

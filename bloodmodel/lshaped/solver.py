@@ -51,7 +51,7 @@ def _run(search: Search, memory: Memory, most_groups: int) -> None:
     core = _inner_point(first)
     if memory.last:
         last = first.snapped(memory.last.x)
-        core += 0.9 * (last - core)
+        core += 0.5 * (last - core)
     cuts = search.cuts_at(core)
     costs = np.array([0.0 if cut.feasibility else cut.at(core) for cut in cuts.values()])
     search.size = float(abs(first.cost) @ abs(core) + problem.probability @ abs(costs)) or 1.0

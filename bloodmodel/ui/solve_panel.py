@@ -10,7 +10,7 @@ from bloodmodel.ui.jobs import Job
 from bloodmodel.ui.widgets import md
 from bloodmodel.ui.workshop import SOLVE, Workshop
 
-_POLL_SECONDS = 0.2
+_POLL_SECONDS = 0.25
 
 
 def solve_panel(workshop: Workshop) -> None:

@@ -25,10 +25,9 @@ KEPT: dict[str, Any] = {"persist_state": "session"}  # for a widget whose entry 
 def md(text: object) -> str:
     """A user's text for anything that Streamlit reads as Markdown: labels, captions, messages and help."""
     escaped = re.sub(r"([!#$&*+<>\[\]\\^_`{|}~=]|(?<!\w)-|-(?!\w))", r"\\\1", str(text))
-    # These would still turn into icons, links or lists.
-    return re.sub(r"(:(?=\S)|@|(?<=www)\.|(?<=^\d)\.|(?<=^\d\d)\.)", "\u2060\\1\u2060", escaped).replace(
-        "\n", "  \n"
-    )
+    escaped = re.sub(r"(?m)^(\s*\d+)([.)])", r"\1\\\2", escaped)
+    # No escape stops these from turning into icons or links, but an invisible joiner does.
+    return re.sub(r"(:(?=\S)|@|(?<=www)\.)", "\u2060\\1\u2060", escaped).replace("\n", "  \n")
 
 
 def bound(
