@@ -143,7 +143,10 @@ def headline_figures(plan: Plan) -> list[tuple[str, str, str]]:
     """Each with its label, its value and what it means."""
     early, local = shares_met(plan)
     of_demand = "Of the expected units needed, over blood, plasma and platelets. Large earthquakes weigh most."
-    spent = f"{money(plan.spent_before, plan.case)} is spent beforehand. The rest is the response, weighted by probability."
+    spent = (
+        f"{money(plan.spent_before, plan.case)} is spent beforehand. The rest is the response, "
+        "weighted by probability."
+    )
     return [
         (f"Expected cost ({plan.case.currency})", short(plan.expected_cost), spent),
         ("Facilities", str(len(plan.open_sites)), "Permanent collection facilities, existing ones included."),
@@ -172,6 +175,7 @@ def separation_note(plan: Plan, scenario: str | None = None) -> str:
     if not (is_stark[scenario] if scenario else is_stark.any()):
         return ""
     return (
-        f"{'Here' if scenario else 'In the larger earthquakes'}, most of the city's blood is used up for plasma and "
+        f"{'Here' if scenario else 'In the larger earthquakes'}, most of the city's blood is used up "
+        "for plasma and "
         "platelets, which together save more cost than the unit itself. Blood-bank practice keeps the red cells."
     )

@@ -35,7 +35,8 @@ if plan.status == "solving":  # the rest is out of sight, and drawing it would s
     st.stop()
 if len(case.scenarios) > charts.MOST_SCENARIOS:
     st.caption(
-        f"Charts show the {charts.MOST_SCENARIOS} of {len(case.scenarios):,} scenarios that add most to the expected cost."
+        f"Charts show the {charts.MOST_SCENARIOS} of {len(case.scenarios):,} scenarios that add most "
+        "to the expected cost."
     )
 heading("Shortage by product (share of demand · units)", meaning)
 plan_chart(charts.shortage_by_product, plan)

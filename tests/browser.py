@@ -66,7 +66,9 @@ class Planner:
     """One browser profile at a projector's size."""
 
     def __init__(self, browser, url, **options):
-        self.context = browser.new_context(viewport={"width": 1366, "height": 768}, reduced_motion="reduce", **options)
+        self.context = browser.new_context(
+            viewport={"width": 1366, "height": 768}, reduced_motion="reduce", **options
+        )
         self.page = self.context.new_page()
         self.requests = []
         self.context.on("request", lambda request: self.requests.append(request.url))

@@ -57,7 +57,9 @@ def in_words(plan: Plan, table: pd.DataFrame) -> dict[str, tuple[str, str]]:
             "none",
             "All demand is met at once."
             if row.waiting + row.outside < 0.5
-            else "No single extra helps much: two limits bind together, or collecting more costs more than it saves.",
+            else (
+                "No single extra helps much: two limits bind together, or collecting more costs more than it saves."
+            ),
         )
         for row in plan.table("scenarios").itertuples()
     }

@@ -53,7 +53,10 @@ class InformationValue:
                 "The plan made for one average earthquake is infeasible: it cannot keep the limits in every "
                 "scenario. Planning for uncertainty is what makes a plan possible at all."
             )
-        return f"Planning for all the scenarios, rather than for one average earthquake, saves {self._amount(self.vss)}."
+        return (
+            "Planning for all the scenarios, rather than for one average earthquake, saves "
+            f"{self._amount(self.vss)}."
+        )
 
     @property
     def evpi_summary(self) -> str:

@@ -57,7 +57,7 @@ class District(Record):
     local_name: str | None = described("Local name", "The name in the local script.", default=None)
     lat: float = latitude()
     lon: float = longitude()
-    population: float = amount("Population", "Residents. For display only.", "people")
+    population: float = amount("Population", "Residents. Used for new earthquakes, and not in the plan.", "people")
     donation_capacity: float = amount(
         "Donation capacity", "What its residents could give over all periods, if unharmed.", "units"
     )

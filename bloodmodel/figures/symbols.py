@@ -15,7 +15,8 @@ _SQUARE = '<rect x="8" y="8" width="48" height="48" rx="6"'
 _DROP = '<path d="M32 16c6 9 10 14 10 21a10 10 0 0 1-20 0c0-7 4-12 10-21z" fill="#fff"/>'
 _SHAPES = {
     "facility": f'{_SQUARE} fill="{style.FACILITY}" {_EDGE}/>{_DROP}',
-    "opened": f'{_SQUARE} fill="{style.MET}" {_EDGE}/><path d="M32 18v28M18 32h28" stroke="#fff" stroke-width="8"/>',
+    "opened": f'{_SQUARE} fill="{style.MET}" {_EDGE}/>'
+    '<path d="M32 18v28M18 32h28" stroke="#fff" stroke-width="8"/>',
     "closed": f'{_SQUARE} fill="#fff" stroke="{style.OUTSIDE}" stroke-width="5"/>'
     f'<path d="M20 20l24 24M44 20L20 44" stroke="{style.OUTSIDE}" stroke-width="7"/>',
     "excluded": '<circle cx="32" cy="32" r="18" fill="#fff" stroke="#565E6C" stroke-width="6"/>'
@@ -23,7 +24,8 @@ _SHAPES = {
     "centre": f'<path d="M32 3l29 29-29 29L3 32z" fill="{style.INK}" {_EDGE}/>'
     '<path d="M32 20v24M20 32h24" stroke="#fff" stroke-width="7"/>',
     "mobile": f'<circle cx="32" cy="32" r="27" fill="#A8427F" {_EDGE}/>',
-    "epicentre": f'<path d="M32 3l8 20 21 1-16 14 5 21-18-12-18 12 5-21L3 24l21-1z" fill="{style.OUTSIDE}" {_EDGE}/>',
+    "epicentre": f'<path d="M32 3l8 20 21 1-16 14 5 21-18-12-18 12 5-21L3 24l21-1z" '
+    f'fill="{style.OUTSIDE}" {_EDGE}/>',
 }
 
 
@@ -31,7 +33,8 @@ def icon(kind: str, count: int = 0) -> str:
     """As a data address, so that nothing is fetched."""
     font = f'font-family="Arial,sans-serif" font-weight="700" font-size="{38 if count < 10 else 30}"'
     number = f'<text x="32" y="45" text-anchor="middle" fill="#fff" {font}>{count}</text>' if count else ""
-    drawing = f'<svg xmlns="http://www.w3.org/2000/svg" width="64" height="64" viewBox="0 0 64 64">{_SHAPES[kind]}{number}</svg>'
+    frame = 'xmlns="http://www.w3.org/2000/svg" width="64" height="64" viewBox="0 0 64 64"'
+    drawing = f"<svg {frame}>{_SHAPES[kind]}{number}</svg>"
     return "data:image/svg+xml;base64," + base64.b64encode(drawing.encode()).decode()
 
 

@@ -20,6 +20,7 @@ from bloodmodel.model.matrices import CompiledModel
 from bloodmodel.model.two_stage import Array, Stage
 
 _MISSED = 1e-6  # units
+_MOST_NAMED = 8
 _SERVICE, _OUTSIDE = "first_period_service", "outside_limit"
 
 
@@ -83,8 +84,9 @@ class _Explainer:
             conflicts.append(Conflict(None, "policy.budget", budget, unavoidable, message))
             return
         limits = self._limits()
-        for limit in limits:
-            if (missed := self._least_missed([limit])) is not None:
+        demand = self.model.inputs.demand.sum(axis=(1, 2))
+        for limit in sorted(limits, key=lambda limit: -demand[limit.scenario]):
+            if len(conflicts) < _MOST_NAMED and (missed := self._least_missed([limit])) is not None:
                 conflicts.append(self._alone(limit, missed))
         if not conflicts and self._least_missed(limits) is not None:
             for limit in list(limits):  # drop each limit without which the rest still conflict

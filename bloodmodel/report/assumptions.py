@@ -18,7 +18,10 @@ LIMITS = (
     "The response knows the whole scenario from its first hour. Real responses learn as they go, and cost more.",
     "Centres do not pass blood to one another, units do not expire, and deliveries arrive within their period.",
     "A district's shortage is its pro-rata share of its centre's, not a forecast for that district.",
-    "Plans within the gap of each other count as equally good. They may differ in a site, or in the split of stock.",
+    (
+        "Plans within the gap of each other count as equally good. They may differ in a site, or in "
+        "the split of stock."
+    ),
 )
 
 

@@ -61,7 +61,8 @@ def bottlenecks(workshop: Workshop, case: Case) -> None:
 
 def sites(workshop: Workshop, case: Case) -> None:
     st.markdown(
-        "Which sites matter, and which are interchangeable? Each choice is reversed in turn, and all else replanned."
+        "Which sites matter, and which are interchangeable? Each choice is reversed in turn, and all "
+        "else replanned."
     )
     plan = workshop.current_plan
     outcome = ask(
@@ -160,13 +161,15 @@ def tornado(workshop: Workshop, case: Case) -> None:
     blur = (rows["cost"] - rows["bound"]).max()
     if pd.notna(blur):
         st.caption(
-            f"Each bar has its own best plan. Changes under {md(wording.money(blur, case))} are within the solver's gap."
+            f"Each bar has its own best plan. Changes under {md(wording.money(blur, case))} are within "
+            "the solver's gap."
         )
 
 
 def budget(workshop: Workshop, case: Case) -> None:
     st.markdown(
-        "What does each budget for facilities and pre-stock buy? The curve ends where more would not pay for itself."
+        "What does each budget for facilities and pre-stock buy? The curve ends where more would not "
+        "pay for itself."
     )
     _risk_neutral_note(workshop)
     outcome = ask(workshop, "budget", "Draw the curve", analysis.budget_curve, case)

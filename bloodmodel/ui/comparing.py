@@ -146,10 +146,10 @@ def run_list(workshop: Workshop) -> None:
             )
             kind = "your own choice" if summary["method"] == GIVEN else summary["status"].replace("_", " ")
             when = datetime.fromisoformat(run.created).astimezone().strftime("%d %b, %H:%M")
-            figures = f"{wording.short(summary['cost'])} {summary['currency']} · {wording.counted(len(summary['sites']), 'site')} · {wording.whole(summary['stock'])} units"
-            st.caption(
-                f"**{md(figures)}**  \n{md(summary['case'])} · {kind}, gap {wording.gap_percent(summary['gap'])} · {when}"
-            )
+            sites, stock = wording.counted(len(summary["sites"]), "site"), wording.whole(summary["stock"])
+            figures = f"{wording.short(summary['cost'])} {summary['currency']} · {sites} · {stock} units"
+            about = f"{summary['case']} · {kind}, gap {wording.gap_percent(summary['gap'])} · {when}"
+            st.caption(f"**{md(figures)}**  \n{md(about)}")
             is_shown = run.id == workshop.shown_run and not workshop.is_out_of_date
             st.button(
                 "On show" if is_shown else "Restore",

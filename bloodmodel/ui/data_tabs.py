@@ -67,7 +67,8 @@ def open_and_save(workshop: Workshop) -> None:
     with right, st.container(border=True):
         heading("The whole workspace")
         st.caption(
-            "Inputs and runs are saved on this computer as they change. To move them to another, download them here and open them there."
+            "Inputs and runs are saved on this computer as they change. To move them to another, "
+            "download them here and open them there."
         )
         download("Download the workspace", workshop.download, "workshop.bloodmodel", "application/gzip")
         if file := uploads.take_file("workspace", "Workspace file"):
@@ -149,7 +150,8 @@ def one_table(workshop: Workshop, case: Case) -> None:
 
 def boundaries(workshop: Workshop, case: Case) -> None:
     st.caption(
-        "GeoJSON, a zipped shapefile, a GeoPackage or KML. Boundaries change the map only: distances are between the districts' points."
+        "GeoJSON, a zipped shapefile, a GeoPackage or KML. Boundaries change the map only: distances "
+        "are between the districts' points."
     )
     layer = uploads.read_file("boundaries", "Boundary file", files.open_boundaries)
     if layer is None or (outline := uploads.pick_outline("boundaries", layer, case)) is None:

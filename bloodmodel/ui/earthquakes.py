@@ -99,11 +99,13 @@ def new_earthquake(workshop: Workshop, case: Case) -> None:
                 st.session_state["message"] = str(error)
 
         st.markdown(
-            f"**{wording.whole(rows['deaths'].sum())} deaths**, at intensity {rows['intensity'].min():.1f} to {rows['intensity'].max():.1f}."
+            f"**{wording.whole(rows['deaths'].sum())} deaths**, at intensity "
+            f"{rows['intensity'].min():.1f} to {rows['intensity'].max():.1f}."
         )
         st.button("Add this scenario", type="primary", on_click=add)
         st.caption(
-            "Intensity after Allen, Wald and Worden 2012; deaths after USGS PAGER, and a quarter of that by day. Availability is an assumption."
+            "Intensity after Allen, Wald and Worden 2012; deaths after USGS PAGER, and a quarter of that "
+            "by day. Availability is an assumption."
         )
     with right:
         measure = choice(st.selectbox, "Shade by", "quake_shading", _SHADINGS)
@@ -121,7 +123,8 @@ def new_earthquake(workshop: Workshop, case: Case) -> None:
 
 def stress(workshop: Workshop, case: Case) -> None:
     st.markdown(
-        "How does the plan fare in earthquakes that it was not built for? They are drawn at random, under assumptions."
+        "How does the plan fare in earthquakes that it was not built for? They are drawn at random, "
+        "under assumptions."
     )
     inputs = prepare(case)
     usual_deaths = round(float(inputs.probability @ inputs.deaths.sum(axis=1)))
@@ -130,7 +133,10 @@ def stress(workshop: Workshop, case: Case) -> None:
         seed = st.number_input(
             "Seed", 0, 10**6, 1, key="stress-seed", help="The same seed gives the same earthquakes.", **KEPT
         )
-        help_ = "It starts as the mean of this case's scenarios. Blank takes the equations' own, which is far less sure."
+        help_ = (
+            "It starts as the mean of this case's scenarios. Blank takes the equations' own, which is "
+            "far less sure."
+        )
         mean = st.number_input(
             "Mean deaths",
             0,
@@ -166,7 +172,10 @@ def stress(workshop: Workshop, case: Case) -> None:
         except (OptionError, CaseError) as error:
             st.session_state["message"] = str(error)
 
-    help_ = "Replaces the scenarios with a sample like this, and solves. It takes the next seed, so that a stress test stays a fair one."
+    help_ = (
+        "Replaces the scenarios with a sample like this, and solves. It takes the next seed, so that "
+        "a stress test stays a fair one."
+    )
     beside = partial(
         st.button, "Plan for such a sample", on_click=optimise, help=help_, disabled=bool(workshop.worker.job)
     )
@@ -200,7 +209,8 @@ def stress(workshop: Workshop, case: Case) -> None:
         with column:
             chart(analysis_charts.spread_of(scenarios[figure], title, colour), f"spread-{figure}")
     st.caption(
-        f"The responses are proven to within {wording.gap_percent(test.tested.gap)}. The intervals cover the luck of "
+        f"The responses are proven to within {wording.gap_percent(test.tested.gap)}. The intervals "
+        "cover the luck of "
         "the draw, not the assumptions. Targets, stock losses and outside limits are left out."
     )
 

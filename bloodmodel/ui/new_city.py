@@ -19,7 +19,8 @@ _UPLOADS = ("city-map", "city-population", "city-deaths")
 
 def new_city(workshop: Workshop) -> None:
     st.caption(
-        "Four steps. All that you do not give is filled in with defaults, marked as assumptions, for you to edit afterwards."
+        "Four steps. All that you do not give is filled in with defaults, marked as assumptions, for "
+        "you to edit afterwards."
     )
     with st.container(border=True):
         help_ = "GeoJSON, a zipped shapefile, a GeoPackage or KML."

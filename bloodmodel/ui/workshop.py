@@ -84,6 +84,7 @@ class Workshop:
         else:
             solver = self.setup.solver
             self.inputs = key_of_inputs(self.case.fingerprint(), solver["risk_weight"], solver["risk_level"])
+            self._follow_maps_and_sources()
 
     @contextmanager
     def _saving(self) -> Iterator[None]:
@@ -128,6 +129,12 @@ class Workshop:
     def _show(self, plan: Plan | None, run: int | None) -> None:
         self._plan_inputs = inputs_key(plan) if plan else ""
         self.plan, self.shown_run = plan, run
+        self._follow_maps_and_sources()
+
+    def _follow_maps_and_sources(self) -> None:
+        """They are no inputs to the plan, so new ones apply without a solve."""
+        if self.plan and self.case and not self.is_out_of_date and self.plan.case != self.case:
+            self.plan = replace(self.plan, case=self.case)
 
     @property
     def is_out_of_date(self) -> bool:

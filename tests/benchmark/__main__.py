@@ -70,10 +70,12 @@ def screen():
     clock = """async () => {
         const shown = () => document.querySelector('[data-testid=stMain]').innerText;
         const frame = () => new Promise(requestAnimationFrame);
-        const isMapFresh = () => document.querySelector('[data-testid=stDeckGlJsonChart]').closest('[data-stale=false]');
+        const map = () => document.querySelector('[data-testid=stDeckGlJsonChart]');
+        const isMapFresh = () => map().closest('[data-stale=false]');
         const started = performance.now(), times = [];
         document.querySelector('.st-key-solve button').click();
-        for (const isThere of [() => !shown().includes('Out of date'), () => shown().includes('Optimal to within')]) {
+        const stages = [() => !shown().includes('Out of date'), () => shown().includes('Optimal to within')];
+        for (const isThere of stages) {
             while (!(isThere() && isMapFresh())) await frame();
             await frame();
             await frame();

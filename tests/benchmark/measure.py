@@ -79,10 +79,8 @@ def mpi_sppy(case, limit):
 
     names = [f"s{s}" for s in range(len(inputs.probability))]
     options = {"root_solver": "highs", "sp_solver": "highs", "valid_eta_lb": dict.fromkeys(names, 0.0)}
-    # It stops when no cut gains `tol`; this one matches the gap on Tehran.
-    method = LShapedMethod(
-        options | {"max_iter": 100, "tol": GAP * 7e6 / len(names), "verbose": False}, names, scenario
-    )
+    # Its `tol` is a violation in units of blood, not a gap. This one is far looser than its default.
+    method = LShapedMethod(options | {"max_iter": 100, "tol": 1e-3, "verbose": False}, names, scenario)
     method.lshaped_algorithm()
     return {"seconds": time.perf_counter() - started, "objective": method._LShaped_bound}
 
