@@ -115,6 +115,10 @@ def recommendation(plan: Plan) -> str:
     return f"{build} and pre-stock {f'{whole(stock)} units of' if stock >= 0.5 else 'no'} blood."
 
 
+def objective_name(plan: Plan) -> str:
+    return "risk-weighted cost" if plan.risk.weight else "expected cost"
+
+
 def assurance(plan: Plan) -> str:
     """What is proven of the plan."""
     gap = gap_percent(plan.gap)

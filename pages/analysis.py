@@ -2,8 +2,9 @@
 
 import streamlit as st
 
-from bloodmodel.ui import analyses, earthquakes
+from bloodmodel.ui import analyses
 from bloodmodel.ui.frame import open_page
+from bloodmodel.ui.stress import stress
 from bloodmodel.ui.widgets import tabs
 
 workshop = open_page("Analysis")
@@ -17,6 +18,6 @@ if workshop.case:
         "Budget": analyses.budget,
         "Risk": analyses.risk,
         "Value of planning": analyses.information,
-        "Stress test": earthquakes.stress,
+        "Stress test": stress,
     }
     tabs("analysis_tab", contents, workshop, workshop.case)

@@ -6,9 +6,9 @@ import streamlit as st
 
 from bloodmodel.case.schema import Case
 from bloodmodel.ui import data_tabs
-from bloodmodel.ui.earthquakes import new_earthquake
 from bloodmodel.ui.frame import open_page
 from bloodmodel.ui.new_city import new_city
+from bloodmodel.ui.new_earthquake import new_earthquake
 from bloodmodel.ui.widgets import tabs
 from bloodmodel.ui.workshop import Workshop
 

@@ -164,7 +164,6 @@ class Planner:
             self.settle()
             if district in self.page.locator(".st-key-district input").input_value():
                 return
-            print("RETRY")
         raise AssertionError("the click is not taken")
 
     def map_pixels(self):

@@ -163,6 +163,12 @@ def test_a_comparison_tells_what_changed():
     assert "rises by 1,250 USD" in changes.summary
 
 
+def test_costs_in_different_currencies_are_not_subtracted():
+    changes = analysis.compare(solve(village()), solve(change(village(), {"currency": "IRR", "prestock.cost": 9})))
+    assert "different currencies" in changes.summary
+    assert changes.scenarios["cost_change"].isna().all()
+
+
 def test_a_difference_within_the_gap_is_said_to_be(tehran, tehran_plan):
     changes = analysis.compare(tehran_plan, solve(change(tehran, {"prestock.cost": 150.1})))
     assert changes.within_gap

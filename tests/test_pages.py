@@ -5,14 +5,17 @@ from streamlit.testing.v1 import AppTest
 
 from bloodmodel import change, export
 from bloodmodel.case.catalogue import SETTINGS, TABLES
+from bloodmodel.case.sources import source_of
 from bloodmodel.ui import input_tabs, session
 from bloodmodel.ui.frame import PAGES
+from bloodmodel.workspace import edits
 from tests.helpers import ROOT, random_case, village
 from tests.test_workspace import finished
 
 
 class App:
     def __init__(self, script="app.py"):
+        self.tab = {}
         self.test = AppTest.from_file(str(ROOT / script), default_timeout=60).run()
         ((self.workshop, _),) = session._open.values()
         self.wait()
@@ -41,8 +44,6 @@ class App:
         self.again()
         finished(self.workshop)
         return self.again()
-
-    tab = {}  # noqa: RUF012
 
     @property
     def text(self):
@@ -162,6 +163,17 @@ def test_each_analysis_answers_and_is_withdrawn_when_the_inputs_change(open_app)
     assert "No forecast" not in app.text
 
 
+def test_a_click_on_a_page_drawn_before_another_tab_changed_the_inputs(open_app):
+    app = open_app(village())
+    app.go("analysis", analysis_tab="Sweep an input")
+    with app.workshop.editing() as setup:
+        edits.remove(setup.draft, "scenarios", "mild")
+    app.test.number_input("lever-scenarios-severe").set_value(100)
+    app.press("Sweep")
+    assert [row.probability for row in app.workshop.case.scenarios] == [1]
+    assert "have changed since" in app.text
+
+
 def test_testing_a_plan_keeping_it_and_restoring_a_run(open_app):
     app = open_app(village())
     app.go("compare", compare_tab="Test my plan")
@@ -182,3 +194,4 @@ def test_a_new_earthquake_becomes_a_scenario(open_app):
     app.again()
     app.press("Add this scenario")
     assert (app.workshop.case.impacts[-1].deaths, app.workshop.is_out_of_date) == (77, True)
+    assert source_of(app.workshop.case, "impacts.deaths").status == "derived"

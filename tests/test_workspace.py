@@ -9,9 +9,11 @@ import sys
 import time
 
 import pytest
+import shapely
 
 from bloodmodel import change, solve
 from bloodmodel.case.validate import validate
+from bloodmodel.files import Outline
 from bloodmodel.ui.workshop import Workshop
 from bloodmodel.workspace import edits
 from bloodmodel.workspace.setup import Setup
@@ -160,6 +162,22 @@ def test_a_plan_for_inputs_that_changed_during_the_solve_is_out_of_date(open_wor
         setup.draft.settings["prestock.cost"] = 1.0
     assert finished(workshop).is_out_of_date
     assert workshop.read_run(1)[0].draft.settings["prestock.cost"] == 70
+
+
+def test_one_damaged_run_does_not_hide_the_rest(open_workshop):
+    finished(open_workshop(village())).store._rows("UPDATE runs SET plan = x'00'")
+    workshop = open_workshop(village())
+    assert (workshop.plan, workshop.warning, "damaged" in workshop.mishap) == (None, "", True)
+    workshop.solve()
+    assert finished(workshop).shown_run == 2
+
+
+def test_new_boundaries_reach_the_map_without_a_solve(open_workshop):
+    workshop = finished(open_workshop(village()))
+    outline = Outline({"A": shapely.box(-1, -1, 1, 1)}, {"A": "A"}, "")
+    with workshop.editing() as setup:
+        setup.draft.boundaries = outline.geojson()
+    assert workshop.current_plan.case.boundaries == outline.geojson()
 
 
 def start_long_solve(workshop):

@@ -116,7 +116,7 @@ def _relaxed_outcomes(case: Case, given: Commitment, watch: Watch) -> Array:
     outcomes = []
     for s in range(len(case.scenarios)):
         if watch.cancel.is_set():
-            raise NoPlanError
+            raise NoPlanError(watch.cancel.is_set())
         scenario = Subproblem(first, model.problem.scenarios[s])
         cut = scenario.cut(x)
         y = scenario.lp.point[len(x) :]

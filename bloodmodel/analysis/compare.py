@@ -31,7 +31,9 @@ def compare(before: Plan, after: Plan) -> Comparison:
     comparable = before.case.currency == after.case.currency
     cost_change = after.expected_cost - before.expected_cost if comparable else 0.0
     stock_change = wording.total_prestock(after) - wording.total_prestock(before)
-    within_gap = comparable and abs(cost_change) <= max(p.objective - p.bound for p in (before, after)) + 1e-6
+    # With a risk weight, the gap is of the blend and says nothing of the expected cost.
+    has_gaps = comparable and not (before.risk.weight or after.risk.weight)
+    within_gap = has_gaps and abs(cost_change) <= max(p.objective - p.bound for p in (before, after)) + 1e-6
 
     sites = [
         f"{verb} {wording.district_names(plan.case, ids)}"
@@ -92,5 +94,7 @@ def _by_scenario(before: Plan, after: Plan) -> pd.DataFrame:
     )
     for figure in _FIGURES:
         both[f"{figure}_change"] = both[f"{figure}_after"] - both[f"{figure}_before"]
+    if before.case.currency != after.case.currency:
+        both["cost_change"] = float("nan")
     parts = [f"{figure}_{part}" for figure in _FIGURES for part in ("before", "after", "change")]
     return both[["scenario", "name", "probability", *parts]]

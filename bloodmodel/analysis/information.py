@@ -85,7 +85,7 @@ def information_value(
         watch.on_step(next(solves), len(case.scenarios) + 3)
         result = run_method(problem, options, Clock(time_limit, watch.cancel))
         if watch.cancel.is_set() or (result.solution is None and result.outcome != "infeasible"):
-            raise NoPlanError
+            raise NoPlanError(watch.cancel.is_set())
         return result
 
     optimum = Interval(plan.objective, plan.bound, plan.objective)
@@ -104,7 +104,7 @@ def worth(
         assert result.solution
         return Interval(result.solution.objective, max(result.bound, floor), result.solution.objective)
 
-    possible = np.flatnonzero(problem.probability)
+    possible = np.flatnonzero(problem.probability).tolist()
     foreseen = [interval(alone(problem.scenarios[s])) for s in possible]
     wait_and_see = Interval(*(problem.probability[possible] @ np.array(foreseen)).tolist())
     average = alone(_mean_scenario(problem)).solution

@@ -8,6 +8,7 @@ After a Cancel, the rows so far are returned.
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from functools import partial
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -102,13 +103,16 @@ def sweep(
         for value in values
     ]
     frame = _solve_all(["value"], variants, watch)
-    plans = frame["plan"].tolist()
-    return frame.assign(switch=[_switch(plans[at - 1], plan) if at else "" for at, plan in enumerate(plans)])
+    switches = [""] * len(frame)
+    for before, after in pairwise(frame.itertuples()):
+        if before.plan and after.plan:
+            switches[after.Index] = _switch(before.plan, after.plan)
+        elif (before.plan or after.plan) and "infeasible" in (before.status, after.status):
+            switches[after.Index] = "a plan exists from here" if after.plan else "no plan from here"
+    return frame.assign(switch=switches)
 
 
-def _switch(before: Plan | None, after: Plan | None) -> str:
-    if before is None or after is None:
-        return "" if before is after else "a plan exists from here" if after else "no plan from here"
+def _switch(before: Plan, after: Plan) -> str:
     parts = [
         f"{verb} {wording.district_names(after.case, ids)}"
         for verb, one, other in (("opens", after, before), ("closes", before, after))
@@ -204,5 +208,8 @@ def site_alternatives(
     others = frame["plan"].tolist()
     least = np.array([other.bound - plan.objective if other else np.nan for other in others], float)
     most = np.array([other.objective - plan.bound if other else np.nan for other in others], float)
+    is_proven = (frame["status"] == "optimal").to_numpy() & (plan.status == "optimal")
     instead = [_switch(plan, other) if other else "" for other in others]
-    return frame.assign(extra_least=least, extra_most=most, near_tie=(least <= 0) & (most >= 0), switch=instead)
+    return frame.assign(
+        extra_least=least, extra_most=most, near_tie=is_proven & (least <= 0) & (most >= 0), switch=instead
+    )

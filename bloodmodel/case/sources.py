@@ -25,6 +25,9 @@ def with_edits_marked(edited: Case, original: Case) -> Case:
                 for column in spec.fields
                 if old.keys() != new.keys() or any(row[column] != old[key][column] for key, row in new.items())
             ]
+    # A source that was stated since, and that claims no authority, says more than "edited" would.
+    stated = {s.field for s in set(edited.sources) - set(original.sources) if s.status in ("derived", "assumption")}
+    fields = [field for field in fields if field not in stated]
     marks = {field: Source(field=field, status="edited", basis="Changed by the user.") for field in fields}
     kept = [source for source in edited.sources if source.field not in marks]
     return edited.model_copy(update={"sources": (*marks.values(), *kept)})

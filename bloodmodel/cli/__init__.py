@@ -11,7 +11,6 @@ from bloodmodel.case.problems import CaseError
 from bloodmodel.cli import commands, launcher
 from bloodmodel.cli.output import print_json
 from bloodmodel.lshaped.clock import Clock
-from bloodmodel.lshaped.cluster import ClusterError
 from bloodmodel.lshaped.highs import SolverError
 from bloodmodel.plan.conflict import InfeasibleError
 from bloodmodel.plan.options import CUTS, DEFAULT_GAP, METHODS, OptionError
@@ -115,13 +114,13 @@ def main(argv: Sequence[str] | None = None) -> int:
     except CaseError as error:
         heading = f"The case has {counted(len(error.problems), 'problem')}:"
         return fail(BAD_INPUT, "bad_input", heading, error, problems=[asdict(p) for p in error.problems])
-    except (OptionError, ClusterError) as error:
+    except OptionError as error:
         return fail(BAD_INPUT, "bad_input", "", error)
     except InfeasibleError as error:
         conflicts = [asdict(conflict) for conflict in error.conflicts]
         return fail(INFEASIBLE, "infeasible", "No plan keeps all the limits.", error, conflicts=conflicts)
     except NoPlanError as error:
-        return fail(NO_PLAN, "time_limit", "", error)
+        return fail(NO_PLAN, "cancelled" if error.cancelled else "time_limit", "", error)
     except SolverError as error:
         return fail(FAILED, "error", "", error)
     except KeyboardInterrupt:

@@ -50,9 +50,9 @@ def check(arguments: Namespace) -> None:
     print(f"{case.name} is valid: {wording.size_of(case)}.")
 
 
-def _solved(arguments: Namespace, *method: Any) -> Plan:
+def _solved(arguments: Namespace, **method: Any) -> Plan:
     risk = Risk(arguments.risk_weight, arguments.risk_level)
-    options = Options(arguments.gap, arguments.time_limit, *method, risk=risk)
+    options = Options(arguments.gap, arguments.time_limit, risk=risk, **method)
     case = _load(arguments)
     with _cancelled_by_ctrl_c() as watch:
         return solve_watched(case, options, watch=watch)
@@ -66,7 +66,9 @@ def _print(arguments: Namespace, plan: Plan, keys: dict[str, Any] | None = None,
 
 
 def solve(arguments: Namespace) -> None:
-    _print(arguments, _solved(arguments, arguments.method, arguments.cuts, arguments.scheduler))
+    _print(
+        arguments, _solved(arguments, method=arguments.method, cuts=arguments.cuts, scheduler=arguments.scheduler)
+    )
 
 
 def evaluate(arguments: Namespace) -> None:

@@ -6,19 +6,23 @@ from plotly.subplots import make_subplots
 
 from bloodmodel import wording
 from bloodmodel.analysis.compare import Comparison
-from bloodmodel.case.schema import Case
 from bloodmodel.figures import style
 from bloodmodel.figures.charts import MOST_SCENARIOS
 from bloodmodel.figures.style import bars, framed, named_rows, text
+from bloodmodel.plan.plan import Plan
 
 
 def _signed(value: float) -> str:
+    if pd.isna(value):
+        return "n/a"
     return "0" if round(value) == 0 else f"{'+' if value > 0 else '−'}{wording.short(abs(value))}"
 
 
 def change_by_scenario(comparison: Comparison, currency: str) -> go.Figure:
     rows = comparison.scenarios
-    rows = rows.loc[sorted((rows["probability"] * rows["cost_change"].abs()).nlargest(MOST_SCENARIOS).index)]
+    rows = rows.loc[
+        sorted((rows["probability"] * rows["cost_change"].abs().fillna(1)).nlargest(MOST_SCENARIOS).index)
+    ]
     panels = (
         ("cost", f"Cost ({text(currency)})", style.NEUTRAL),
         ("waiting", "Units waiting", style.WAITING),
@@ -27,8 +31,8 @@ def change_by_scenario(comparison: Comparison, currency: str) -> go.Figure:
     figure = make_subplots(1, 3, shared_yaxes=True, horizontal_spacing=0.03, subplot_titles=[p[1] for p in panels])
     for column, (name, _, colour) in enumerate(panels, 1):
         change = rows[f"{name}_change"].round()
-        figure.add_trace(bars(change, colour, text=[_signed(value) for value in change]), 1, column)
-        low, high = min([0, *change]), max([0, *change])
+        figure.add_trace(bars(change.fillna(0), colour, text=[_signed(value) for value in change]), 1, column)
+        low, high = min([0, *change.dropna()]), max([0, *change.dropna()])
         room = 0.45 * (high - low) or 1
         figure.update_xaxes(range=[low - room * (low < 0), high + room], row=1, col=column)
     figure.update_xaxes(showticklabels=False, showgrid=False, zeroline=True, zerolinecolor=style.NEUTRAL)
@@ -75,7 +79,7 @@ def tornado(rows: pd.DataFrame, currency: str) -> go.Figure:
                 wide[side].fillna(0),
                 colour,
                 f"Input {spread:.0%} {side}",
-                text=["no plan" if pd.isna(value) else _signed(value) for value in wide[side]],
+                text=[_signed(value) for value in wide[side]],
                 textfont_size=12,
             )
             for side, colour in (("lower", style.FAINT), ("higher", "#565E6C"))
@@ -106,15 +110,18 @@ def risk_trade_off(rows: pd.DataFrame, level: float, currency: str) -> go.Figure
     return framed(figure, 330, legend=False).update_layout(margin={"t": 24, "r": 70})
 
 
-def site_stakes(rows: pd.DataFrame, case: Case) -> go.Figure:
+def site_stakes(rows: pd.DataFrame, plan: Plan) -> go.Figure:
     """What reversing each site's choice would add to the cost, with the range that the gaps leave."""
+    case = plan.case
     rows = rows.dropna(subset="extra_most").sort_values(["is_open", "extra_most"], ascending=[False, True])
     names = {district.id: district.name for district in case.districts}
     middle, spread = (rows["extra_least"] + rows["extra_most"]) / 2, (rows["extra_most"] - rows["extra_least"]) / 2
     colours = [style.FACILITY if is_open else style.FAINT for is_open in rows["is_open"]]
     figure = go.Figure(bars(middle, colours, error_x={"array": spread, "color": style.NEUTRAL, "thickness": 1.5}))
     figure.update_xaxes(
-        title=f"Extra expected cost ({text(case.currency)})", zeroline=True, zerolinecolor=style.NEUTRAL
+        title=f"Extra {wording.objective_name(plan)} ({text(case.currency)})",
+        zeroline=True,
+        zerolinecolor=style.NEUTRAL,
     )
     labels = [f"{'Close' if row.is_open else 'Open'} {names[row.district]}" for row in rows.itertuples()]
     return framed(named_rows(figure, labels), 60 + 22 * len(rows), legend=False)

@@ -59,7 +59,10 @@ def cost_by_scenario(plan: Plan) -> go.Figure:
         x=scenarios["cost"],
         y=list(range(len(scenarios))),
         text=[f" {wording.short(row.cost)} · {row.probability:.1%} likely" for row in scenarios.itertuples()],
-        **{"mode": "text", "textposition": "middle right", "showlegend": False, "hoverinfo": "skip"},
+        mode="text",
+        textposition="middle right",
+        showlegend=False,
+        hoverinfo="skip",
     )
     figure.update_xaxes(visible=False, range=[0, 1.65 * max(scenarios["cost"].max(), 1)])
     figure = framed(
@@ -153,7 +156,9 @@ def supply_flow(plan: Plan, scenario: str) -> go.Figure:
         node={
             "label": [f"{name}<br>{wording.whole(units)}" for name, units in zip(names, through, strict=True)],
             "color": [colours.get(name, style.NEUTRAL) for name in names],
-            **{"pad": 34, "thickness": 14, "line": {"width": 0}},
+            "pad": 34,
+            "thickness": 14,
+            "line": {"width": 0},
         },
         link={
             "source": [names.index(link[0]) for link in links],

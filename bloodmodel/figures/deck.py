@@ -8,7 +8,7 @@ import pydeck
 from pydeck.types import String
 
 from bloodmodel.figures import style, symbols
-from bloodmodel.figures.scene import LINE_STYLES, Scene
+from bloodmodel.figures.scene import LINE_STYLES, Area, Scene
 
 MOST_LABELS = 60
 # With no style, Streamlit fetches a street map; an empty one keeps its zoom buttons.
@@ -33,12 +33,11 @@ def deck_of(
     def layer(kind: str, name: str, data: list[dict[str, Any]], **options: Any) -> list[pydeck.Layer]:
         return [pydeck.Layer(kind, data, id=f"{name}-{generation}", **{"pickable": True} | options)] if data else []
 
-    areas = [
-        {"district": _plain(a.id), "tip": _plain(a.tooltip), "fill": _rgb(a.colour), "point": a.point, "of": a}
-        for a in scene.areas
-    ]
-    polygons = [row | {"of": None, "rings": rings} for row in areas for rings in row["of"].polygons]
-    dots = [row | {"of": None} for row in areas if not row["of"].polygons]
+    def district(a: Area) -> dict[str, Any]:
+        return {"district": _plain(a.id), "tip": _plain(a.tooltip), "fill": _rgb(a.colour), "point": a.point}
+
+    polygons = [district(a) | {"rings": rings} for a in scene.areas for rings in a.polygons]
+    dots = [district(a) for a in scene.areas if not a.polygons]
     chosen = [{"path": ring} for a in scene.areas if a.id == selected for rings in a.polygons for ring in rings]
     lines = [
         {"path": line.path, "head": line.head, "width": line.width, "tip": _plain(line.tooltip)}
@@ -88,8 +87,13 @@ def deck_of(
             get_fill_color="colour",
         ),
         *layer(
-            *("TextLayer", "labels", labels if len(labels) <= MOST_LABELS else []),
-            **{"get_position": "point", "get_text": "text", "get_pixel_offset": "shift", "pickable": False},
+            "TextLayer",
+            "labels",
+            labels if len(labels) <= MOST_LABELS else [],
+            get_position="point",
+            get_text="text",
+            get_pixel_offset="shift",
+            pickable=False,
             get_size=14 if all(len(a.label) <= 3 for a in scene.areas) else 11,
             get_color=_rgb(style.INK),
             font_family=String("Arial, sans-serif"),

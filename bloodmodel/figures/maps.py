@@ -2,11 +2,11 @@
 
 from collections.abc import Collection
 from dataclasses import dataclass
-from typing import Any
 
 import pandas as pd
 
 from bloodmodel import wording
+from bloodmodel.case.schema import Centre, District
 from bloodmodel.figures.scene import MARKER_NAMES, Marker, Scene, base_scene
 from bloodmodel.plan.plan import Plan
 
@@ -90,11 +90,11 @@ def _add_response(scene: Scene, plan: Plan, scenario: str, period: int, overlays
         frame = plan.table(table)
         return frame[(frame["scenario"] == scenario) & (frame["period"] == period)]
 
-    def arrow(kind: str, start: Any, end: Any, width: float, what: str) -> None:
+    def arrow(kind: str, start: District | Centre, end: District | Centre, width: float, what: str) -> None:
         tooltip = f"{what}\n{start.name} → {end.name}"
         scene.add_arrow(kind, (start.lon, start.lat), (end.lon, end.lat), width, tooltip)
 
-    flows = []
+    flows: list[tuple[str, District, District | Centre, float]] = []
     if "donors" in overlays:
         given = rows("collection").groupby(["donor_district", "district"])["units"].sum()
         flows += [("donors", districts[i], districts[j], units) for (i, j), units in given.items() if i != j]
@@ -111,8 +111,8 @@ def _add_response(scene: Scene, plan: Plan, scenario: str, period: int, overlays
         rows("itineraries").groupby(["action", "origin", "district"]).size().items()
     ):
         if action != "stay":
-            start = centres[origin] if action == "launch" else districts[origin]
-            arrow(action, start, districts[id_], min(1.2 + 0.6 * count, 5), wording.counted(count, "mobile unit"))
+            base = centres[origin] if action == "launch" else districts[origin]
+            arrow(action, base, districts[id_], min(1.2 + 0.6 * count, 5), wording.counted(count, "mobile unit"))
     for row in rows("mobile_units").itertuples():
         d = districts[row.district]
         tooltip = f"{wording.counted(row.units, 'mobile unit')}, {d.name}"

@@ -91,8 +91,15 @@ class DaskExecutor:
             batches.setdefault(self.home[scenario], {})[scenario] = arguments
         futures = [
             self.client.submit(
-                *(_work, self.solve, self.shared, method, _Opaque(batch), self.clock.remaining()),
-                **{"workers": [worker], "allow_other_workers": True, "pure": False},
+                _work,
+                self.solve,
+                self.shared,
+                method,
+                _Opaque(batch),
+                self.clock.remaining(),
+                workers=[worker],
+                allow_other_workers=True,
+                pure=False,
             )
             for (worker, _), batch in batches.items()
         ]

@@ -55,10 +55,20 @@ def load(stage: Stage, whole: bool, **options: Any) -> Highs:
     set_options(highs, output_flag=False, **options)
     matrix = stage.matrix
     status = highs.passModel(
-        *(matrix.shape[1], matrix.shape[0], matrix.nnz),
-        *(int(highspy.MatrixFormat.kRowwise), int(highspy.ObjSense.kMinimize), 0.0),
-        *(stage.cost, stage.lower, stage.upper, stage.row_lower, stage.row_upper),
-        *(matrix.indptr, matrix.indices, matrix.data),
+        matrix.shape[1],
+        matrix.shape[0],
+        matrix.nnz,
+        int(highspy.MatrixFormat.kRowwise),
+        int(highspy.ObjSense.kMinimize),
+        0.0,
+        stage.cost,
+        stage.lower,
+        stage.upper,
+        stage.row_lower,
+        stage.row_upper,
+        matrix.indptr,
+        matrix.indices,
+        matrix.data,
         (stage.integer & whole).astype(np.int32),
     )
     checked(status, "take the model")

@@ -117,8 +117,13 @@ class Subproblem:
         """The scenario with its cuts, for a master to take in."""
         stage, y = self.lp.stage, slice(self.width, None)
         return Recourse(
-            *(stage.cost[y] * self.unit, stage.lower[y], stage.upper[y], stage.integer[y]),
-            *(stage.matrix[:, y], stage.row_lower, stage.row_upper),
+            stage.cost[y] * self.unit,
+            stage.lower[y],
+            stage.upper[y],
+            stage.integer[y],
+            stage.matrix[:, y],
+            stage.row_lower,
+            stage.row_upper,
             linking=stage.matrix[:, : self.width],
         )
 

@@ -179,8 +179,14 @@ class WarmLP:
         stage = self.stage
         block = stage.matrix[:, columns][self._rows].tocsc()
         status = self.highs.addCols(
-            *(len(columns), stage.cost[columns], stage.lower[columns], stage.upper[columns]),
-            *(block.nnz, block.indptr[:-1], block.indices, block.data),
+            len(columns),
+            stage.cost[columns],
+            stage.lower[columns],
+            stage.upper[columns],
+            block.nnz,
+            block.indptr[:-1],
+            block.indices,
+            block.data,
         )
         lp.checked(status, "add columns")
         self._columns = np.concatenate([self._columns, columns])

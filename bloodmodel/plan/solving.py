@@ -26,8 +26,14 @@ from bloodmodel.plan.plan import GIVEN, Plan
 class NoPlanError(Exception):
     """The solve was stopped before it had found any plan."""
 
+    def __init__(self, cancelled: bool) -> None:
+        super().__init__(cancelled)
+        self.cancelled = cancelled
+
     def __str__(self) -> str:
-        return "The solve was stopped before it had found a plan. Allow it more time."
+        if self.cancelled:
+            return "Cancelled before there was anything to show."
+        return "The time ran out before a plan was found. Allow more."
 
 
 @dataclass
@@ -70,7 +76,7 @@ def solve_watched(
     try:
         model = compile_model(prepare(case), checkpoint=clock.check)
     except Stopped:
-        raise NoPlanError from None
+        raise NoPlanError(watch.cancel.is_set()) from None
     if given:
         model = replace(model, problem=model.problem.holding(given.vector(model.inputs)))
     history: list[Progress] = []
@@ -101,7 +107,7 @@ def solve_watched(
     if result.outcome == "infeasible":
         raise InfeasibleError(explain(model, clock))
     if result.solution is None:
-        raise NoPlanError
+        raise NoPlanError(watch.cancel.is_set())
     return audited(result.outcome, result.solution)
 
 
@@ -115,7 +121,10 @@ def run_method(
     if options.method == "extensive":
         return solve_extensive(problem, options.gap, clock, listener)
     return solve_l_shaped(
-        *(problem, options.gap, clock, listener),
+        problem,
+        options.gap,
+        clock,
+        listener,
         single_cut=options.cuts == "single",
         executor=DaskExecutor(options.scheduler) if options.scheduler else None,
         memory=memory,

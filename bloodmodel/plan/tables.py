@@ -14,8 +14,21 @@ from bloodmodel.plan.itineraries import trace_units
 from bloodmodel.plan.plan import Plan
 
 NAMES = (
-    *("sites", "prestock", "scenarios", "costs", "shortage", "districts", "mobile_units", "itineraries"),
-    *("collection", "deliveries", "separation", "issues", "balance", "iterations", "audit"),
+    "sites",
+    "prestock",
+    "scenarios",
+    "costs",
+    "shortage",
+    "districts",
+    "mobile_units",
+    "itineraries",
+    "collection",
+    "deliveries",
+    "separation",
+    "issues",
+    "balance",
+    "iterations",
+    "audit",
 )
 
 

@@ -42,7 +42,7 @@ def workbook(plan: Plan) -> bytes:
 def geojson(plan: Plan) -> str:
     """One collection; the property `kind` tells districts, facilities, centres, mobile units and trips apart."""
     case, features = plan.case, []
-    districts, centres = ({row.id: row for row in rows} for rows in (case.districts, case.centres))
+    districts, centres = {row.id: row for row in case.districts}, {row.id: row for row in case.centres}
 
     def add(kind: str, geometry: dict[str, Any], **properties: Any) -> None:
         features.append({"type": "Feature", "geometry": geometry, "properties": {"kind": kind, **properties}})

@@ -73,7 +73,7 @@ def sites(workshop: Workshop, case: Case) -> None:
     rows, names = outcome.result, {district.id: district.name for district in case.districts}
     left, right = st.columns(2, gap="medium")
     with left:
-        chart(analysis_charts.site_stakes(rows, case), "stakes")
+        chart(analysis_charts.site_stakes(rows, outcome.details), "stakes")
     with right:
         for row in rows[rows["is_open"]].itertuples():
             st.markdown(f"**{md(names[row.district])}.** {md(site_verdict(row, outcome.details))}")
@@ -116,7 +116,8 @@ def sweep(workshop: Workshop, case: Case) -> None:
     )
     at = [wording.entry(value) for value in rows["value"]]
     switches = [f"- **Between {at[n - 1]} and {at[n]}:** {md(how)}." for n, how in enumerate(rows["switch"]) if how]
-    st.markdown("\n".join(switches) or "The plan hardly changes over this range.")
+    if switches or rows["plan"].notna().all():
+        st.markdown("\n".join(switches) or "The plan hardly changes over this range.")
     variants_table(workshop, "sweep", rows, [f"{label} {value}" for value in at], clicked_point(event))
 
 
@@ -158,6 +159,8 @@ def tornado(workshop: Workshop, case: Case) -> None:
     ].tolist():
         st.markdown(f"**Collect first:** {wording.joined(name.lower() for name in doubtful[:3])}.")
     chart(analysis_charts.tornado(rows, case.currency), "tornado")
+    for row in rows[rows["note"] != ""].itertuples():
+        st.caption(md(f"{row.input} x {row.factor:g}: {row.note}"))
     blur = (rows["cost"] - rows["bound"]).max()
     if pd.notna(blur):
         st.caption(

@@ -49,6 +49,9 @@ def _comparison(before: Plan, after: Plan, summary_opening: str = "The second pl
         figures = [
             (*old[:2], new[1]) for old, new in zip(*map(wording.headline_figures, (before, after)), strict=True)
         ]
+        if before.case.currency != after.case.currency:
+            old_cost, new_cost = (wording.money(plan.expected_cost, plan.case) for plan in (before, after))
+            figures[0] = ("Expected cost", old_cost, new_cost)
         figures.append(("Proven gap", wording.gap_percent(before.gap), wording.gap_percent(after.gap)))
         table(pd.DataFrame(figures, columns=["", "First", "Second"]), row_height=26)
         if changes.inputs.empty:
@@ -80,7 +83,7 @@ def test_my_plan(workshop: Workshop) -> None:
         sites, stock = list(ready[name].open_sites), dict(ready[name].prestock)
     else:
         sites = optimum.open_sites if optimum else []
-        stock = {id_: round(sum(units.values())) for id_, units in optimum.prestock.items()} if optimum else {}
+        stock = {id_: int(sum(units.values()) + 1e-3) for id_, units in optimum.prestock.items()} if optimum else {}
     districts = {d.id: d.name for d in case.districts}
     key = f"test-{name}-{hash(tuple(districts))}"
     chosen = st.multiselect(
@@ -109,11 +112,19 @@ def test_my_plan(workshop: Workshop) -> None:
     asked = (sorted(chosen), totals)
     is_ready_made = asked == (sorted(sites), {id_: stock.get(id_, 0) for id_ in totals}) and name != _OWN
     outcome = ask(
-        *(workshop, f"test-{asked}", "Test this plan", evaluate, case, chosen, totals),
+        workshop,
+        f"test-{asked}",
+        "Test this plan",
+        evaluate,
+        case,
+        chosen,
+        totals,
         needs_plan=True,
         failure_heading="This plan breaks a limit.",
     )
     if outcome and optimum:
+        if optimum.status != "optimal":
+            st.warning(f"The solver's plan: {wording.assurance(optimum)}")
         st.caption(
             "The first plan is the solver's, the second yours. Each centre's stock is split by blood group share."
         )

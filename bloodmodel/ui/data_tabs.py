@@ -100,7 +100,8 @@ def one_table(workshop: Workshop, case: Case) -> None:
         return
     spec = TABLES[name]
     selection = uploads.pick_columns("table", upload, name, {field: f.label for field, f in spec.fields.items()})
-    fixed, new_scenario = {}, None
+    fixed: dict[str, str] = {}
+    new_scenario = None
     with st.container(horizontal=True, vertical_alignment="bottom"):
         for field in [field for field in spec.key if field not in selection.columns and len(spec.key) > 1]:
             target = spec.references.get(field)
@@ -121,6 +122,9 @@ def one_table(workshop: Workshop, case: Case) -> None:
         return
 
     def apply(changed: Case) -> None:
+        if workshop.edited != case:
+            done("The inputs changed meanwhile. Check the new preview, and apply it again.")
+            return
         workshop.use(changed)
         done(f"Applied {wording.counted(len(preview.differences), 'change')}.", "table")
 

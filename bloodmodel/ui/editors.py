@@ -91,9 +91,12 @@ def _numbers(text: str) -> tuple[float, ...] | str:
 
 
 def _column(workshop: Workshop, table: str, spec: FieldSpec) -> Any:
-    look = {"label": spec.label + _unit(workshop, spec), "help": _help(workshop, f"{table}.{spec.name}", spec)}
-    target = TABLES[table].references.get(spec.name)
-    if spec.choices or target in TABLES:
+    look: dict[str, Any] = {
+        "label": spec.label + _unit(workshop, spec),
+        "help": _help(workshop, f"{table}.{spec.name}", spec),
+    }
+    target = TABLES[table].references.get(spec.name, "")
+    if spec.choices or target:
         options = spec.choices or [row[TABLES[target].key[0]] for row in workshop.setup.draft.tables[target]]
         return st.column_config.SelectboxColumn(options=options, **look)
     if spec.kind == "text":
@@ -145,16 +148,27 @@ def table_editor(
         changed = [column for column in columns if row.get(column) != old[column]]
         return "● was " + "; ".join(wording.entry(old[column]) for column in changed) if changed else ""
 
+    keys = [row_key(table, row) for row in rows]
+
     def store() -> None:
         state, refused = st.session_state[key], False
+        applied = st.session_state.setdefault(f"{key}-applied", {})  # the state lists the earlier edits too
         with workshop.editing() as setup:
+            # Rows may have come or gone in another tab since these were drawn.
+            now = [row_key(table, row) for row in setup.draft.tables[table]]
+            found = [
+                at if now[at : at + 1] == [k] else now.index(k) if k in now else None
+                for at, k in zip(positions, keys, strict=True)
+            ]
             for at, cells in state["edited_rows"].items():
                 for column, value in cells.items():
-                    try:
-                        edits.set_cell(setup.draft, table, positions[int(at)], column, value)
-                    except CaseError as error:
-                        st.session_state["message"], refused = str(error), True
-            gone = {positions[at] for at in state["deleted_rows"]}
+                    if (position := found[int(at)]) is not None and applied.get((at, column), ()) != value:
+                        applied[at, column] = value
+                        try:
+                            edits.set_cell(setup.draft, table, position, column, value)
+                        except CaseError as error:
+                            st.session_state["message"], refused = str(error), True
+            gone = {found[at] for at in state["deleted_rows"]}
             kept = [row for at, row in enumerate(setup.draft.tables[table]) if at not in gone]
             added = [{c: row.get(c, (new_row or {}).get(c)) for c in spec.fields} for row in state["added_rows"]]
             setup.draft.tables[table] = kept + added

@@ -11,6 +11,7 @@ from bloodmodel.case.problems import CaseError
 from bloodmodel.figures.symbols import LEGEND_CSS, icon
 from bloodmodel.plan.conflict import InfeasibleError
 from bloodmodel.plan.plan import Plan
+from bloodmodel.plan.solving import NoPlanError
 from bloodmodel.ui.levers import levers
 from bloodmodel.ui.session import current_workshop, remember_browser
 from bloodmodel.ui.sharing import downloads
@@ -55,8 +56,9 @@ def open_page(title: str) -> Workshop:
 
 
 def _notices(workshop: Workshop) -> None:
-    if workshop.warning:
-        st.warning(md(workshop.warning), icon=":material/save:")
+    for warning in filter(None, (workshop.warning, workshop.mishap)):
+        st.warning(md(warning), icon=":material/save:")
+    workshop.mishap = ""
     if workshop.case_has_changed_on_disk:
         with st.container(horizontal=True, vertical_alignment="center"):
             st.info("The case's files have changed since this workshop began.")
@@ -67,17 +69,17 @@ def _notices(workshop: Workshop) -> None:
     for notice in workshop.case.notices if workshop.case else ():
         st.info(md(notice), icon=":material/percent:")
     if (failure := workshop.failure) and failure.error:
-        show_failure(failure.error, failure.cancelled)
+        show_failure(failure.error)
     if message := st.session_state.pop("message", None):
         st.toast(md(message))
 
 
-def show_failure(error: Exception, cancelled: bool = False, heading: str = "No plan keeps all the limits.") -> None:
+def show_failure(error: Exception, heading: str = "No plan keeps all the limits.") -> None:
     if isinstance(error, InfeasibleError):
         lines = [f"- {md(conflict.message)}" for conflict in error.conflicts[:12]]
         st.error("\n".join([f"**{heading}**", *lines]), icon=":material/block:")
-    elif cancelled:
-        st.info("Cancelled before there was anything to show.")
+    elif isinstance(error, NoPlanError):
+        st.info(str(error))
     else:
         st.error(md(error), icon=":material/error:")
 

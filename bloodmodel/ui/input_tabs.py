@@ -26,11 +26,11 @@ def changes(workshop: Workshop) -> None:
     found = differences(loaded, setup.draft)
 
     def reset(difference: Difference | None) -> None:
-        with workshop.editing():
+        with workshop.editing() as setup:
             if difference:
                 edits.undo(setup.draft, difference)
             else:
-                setup.draft, setup.what_ifs = loaded, {}
+                setup.draft, setup.what_ifs = Draft.of(setup.baseline), {}
 
     with st.popover(wording.counted(len(found), "change"), disabled=not found):
         for n, one in enumerate(found[:_MOST_LISTED]):

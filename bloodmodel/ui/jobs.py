@@ -71,7 +71,9 @@ class Worker:
             if job and process and not job.cancelled:
                 job.cancelled = True
                 self._send(process, "cancel")
-                timer = threading.Timer(_SECONDS_TO_OBEY_CANCEL, lambda: self.job is job and process.kill())
+                timer = threading.Timer(
+                    _SECONDS_TO_OBEY_CANCEL, lambda: process.kill() if self.job is job else None
+                )
                 timer.daemon = True
                 timer.start()
 
@@ -110,7 +112,7 @@ class Worker:
                 died = SolverError(
                     "The solver's process stopped unexpectedly, perhaps for lack of memory. Try again."
                 )
-                self._receive("failed", NoPlanError() if job.cancelled else died)
+                self._receive("failed", NoPlanError(cancelled=True) if job.cancelled else died)
 
     def _receive(self, kind: str, content: Any) -> None:
         if (job := self.job) is None:

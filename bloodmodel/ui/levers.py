@@ -1,6 +1,7 @@
 """The sidebar's levers: the changes that a workshop makes most often."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import streamlit as st
@@ -13,6 +14,7 @@ from bloodmodel.plan.options import CUTS, METHODS
 from bloodmodel.ui.editors import CHANGED, number_field, setting_field
 from bloodmodel.ui.widgets import bound, md
 from bloodmodel.ui.workshop import Workshop
+from bloodmodel.workspace.edits import set_by_key
 from bloodmodel.workspace.setup import SWITCHES
 
 _MAIN_COSTS = {
@@ -71,9 +73,15 @@ def _what_ifs(workshop: Workshop) -> None:
 
     turnout = round(100 * on.get("turnout", 1))
     bound(
-        *(st.slider, "Donor turnout" + CHANGED * (turnout != 100), "turnout", turnout),
+        st.slider,
+        "Donor turnout" + CHANGED * (turnout != 100),
+        "turnout",
+        turnout,
         lambda percent: setter("turnout")(None if percent == 100 else percent / 100),
-        **{"min_value": 0, "max_value": 200, "step": 5, "format": "%d%%"},
+        min_value=0,
+        max_value=200,
+        step=5,
+        format="%d%%",
         help="Scales every district's donation capacity.",
     )
     active = [key for key in SWITCHES if key in on]
@@ -103,18 +111,25 @@ def _usual_argument(key: str, case: Case) -> Any:
 
 def _column_fields(workshop: Workshop, table: str, column: str, unit: str, scale: int) -> None:
     loaded = {row.id: getattr(row, column) for row in getattr(workshop.setup.baseline, table)}
-    for at, row in enumerate(workshop.setup.draft.tables[table]):
 
-        def store(value: float | None, at: int = at) -> None:
-            with workshop.editing() as setup:
-                setup.draft.tables[table][at][column] = (
-                    value if value is None or scale == 1 else round(value / scale, 12)
-                )
+    def store(id_: str, value: float | None) -> None:
+        with workshop.editing() as setup:
+            set_by_key(
+                setup.draft, table, id_, column, value if value is None or scale == 1 else round(value / scale, 12)
+            )
 
+    for row in workshop.setup.draft.tables[table]:
         value = row[column]
         label = md(f"{row['name']} ({unit})") + CHANGED * (value != loaded.get(row["id"]))
         shown = round(value * scale, 10) if isinstance(value, int | float) else None
-        number_field(label, f"lever-{table}-{row['id']}", shown, store, scale == 1, step=1 if scale == 1 else 1.0)
+        number_field(
+            label,
+            f"lever-{table}-{row['id']}",
+            shown,
+            partial(store, row["id"]),
+            scale == 1,
+            step=1 if scale == 1 else 1.0,
+        )
 
 
 def _facility_cost(workshop: Workshop) -> None:
@@ -123,11 +138,14 @@ def _facility_cost(workshop: Workshop) -> None:
         return round(sum(costs) / max(len(costs), 1), 2)
 
     def store(value: float | None) -> None:
+        if value is None or value < 1:  # scaling to nothing would lose the differences between districts
+            st.session_state["message"] = "Enter a cost of 1 or more. For free sites, see Inputs > Facilities."
+            return
         with workshop.editing() as setup:
             old = mean(setup.draft)
-            for row in setup.draft.tables["districts"] if value is not None else ():
+            for row in setup.draft.tables["districts"]:
                 known = old and isinstance(row["site_cost"], int | float)
-                row["site_cost"] = round(row["site_cost"] * value / old, 2) if known else value
+                row["site_cost"] = float(f"{row['site_cost'] * value / old:.9g}") if known else value
 
     setup = workshop.setup
     label = f"A facility ({md(setup.draft.settings['currency'])})"

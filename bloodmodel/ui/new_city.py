@@ -85,13 +85,17 @@ def _centres_and_create(
             lambda ids: views.update({key: ids}),
             **look,
         )
-        centres = pd.DataFrame(
-            [(f"{outline.names[id_]} centre", *outline.point(id_)) for id_ in hosts], columns=["name", "lat", "lon"]
-        )
+        typed = views.setdefault(f"{key}-centres", {})  # by district, so that picking another loses nothing
+        rows = [typed.get(id_, (f"{outline.names[id_]} centre", *outline.point(id_))) for id_ in hosts]
         labels = {"name": "Name", "lat": "Latitude", "lon": "Longitude"}
         centres = st.data_editor(
-            centres, hide_index=True, column_config=labels, key=f"{key}-{hosts}", row_height=28
+            pd.DataFrame(rows, columns=list(labels)),
+            hide_index=True,
+            column_config=labels,
+            key=f"{key}-{hosts}",
+            row_height=28,
         )
+        typed |= dict(zip(hosts, centres.itertuples(index=False, name=None), strict=True))
         name = st.text_input("The city's name", "New city", key=f"{key}-city", **KEPT)
         with st.container(horizontal=True):
             currency = st.text_input("Currency", "USD", key=f"{key}-currency", **KEPT)

@@ -21,6 +21,7 @@ from bloodmodel.ui.widgets import (
     weightiest_scenario,
 )
 from bloodmodel.ui.workshop import Workshop
+from bloodmodel.workspace.edits import set_by_key
 
 _RULES = {"candidate": "Free", "required": "Require", "excluded": "Exclude", "existing": "Exists"}
 _HIDDEN = {"label_visibility": "collapsed"}
@@ -78,8 +79,8 @@ def district_card(workshop: Workshop, plan: Plan, scenario: str | None) -> None:
         return
 
     def set_rule(rule: str) -> None:
-        with workshop.editing():
-            row["site"] = rule
+        with workshop.editing() as setup:
+            set_by_key(setup.draft, "districts", id_, "site", rule)
 
     district = next(d for d in plan.case.districts if d.id == id_)
     with st.container(border=True):

@@ -40,6 +40,8 @@ def ask(
         solver = workshop.setup.solver
         options = {"gap": solver["gap"], "time_limit": min(solver["time_limit"], SECONDS_A_SOLVE * size)} | options
     is_running = job is not None and job.name == name
+    # Noted now, with the arguments: the inputs may change before the click arrives.
+    about = f"{workshop.inputs}/{workshop.shown_run}" if needs_plan else workshop.inputs
     row = st.container(horizontal=True)
     row.button(
         "Working…" if is_running else label,
@@ -47,18 +49,18 @@ def ask(
         type="primary",
         disabled=job is not None or not is_ready,
         help=None if is_ready else "Solve first.",
-        on_click=lambda: workshop.analyse(name, "Working", function, *arguments, details=details, **options),
+        on_click=lambda: workshop.analyse(name, about, function, *arguments, details=details, **options),
     )
     with row:
         beside()
     outcome = workshop.outcomes.get(name)
     if outcome is None or is_running:
         return None
-    if outcome.inputs != workshop.inputs:
-        st.caption("The inputs have changed since this was last worked out.")
+    if outcome.about != about:
+        st.caption("The inputs or the plan have changed since this was last worked out.")
         return None
     if outcome.error:
-        show_failure(outcome.error, outcome.cancelled, failure_heading)
+        show_failure(outcome.error, failure_heading)
         return None
     if outcome.cancelled:
         st.caption("Cancelled: this is the part that was finished.")
@@ -69,14 +71,16 @@ def site_verdict(row: Any, plan: Plan) -> str:
     """A sentence on one row of `site_alternatives`."""
     action = "Closing it" if row.is_open else "Opening it"
     if row.plan is None:
-        return f"{action} leaves no plan. {row.note}"
+        return f"{action} {'leaves no plan' if row.status == 'infeasible' else 'could not be tried'}. {row.note}"
     most = wording.money(abs(row.extra_most), plan.case)
     if row.near_tie:
         cost = f"is a near-tie: it adds at most {most}, and perhaps nothing"
+    elif row.extra_least <= 0 <= row.extra_most:
+        cost = f"is not settled, as a solve ended early: it adds at most {most}"
     elif row.extra_most < 0:
         cost = f"saves at least {most}"
     else:
-        cost = f"adds between {wording.short(row.extra_least)} and {most} to the expected cost"
+        cost = f"adds between {wording.short(row.extra_least)} and {most} to the {wording.objective_name(plan)}"
     return f"{action} {cost}. The best such plan {row.switch}."
 
 
@@ -90,7 +94,7 @@ def variants_table(
             "Variant": labels,
             "Expected cost": rows["cost"],
             **columns,
-            "Gap": [wording.gap_percent(plan.gap) if plan else "no plan" for plan in plans],
+            "Gap": [wording.gap_percent(plan.gap) if plan else "" for plan in plans],
             "Facilities": [", ".join(sites or ()) for sites in rows["sites"]],
             "Pre-stock": rows["stock"],
             "Waiting": rows["waiting"],
@@ -111,9 +115,11 @@ def variants_table(
         return
 
     def load() -> None:
-        if (id_ := workshop.keep(plans[at], labels[at])) is not None:
+        what_ifs = workshop.setup.what_if_names()
+        if (id_ := workshop.keep(plans[at], ", ".join([*what_ifs, labels[at]]))) is not None:
             workshop.restore(id_)
-            st.session_state["message"] = f"Loaded as run {workshop.run_name(id_)}"
+            note = " Its what-ifs are now edits on the Inputs page." if what_ifs else ""
+            st.session_state["message"] = f"Loaded as run {workshop.run_name(id_)}.{note}"
 
     above.button(
         f"Load as a run: {md(labels[at])}", key=f"{name}-load", on_click=load, disabled=bool(workshop.worker.job)

@@ -160,7 +160,7 @@ def pick_columns(name: str, upload: files.Upload, table_name: str, fields: Mappi
                 "Test", ["is", "is not", "starts with", "contains"], key=f"{key}-test", disabled=not column, **KEPT
             )
             value = st.text_input("Value", key=f"{key}-value", disabled=not column, **KEPT)
-    columns = {}
+    columns: dict[str, str] = {}
     with st.container(horizontal=True, vertical_alignment="bottom"):
         for field, label in fields.items():
             first = suggested.columns.get(field)

@@ -31,7 +31,7 @@ def md(text: object) -> str:
 
 
 def bound(
-    widget: Callable[..., Any], label: str, key: str, value: Any, store: Callable[[Any], None], **options: Any
+    widget: Callable[..., Any], label: str, key: str, value: Any, store: Callable[[Any], object], **options: Any
 ) -> None:
     """A widget that shows `value` and passes what is entered to `store`, so that the workshop holds the truth."""
     st.session_state[key] = value  # on every run, or a widget that is mounted anew shows its default

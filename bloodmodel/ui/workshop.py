@@ -24,9 +24,9 @@ SOLVE = "solve"
 
 @dataclass(frozen=True)
 class Outcome:
-    """How a job ended, and for which inputs."""
+    """How a job ended, and for which inputs and plan."""
 
-    inputs: str
+    about: str
     result: Any = None
     error: Exception | None = None
     cancelled: bool = False
@@ -39,7 +39,8 @@ class Workshop:
         self.worker = Worker()
         self.worker.warm_up()
         self.opening_case = opening_case
-        self.warning = ""  # something is not being saved
+        self.warning = ""  # nothing is being saved
+        self.mishap = ""  # one read or save failed; a page shows it once
         self.revision = 0  # counts changes to the inputs
         self.outcomes: dict[str, Outcome] = {}
         self.plan: Plan | None = None
@@ -67,8 +68,9 @@ class Workshop:
         self.case_has_changed_on_disk = self.store.get("opened") != self.opening_case.fingerprint()
         self.runs: list[Run] = self.store.runs()
         self._check_inputs()
-        shown = self.store.get("shown")
-        self._show(self.read_run(shown)[1] if shown in [run.id for run in self.runs] else None, shown)
+        self._show(None, None)
+        if (shown := self.store.get("shown")) is not None:
+            self.show_run(shown)
 
     def _check_inputs(self) -> None:
         self.revision += 1
@@ -92,7 +94,7 @@ class Workshop:
             try:
                 yield
             except WorkspaceError as error:
-                self.warning = str(error)
+                self.mishap = str(error)
 
     @contextmanager
     def editing(self) -> Iterator[Setup]:
@@ -158,7 +160,8 @@ class Workshop:
             for run in reversed(self.runs):
                 if same.items() <= run.summary.items() and run.summary["gap"] <= max(options.gap, PROVEN_GAP):
                     self.show_run(run.id)
-                    return
+                    if self.shown_run == run.id:
+                        return
             best: Plan | None = None
 
             def on_plan(plan: Plan) -> None:
@@ -170,7 +173,7 @@ class Workshop:
                 with self._saving():
                     plan = plan or (best and replace(best, status="cancelled"))
                     if error and not (plan and isinstance(error, NoPlanError)):
-                        self.outcomes[SOLVE] = Outcome(inputs, error=error, cancelled=job.cancelled)
+                        self.outcomes[SOLVE] = Outcome(inputs, error=error)
                     if plan:
                         self._show(plan, None)
                         self.shown_run = self.keep(plan, setup.description(), setup)
@@ -182,26 +185,25 @@ class Workshop:
     def analyse(
         self,
         name: str,
-        label: str,
+        about: str,
         function: Callable[..., Any],
         *arguments: Any,
         details: Any = None,
         **options: Any,
     ) -> None:
-        """Run an analysis of the current inputs; its outcome is then in `outcomes[name]`."""
-        inputs = self.inputs
+        """Run an analysis; its outcome is then in `outcomes[name]`."""
 
         def on_end(result: Any, error: Exception | None) -> None:
-            self.outcomes[name] = Outcome(inputs, result, error, job.cancelled, details)
+            self.outcomes[name] = Outcome(about, result, error, job.cancelled, details)
 
-        job = Job(name, label, lambda _: None, on_end)
+        job = Job(name, "Working", lambda _: None, on_end)
         self.worker.start(job, function, *arguments, **options)
 
     @property
     def failure(self) -> Outcome | None:
         """Why the last solve gave no plan, for as long as that is news."""
         outcome = self.outcomes.get(SOLVE)
-        is_old = outcome and isinstance(outcome.error, InfeasibleError) and outcome.inputs != self.inputs
+        is_old = outcome and isinstance(outcome.error, InfeasibleError) and outcome.about != self.inputs
         return None if is_old else outcome
 
     # Runs
@@ -225,12 +227,16 @@ class Workshop:
         return None
 
     def show_run(self, id_: int) -> None:
+        if not self.run_name(id_):  # deleted in another tab
+            return
         with self._saving():
             self._show(self.read_run(id_)[1], id_)
             self.store.put("shown", id_)
 
     def restore(self, id_: int) -> None:
         """Go back to a run's inputs and plan."""
+        if not self.run_name(id_):
+            return
         with self.editing():
             self.setup = self.read_run(id_)[0].copy()
             self.outcomes.pop(SOLVE, None)

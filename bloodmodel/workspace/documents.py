@@ -96,8 +96,12 @@ def read_plan(document: Document) -> Plan:
     decisions = Decisions({axis: tuple(labels) for axis, labels in document["labels"].items()}, entries)
     history = tuple(
         Progress(
-            *(float(step["seconds"]), str(step["phase"]), int(step["iteration"])),
-            *(float(step["objective"]), float(step["bound"]), Counts(**step["counts"])),
+            float(step["seconds"]),
+            str(step["phase"]),
+            int(step["iteration"]),
+            float(step["objective"]),
+            float(step["bound"]),
+            Counts(**step["counts"]),
         )
         for step in document["history"]
     )

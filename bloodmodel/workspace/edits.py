@@ -18,9 +18,15 @@ def has_own_ids(table: str) -> bool:
 def undo(draft: Draft, difference: Difference) -> None:
     if not difference.table:
         draft.settings[difference.field] = difference.before
-    for row in draft.tables.get(difference.table, ()):
-        if row_key(difference.table, row) == difference.where:
-            row[difference.field] = difference.before
+    else:
+        set_by_key(draft, difference.table, difference.where, difference.field, difference.before)
+
+
+def set_by_key(draft: Draft, table: str, key: str, column: str, value: Any) -> None:
+    """Does nothing if the row has gone."""
+    for row in draft.tables[table]:
+        if row_key(table, row) == key:
+            row[column] = value
 
 
 def _references(draft: Draft, table: str, id_: str) -> list[tuple[str, Row, str]]:
@@ -64,7 +70,8 @@ def set_cell(draft: Draft, table: str, position: int, column: str, value: Any) -
 def add_like(draft: Draft, table: str, like: str, wanted_id: str) -> None:
     """Add a row, and the rows that it needs in other tables, as copies of those of `like`."""
     column, id_ = TABLES[table].key[0], _new_id(draft, table, wanted_id)
-    row = next(row for row in draft.tables[table] if row[column] == like)
+    row = next((row for row in draft.tables[table] if row[column] == like), draft.tables[table][0])
+    like = row[column]
     names = {name: id_ if name == "name" else None for name in ("name", "local_name") if name in row}
     draft.tables[table].append(row | {column: id_} | names)
     for name, other, at in _references(draft, table, like):

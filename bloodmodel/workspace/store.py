@@ -186,7 +186,7 @@ class Store:
                 raise WorkspaceError("The file is from a newer release. Upgrade bloodmodel to open it.")
             setup = documents.read_setup(document["setup"])
             with self._transaction() as database:
-                state = {"setup": documents.setup_document(setup), "shown": None}
+                state: dict[str, Any] = {"setup": documents.setup_document(setup), "shown": None}
                 for run in document["runs"]:
                     created = datetime.fromisoformat(run["created"]).isoformat(timespec="seconds")
                     parts = documents.read_setup(run["setup"]), documents.read_plan(run["plan"])
