@@ -14,6 +14,7 @@ from bloodmodel.lshaped.highs import Searched
 from bloodmodel.lshaped.master import Master, Proposal
 from bloodmodel.lshaped.search import Search
 from bloodmodel.lshaped.subproblem import Cut
+from bloodmodel.lshaped.warm_lp import LARGE
 from bloodmodel.model.two_stage import Array, Recourse, Stage
 
 _SEARCH_SIZES = (60, 250)  # LP solves a scenario
@@ -23,6 +24,9 @@ _WHOLE_CUTS_EACH = 3
 
 def settle(search: Search, parent: Master, x: Array, cuts: dict[int, Cut]) -> Iterator[float]:
     """Yields lower bounds for x's choice of binaries, and ends when the best plan for it is known."""
+    if len(search.problem.scenarios[0].cost) > LARGE:  # a dive is then long, so first see what a guess gives
+        search.offer(x, search.respond(x, 0))
+        yield -math.inf
     responses = search.respond(x, 1)
     search.offer(x, responses)
     yield -math.inf

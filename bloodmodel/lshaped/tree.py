@@ -63,6 +63,9 @@ class Tree:
         self.gains = np.zeros((2, len(master.binaries)))  # pseudo-costs, down and up
         self.branchings = np.zeros((2, len(master.binaries)))
         self.nodes_since_cut = 0
+        # The dearer a round of cuts, the rarer.
+        effort = len(search.everyone) * math.ceil(len(search.problem.scenarios[0].cost) / 4000)
+        self.nodes_between_cuts = min(3 + effort, 60)
 
     def run(self) -> None:
         search, first = self.search, self.search.problem.first
@@ -112,7 +115,7 @@ class Tree:
                 if self._visit(replace(proposal, bound=bound)):
                     self._push(bound, node)
                     return
-            elif self.nodes_since_cut > min(3 + len(search.everyone), 60):  # the dearer a round, the rarer
+            elif self.nodes_since_cut > self.nodes_between_cuts:
                 self.nodes_since_cut = 0
                 master.add_cuts(search.cuts_at(proposal.x), proposal)
             else:
