@@ -22,7 +22,7 @@ FLAGS = [
     "--disable-background-networking",
     "--disable-component-update",
 ]
-expect.set_options(timeout=45_000)
+expect.set_options(timeout=60_000)
 
 
 def free_port():

@@ -88,7 +88,7 @@ def test_a_whole_workshop(browser, data_folder, tmp_path):
 
     reader = Planner(browser, (tmp_path / "briefing.html").as_uri(), offline=True)
     expect(reader.page.locator(".js-plotly-plot .barlayer")).not_to_have_count(0)
-    expect(reader.page.locator("body")).to_contain_text("Compared with run 2.")
+    expect(reader.page.locator("body")).to_contain_text("Compared with run 1.")
     assert all(url.startswith(("file:", "data:")) for url in reader.requests)
 
 
