@@ -45,9 +45,9 @@ def share(part: float, total: float) -> float:
 
 def percent(fraction: float) -> str:
     """Never rounds to "all" or "none" what is neither."""
-    if 0.00005 < fraction < 0.005:
+    if 1e-6 < fraction < 0.005:
         return "<1%"
-    return ">99%" if 0.995 <= fraction < 0.99995 else f"{fraction:.0%}"
+    return ">99%" if 0.995 <= fraction < 1 - 1e-6 else f"{fraction:.0%}"
 
 
 def gap_percent(gap: float) -> str:

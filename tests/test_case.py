@@ -184,7 +184,9 @@ def test_the_limits_admit_large_cases(scenarios, districts):
     assert list(limits.check_case(tables | {"road_distances": range(districts**2)}, [24] * 6)) == []
 
 
-@pytest.mark.parametrize("size", [(10_001, 1, 2), (1, 1001, 2), (1, 1, 101), (1000, 300, 1), (1000, 100, 30)])
+@pytest.mark.parametrize(
+    "size", [(10_001, 1, 2), (1, 1001, 2), (1, 1, 101), (1000, 300, 1), (1000, 100, 30), (1, 700, 3), (40, 500, 2)]
+)
 def test_what_is_past_a_limit_is_refused_by_change_too(size):
     draft = sized(*size)
     (problem,) = problems_of(validate, draft)

@@ -188,6 +188,23 @@ def test_testing_a_plan_keeping_it_and_restoring_a_run(open_app):
     assert "Optimal" in app.text
 
 
+def test_an_uploaded_table_is_previewed_and_applied_and_a_bad_one_changes_nothing(open_app):
+    app = open_app(village())
+    app.test.session_state["uploads"] = {"table": {"file": ("a.csv", b"")}}
+    app.go("data", data_tab="Upload a table")
+    assert "The file is empty" in app.text
+    app.test.session_state["uploads"] = {
+        "table": {"file": ("a.csv", b"Survey\n\nName;Donation capacity\nAy;1.200,5\n")}
+    }
+    app.again().selectbox("table-0-is-Ay").set_value("A")
+    assert app.again().dataframe[-1].value.to_numpy().tolist() == [
+        ["Districts", "A", "Donation capacity", "150", "1,200.5"]
+    ]
+    assert not app.workshop.is_out_of_date
+    app.press("Apply 1 change")
+    assert (app.workshop.case.districts[0].donation_capacity, app.workshop.is_out_of_date) == (1200.5, True)
+
+
 def test_a_new_earthquake_becomes_a_scenario(open_app):
     app = open_app(village())
     app.go("data", data_tab="New earthquake").number_input("quake-total").set_value(77)

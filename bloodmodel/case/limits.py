@@ -1,6 +1,7 @@
 """How large an input may be. Each limit is far above real use, and is checked before memory is spent."""
 
 from collections.abc import Iterator, Mapping, Sized
+from itertools import islice
 from typing import Any
 
 from bloodmodel.case.problems import Problem, refusal
@@ -22,7 +23,7 @@ PAIRS = 250_000  # scenarios x districts
 SIZE = 2_000_000  # scenarios x (districts + centres) x periods
 # Mobile units can move between any two districts, so the model grows with the square of their number.
 MOVES = 1_000_000  # districts x districts x periods
-ALL_MOVES = 12_000_000  # that x scenarios
+ALL_MOVES = 15_000_000  # that x scenarios
 
 
 def check_bytes(file: str, size: int, most: int = FILE_BYTES) -> None:
@@ -33,6 +34,11 @@ def check_bytes(file: str, size: int, most: int = FILE_BYTES) -> None:
 
 
 def check_case(tables: Mapping[str, Sized], hours: Any) -> Iterator[Problem]:
+    """Only the first limit that is passed: those on products of sizes would only repeat it."""
+    return islice(_passed_limits(tables, hours), 1)
+
+
+def _passed_limits(tables: Mapping[str, Sized], hours: Any) -> Iterator[Problem]:
     def past(file: str, count: int, most: int, what: str) -> Iterator[Problem]:
         if count > most:
             message = f"There are {count:,} {what}; the limit is {most:,}."

@@ -93,7 +93,13 @@ def tornado(rows: pd.DataFrame, currency: str) -> go.Figure:
 
 
 def risk_trade_off(rows: pd.DataFrame, level: float, currency: str) -> go.Figure:
-    labels = [f"weight {weight:g}" for weight in rows["weight"]]
+    # Weights that give much the same plan share one label.
+    spot = [
+        ((rows[name] - rows[name].min()) / (rows[name].max() - rows[name].min() or 1)).round(1)
+        for name in ("cost", "tail_cost")
+    ]
+    together = rows["weight"].map("{:g}".format).groupby(spot).transform(", ".join)
+    labels = ("weight " + together).mask(together.duplicated(), "").fillna("")
     look = {
         "mode": "lines+markers+text",
         "textposition": "top right",

@@ -66,9 +66,9 @@ def cost_by_scenario(plan: Plan) -> go.Figure:
     )
     figure.update_xaxes(visible=False, range=[0, 1.65 * max(scenarios["cost"].max(), 1)])
     figure = framed(
-        named_rows(figure.update_layout(barmode="stack"), scenarios["name"].tolist()), 70 + 26 * len(scenarios)
+        named_rows(figure.update_layout(barmode="stack"), scenarios["name"].tolist()), 88 + 26 * len(scenarios)
     )
-    return figure.update_layout(margin_t=46)
+    return figure.update_layout(margin_t=64)
 
 
 def _shortage_bars(rows: pd.DataFrame, legend: bool = True) -> list[go.Bar]:
@@ -98,7 +98,7 @@ def shortage_by_product(plan: Plan) -> go.Figure:
         figure.add_traces(_shortage_bars(shortage.loc[product].loc[scenarios["scenario"]], column == 1), 1, column)
         heading = {"text": f"<b>{product.title()}</b>", "x": 0, "xanchor": "left", "y": 1, "yanchor": "bottom"}
         figure.add_annotation(**heading, yref="y domain", showarrow=False, row=1, col=column)
-    figure.update_xaxes(visible=False, range=[0, 1.6])
+    figure.update_xaxes(visible=False, range=[0, 2])
     return framed(named_rows(figure, scenarios["name"].tolist()), 64 + 33 * len(scenarios)).update_layout(
         margin_t=54
     )

@@ -8,9 +8,9 @@ import pydeck
 from pydeck.types import String
 
 from bloodmodel.figures import style, symbols
+from bloodmodel.figures.layout import Layout
 from bloodmodel.figures.scene import LINE_STYLES, Area, Scene
 
-MOST_LABELS = 60
 # With no style, Streamlit fetches a street map; an empty one keeps its zoom buttons.
 _EMPTY_STYLE = "data:application/json," + quote('{"version":8,"sources":{},"layers":[]}')
 _TILE = 512  # pixels that span the world at zoom 0
@@ -44,12 +44,12 @@ def deck_of(
         | {"colour": _rgb(LINE_STYLES[line.kind][1])}
         for line in scene.lines
     ]
-    shift = symbols.label_shift(scene)
-    labels = [{"text": _plain(a.label), "point": a.point, "shift": [0, shift.get(a.id, 0)]} for a in scene.areas]
+    layout = Layout(scene, width, height)
+    labels = [{"text": _plain(a.label), "point": a.point, "shift": shift} for a, shift in layout.labels()]
     markers = [
         {"district": _plain(m.district), "tip": _plain(m.tooltip), "point": m.point, "shift": [sideways, 0]}
         | {"icon": {"url": symbols.icon(m.kind, m.count), "width": 64, "height": 64}}
-        for m, sideways in symbols.placed(scene)
+        for m, sideways in layout.markers()
     ]
     pixels = String("pixels")
     outline = {"get_line_color": [120, 124, 140], "line_width_units": pixels, "get_line_width": 1, "stroked": True}
@@ -89,18 +89,18 @@ def deck_of(
         *layer(
             "TextLayer",
             "labels",
-            labels if len(labels) <= MOST_LABELS else [],
+            labels,
             get_position="point",
             get_text="text",
             get_pixel_offset="shift",
             pickable=False,
-            get_size=14 if all(len(a.label) <= 3 for a in scene.areas) else 11,
+            get_size=layout.font_size,
             get_color=_rgb(style.INK),
             font_family=String("Arial, sans-serif"),
             font_weight=600,
             character_set=String("auto"),
-            background=not polygons or any(len(a.label) > 3 for a in scene.areas),
-            get_background_color=[255, 255, 255, 150],
+            background=True,
+            get_background_color=[255, 255, 255, 120],
         ),
         *layer(
             "IconLayer",
@@ -108,14 +108,12 @@ def deck_of(
             markers,
             get_position="point",
             get_icon="icon",
-            get_size=symbols.SIZE,
+            get_size=layout.marker_size,
             get_pixel_offset="shift",
         ),
     ]
-    west, south, east, north = scene.bounds
-    pixels_a_degree = min(width / (east - west), height * scene.squeeze / (north - south))
-    zoom = math.log2(pixels_a_degree * 360 / _TILE)
-    view = pydeck.ViewState(longitude=(west + east) / 2, latitude=(south + north) / 2, zoom=zoom)
+    zoom = math.log2(layout.pixels_a_degree * 360 / _TILE)
+    view = pydeck.ViewState(longitude=layout.middle[0], latitude=layout.middle[1], zoom=zoom)
     return pydeck.Deck(
         layers,
         # The wheel is left to scroll the page; the map has zoom buttons.

@@ -2,14 +2,10 @@
 
 import base64
 import html
-from collections import Counter, defaultdict
-from collections.abc import Iterator
-from itertools import count as counter
 
 from bloodmodel.figures import style
-from bloodmodel.figures.scene import LINE_STYLES, MARKER_NAMES, SHADES, Marker, Point, Scene
+from bloodmodel.figures.scene import LINE_STYLES, MARKER_NAMES, SHADES, Scene
 
-SIZE = 24  # pixels
 _EDGE = 'stroke="#fff" stroke-width="5" stroke-linejoin="round"'
 _SQUARE = '<rect x="8" y="8" width="48" height="48" rx="6"'
 _DROP = '<path d="M32 16c6 9 10 14 10 21a10 10 0 0 1-20 0c0-7 4-12 10-21z" fill="#fff"/>'
@@ -36,18 +32,6 @@ def icon(kind: str, count: int = 0) -> str:
     frame = 'xmlns="http://www.w3.org/2000/svg" width="64" height="64" viewBox="0 0 64 64"'
     drawing = f"<svg {frame}>{_SHAPES[kind]}{number}</svg>"
     return "data:image/svg+xml;base64," + base64.b64encode(drawing.encode()).decode()
-
-
-def placed(scene: Scene) -> list[tuple[Marker, float]]:
-    """Each marker with its sideways shift in pixels: those at one point stand side by side."""
-    total = Counter(marker.point for marker in scene.markers)
-    seen: dict[Point, Iterator[int]] = defaultdict(counter)
-    return [(m, (next(seen[m.point]) - (total[m.point] - 1) / 2) * (SIZE - 3)) for m in scene.markers]
-
-
-def label_shift(scene: Scene) -> dict[str, int]:
-    """By district, how many pixels its label moves down to clear its markers."""
-    return dict.fromkeys((marker.district for marker in scene.markers), SIZE - 5)
 
 
 def legend_html(scene: Scene) -> str:

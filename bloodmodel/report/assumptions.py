@@ -17,6 +17,8 @@ LIMITS = (
     "the unit up, little blood may be left in a large earthquake: look at the shortage by product.",
     "The response knows the whole scenario from its first hour. Real responses learn as they go, and cost more.",
     "Centres do not pass blood to one another, units do not expire, and deliveries arrive within their period.",
+    "Responses of equal cost can differ in how many units wait: one unit of blood that waits may cost as much as "
+    "its plasma and platelets together. Read small changes in waiting with care.",
     "A district's shortage is its pro-rata share of its centre's, not a forecast for that district.",
     (
         "Plans within the gap of each other count as equally good. They may differ in a site, or in "

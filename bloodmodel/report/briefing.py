@@ -43,7 +43,7 @@ def briefing(plan: Plan, name: str = "", other: Plan | None = None, other_name: 
             "name": other_name or other.case.name,
             "changes": changes,
             "inputs": changes.inputs.head(_MOST_DIFFERENCES).to_dict("records"),
-            "map": _map(maps.change_scene(other, plan), 300),
+            "map": _map(maps.change_scene(other, plan), 280),
             "chart": _chart(analysis_charts.change_by_scenario(changes, plan.case.currency)),
         }
     figures = assumptions(plan.case)

@@ -25,6 +25,12 @@ def _risk_neutral_note(workshop: Workshop) -> None:
         st.caption("This analysis is of the expected cost: it leaves out the sidebar's risk weight.")
 
 
+def _has_one_scenario(case: Case) -> bool:
+    if is_certain := sum(row.probability > 0 for row in case.scenarios) < 2:
+        st.info("This needs at least two possible earthquakes. Add one under Data > New earthquake.")
+    return is_certain
+
+
 def bottlenecks(workshop: Workshop, case: Case) -> None:
     st.markdown("What holds back the response to each earthquake, and what would a little more of each thing buy?")
     plan = workshop.current_plan
@@ -185,6 +191,8 @@ def budget(workshop: Workshop, case: Case) -> None:
 
 
 def risk(workshop: Workshop, case: Case) -> None:
+    if _has_one_scenario(case):
+        return
     level = workshop.setup.solver["risk_level"]
     st.markdown(
         f"What does it cost to guard against the worst {1 - level:.0%} of outcomes? Weight 0 is the plan of least "
@@ -202,6 +210,8 @@ def risk(workshop: Workshop, case: Case) -> None:
 
 
 def information(workshop: Workshop, case: Case) -> None:
+    if _has_one_scenario(case):
+        return
     st.markdown("Is it worth planning for many earthquakes, and what would a perfect forecast be worth?")
     _risk_neutral_note(workshop)
     if outcome := ask(workshop, "information", "Work it out", analysis.information_value, case):

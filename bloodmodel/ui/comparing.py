@@ -26,7 +26,7 @@ def two_runs(workshop: Workshop) -> None:
         st.info("Each solve is kept as a run. Try a what-if in the sidebar and press Solve, to get a second one.")
         return
     newest = workshop.shown_run if workshop.shown_run in names else max(names)
-    earlier = max((id_ for id_ in names if id_ < newest), default=max(names))
+    earlier = next(id_ for id_ in (*workshop.lately_shown, *reversed(names)) if id_ in names and id_ != newest)
     # A new run resets the choice, so that the page answers "what did our last change do?".
     with st.container(horizontal=True):
         first = choice(st.selectbox, "First plan", f"first-{newest}", names, earlier)

@@ -101,8 +101,8 @@ def facilities(workshop: Workshop) -> None:
 
 
 def centres(workshop: Workshop) -> None:
-    columns = [column for column in TABLES["centres"].fields if column not in ("id", "lat", "lon")]
-    table_editor(workshop, "centres", columns)
+    table_editor(workshop, "centres", ["name", "processing_capacity", "mobile_units", "storage_cost_factor"])
+    table_editor(workshop, "centres", ["name", *(f"{product}_storage" for product in PRODUCTS)], view="storage")
     row_tools(workshop, "centres", "centre")
     left, right = st.columns(2)
     with left:

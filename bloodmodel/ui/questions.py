@@ -95,7 +95,7 @@ def variants_table(
             "Expected cost": rows["cost"],
             **columns,
             "Gap": [wording.gap_percent(plan.gap) if plan else "" for plan in plans],
-            "Facilities": [", ".join(sites or ()) for sites in rows["sites"]],
+            "Facilities": [wording.district_names(plan.case, plan.open_sites) if plan else "" for plan in plans],
             "Pre-stock": rows["stock"],
             "Waiting": rows["waiting"],
             "From outside": rows["outside"],

@@ -149,7 +149,9 @@ def pick_columns(name: str, upload: files.Upload, table_name: str, fields: Mappi
             number: [as_text(cell) if cell is not None else "" for cell in cells[:30]]
             for number, cells in islice(grid.rows.items(), 30)
         }
-        frame = pd.DataFrame.from_dict(shown, orient="index").rename(columns=lambda at: f"Column {at + 1}")
+        frame = pd.DataFrame({number: pd.Series(cells) for number, cells in shown.items()}).T.rename(
+            columns=lambda at: f"Column {at + 1}"
+        )
         table(frame.rename_axis("Row").reset_index(), height=170, row_height=24)
         names, key = files.headings(grid, header, depth), f"{key}-{header}-{depth}"
         with st.container(horizontal=True):
@@ -163,7 +165,7 @@ def pick_columns(name: str, upload: files.Upload, table_name: str, fields: Mappi
     columns: dict[str, str] = {}
     with st.container(horizontal=True, vertical_alignment="bottom"):
         for field, label in fields.items():
-            first = suggested.columns.get(field)
+            first = suggested.columns.get(field) or (suggested.columns.get("name") if field == "id" else None)
             st.session_state.setdefault(f"{key}-{field}", first if first in names else None)
             heading = st.selectbox(
                 label, names, None, key=f"{key}-{field}", placeholder="not in the file", width=190, **KEPT
@@ -175,6 +177,8 @@ def pick_columns(name: str, upload: files.Upload, table_name: str, fields: Mappi
             help="For a file by neighbourhood: rows of one district are summed.",
             **KEPT,
         )
+    if "id" in columns and columns.get("name") == columns["id"]:  # a misspelt name must not rename its row
+        del columns["name"]
     filters = (files.Filter(column, value, cast(Any, test)),) if column and value else ()
     return files.Selection(
         table_name, columns, sheet, header, depth, {}, filters, sum_rows, decimal, resolutions(name)

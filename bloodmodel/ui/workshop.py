@@ -45,6 +45,7 @@ class Workshop:
         self.outcomes: dict[str, Outcome] = {}
         self.plan: Plan | None = None
         self.shown_run: int | None = None
+        self.lately_shown: list[int] = []  # runs, the latest first
         self._plan_inputs = ""
         self.read_run = lru_cache(maxsize=6)(self._read_run)
         try:
@@ -131,6 +132,8 @@ class Workshop:
     def _show(self, plan: Plan | None, run: int | None) -> None:
         self._plan_inputs = inputs_key(plan) if plan else ""
         self.plan, self.shown_run = plan, run
+        if run is not None:
+            self.lately_shown = list(dict.fromkeys([run, *self.lately_shown]))
         self._follow_maps_and_sources()
 
     def _follow_maps_and_sources(self) -> None:
@@ -175,8 +178,7 @@ class Workshop:
                     if error and not (plan and isinstance(error, NoPlanError)):
                         self.outcomes[SOLVE] = Outcome(inputs, error=error)
                     if plan:
-                        self._show(plan, None)
-                        self.shown_run = self.keep(plan, setup.description(), setup)
+                        self._show(plan, self.keep(plan, setup.description(), setup))
                         self.store.put("shown", self.shown_run)
 
             job = Job(SOLVE, "Solving", on_plan, on_end)
