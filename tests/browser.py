@@ -13,12 +13,14 @@ import numpy as np
 from PIL import Image
 from playwright.sync_api import expect, sync_playwright
 
+from bloodmodel.figures import style, symbols
 from tests.helpers import ROOT, unavailable
 
 FLAGS = [
     "--use-angle=swiftshader",
     "--enable-unsafe-swiftshader",
     "--disable-gpu-compositing",  # only the map needs the slow software GPU
+    "--webgl-antialiasing-mode=none",
     "--disable-background-networking",
     "--disable-component-update",
 ]
@@ -167,11 +169,11 @@ class Planner:
         raise AssertionError("the click is not taken")
 
     def map_pixels(self):
-        """Once its facilities or centres are drawn: a blank map has a canvas too."""
+        """Once its markers are drawn: a blank map has a canvas too."""
         self.page.mouse.move(0, 0)
         for _ in range(40):
             pixels = np.array(Image.open(io.BytesIO(self.map.screenshot())).convert("RGB")).astype(int)
-            if count_of(pixels, "#22262E") > 60:
+            if sum(count_of(pixels, colour) for colour in (style.INK, style.FACILITY, symbols.MOBILE_DISC)) > 60:
                 return pixels
             time.sleep(0.25)
         raise AssertionError("the map stays blank")

@@ -8,7 +8,7 @@ from scipy.spatial import KDTree
 from bloodmodel.figures.scene import Area, Marker, Point, Scene
 
 Box = tuple[float, float, float, float]  # its centre, and half its width and height
-_MARKER_PIXELS = (14, 24)
+_MARKER_PIXELS = (17, 24)
 
 
 class Layout:

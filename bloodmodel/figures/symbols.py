@@ -6,6 +6,7 @@ import html
 from bloodmodel.figures import style
 from bloodmodel.figures.scene import LINE_STYLES, MARKER_NAMES, SHADES, Scene
 
+MOBILE_DISC = "#A8427F"  # darker than in the charts, to carry a white number
 _EDGE = 'stroke="#fff" stroke-width="5" stroke-linejoin="round"'
 _SQUARE = '<rect x="8" y="8" width="48" height="48" rx="6"'
 _DROP = '<path d="M32 16c6 9 10 14 10 21a10 10 0 0 1-20 0c0-7 4-12 10-21z" fill="#fff"/>'
@@ -19,7 +20,7 @@ _SHAPES = {
     '<path d="M19 45l26-26" stroke="#565E6C" stroke-width="6"/>',
     "centre": f'<path d="M32 3l29 29-29 29L3 32z" fill="{style.INK}" {_EDGE}/>'
     '<path d="M32 20v24M20 32h24" stroke="#fff" stroke-width="7"/>',
-    "mobile": f'<circle cx="32" cy="32" r="27" fill="#A8427F" {_EDGE}/>',
+    "mobile": f'<circle cx="32" cy="32" r="27" fill="{MOBILE_DISC}" {_EDGE}/>',
     "epicentre": f'<path d="M32 3l8 20 21 1-16 14 5 21-18-12-18 12 5-21L3 24l21-1z" '
     f'fill="{style.OUTSIDE}" {_EDGE}/>',
 }
