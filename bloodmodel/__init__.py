@@ -1,6 +1,7 @@
 """Plan a city's blood supply for an earthquake. The names in `__all__` are public; all else is internal."""
 
 from bloodmodel.case.change import change
+from bloodmodel.case.conversion import convert
 from bloodmodel.case.problems import CaseError
 from bloodmodel.case.schema import Case
 from bloodmodel.files import export
@@ -19,6 +20,7 @@ __all__ = [
     "Plan",
     "SolverError",
     "change",
+    "convert",
     "export",
     "load",
     "solve",

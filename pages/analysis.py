@@ -11,11 +11,11 @@ workshop = open_page("Analysis")
 st.subheader("How sure are we, and what would more money buy?", anchor=False)
 if workshop.case:
     contents = {
+        "Budget": analyses.budget,
         "Bottlenecks": analyses.bottlenecks,
         "Why these sites": analyses.sites,
         "Sweep an input": analyses.sweep,
         "Data to collect": analyses.tornado,
-        "Budget": analyses.budget,
         "Risk": analyses.risk,
         "Value of planning": analyses.information,
         "Stress test": stress,

@@ -2,6 +2,7 @@
 
 from bloodmodel.ui import comparing
 from bloodmodel.ui.frame import open_page
+from bloodmodel.ui.own_plan import test_my_plan
 from bloodmodel.ui.widgets import tabs
 
 workshop = open_page("Compare")
@@ -9,7 +10,7 @@ tabs(
     "compare_tab",
     {
         "Compare two runs": comparing.two_runs,
-        "Test my plan": comparing.test_my_plan,
+        "Test my plan": test_my_plan,
         "All runs": comparing.run_list,
     },
     workshop,

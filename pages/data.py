@@ -10,7 +10,7 @@ from bloodmodel.ui.frame import open_page
 from bloodmodel.ui.new_city import new_city
 from bloodmodel.ui.new_earthquake import new_earthquake
 from bloodmodel.ui.widgets import tabs
-from bloodmodel.ui.workshop import Workshop
+from bloodmodel.workspace.workshop import Workshop
 
 
 def on_valid_case(draw: Callable[[Workshop, Case], None]) -> Callable[[Workshop], None]:

@@ -4,19 +4,10 @@ import streamlit as st
 
 from bloodmodel import wording
 from bloodmodel.figures import charts
-from bloodmodel.report.assumptions import LIMITS
 from bloodmodel.ui.frame import open_page, shown_plan
 from bloodmodel.ui.widgets import heading, md, plan_chart, table
 
-MODEL = """
-The model is the two-stage stochastic program of Salehi et al. (2021, *Advances in Industrial Engineering*
-55(1)), with its equations repaired.
-
-- **Before the earthquake** it chooses permanent facilities, and pre-stock by centre and blood group.
-- **In each scenario** it sends out and moves whole mobile units, draws blood within the donor radius, delivers
-  and separates it, and gives it to compatible patients. Unmet demand waits, and in the end comes from outside.
-- **It minimises** what is spent beforehand plus the probability-weighted cost of the response.
-
+METHOD = """
 The **L-shaped method** proposes sites and stock, and each scenario answers with a cut: an *optimality cut* says
 what the proposal costs, and a *feasibility cut* that it breaks a limit. Branching then makes sites and mobile
 units whole. The lower bound holds at every step, so the gap is a proof and not an estimate.
@@ -70,7 +61,7 @@ with right:
 left, right = st.columns(2, gap="medium")
 with left:
     heading("The model in brief")
-    st.markdown(MODEL)
+    st.markdown(wording.story(plan).in_brief + METHOD)
 with right:
     heading("Its limits")
-    st.markdown("\n".join(f"- {limit}" for limit in LIMITS))
+    st.markdown("\n".join(f"- {limit}" for limit in wording.story(plan).limits))

@@ -18,3 +18,8 @@ def tehran():
 @pytest.fixture(scope="session")
 def tehran_plan(tehran):
     return bloodmodel.solve(tehran)
+
+
+@pytest.fixture(scope="session")
+def hospital_plan():
+    return bloodmodel.solve(bloodmodel.load("tehran-hospitals"))

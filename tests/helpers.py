@@ -7,12 +7,17 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from bloodmodel import change
+from bloodmodel import change, load
 from bloodmodel.case.draft import Draft
 from bloodmodel.case.schema import PRODUCTS
 from bloodmodel.case.validate import validate
 
 ROOT = Path(__file__).resolve().parent.parent
+CASES = ROOT / "tests" / "cases"
+
+
+def check_case(name):
+    return load(CASES / name)
 
 
 def unavailable(reason):

@@ -9,8 +9,8 @@ import urllib.request
 import psutil
 import pytest
 
-from tests.browser import server
 from tests.helpers import ROOT, unavailable
+from tests.ui.browser import server
 
 OPEN_THE_APP = """
 from streamlit.testing.v1 import AppTest
@@ -48,7 +48,9 @@ def test_an_installed_copy_solves_tehran_and_runs_the_app(way, tmp_path, monkeyp
         assert (tmp_path / "site/bloodmodel/_bundle/.streamlit/config.toml").is_file()
         return
     assert "Wrote" in output(command, "report", "-o", "briefing.html", "--gap", "0.01")
-    assert output(sys.executable, "-c", OPEN_THE_APP).startswith(f"{tmp_path / 'site/bloodmodel/_bundle'} Open 4")
+    assert output(sys.executable, "-c", OPEN_THE_APP).startswith(
+        f"{tmp_path / 'site/bloodmodel/_bundle'} Open facilities in"
+    )
     with server(data_folder, command=(command, "app"), cwd=tmp_path) as app:
         direct = urllib.request.build_opener(urllib.request.ProxyHandler({}))
         assert direct.open(f"{app.url}/_stcore/health").status == 200

@@ -5,44 +5,54 @@ the relaxation instead of drowning them in the gaps of whole-number solves; so t
 """
 
 import math
-from typing import Any
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any, NamedTuple
 
-import numpy as np
 import pandas as pd
 
 from bloodmodel import wording
 from bloodmodel.analysis.inputs import NumericInput
+from bloodmodel.analysis.outcomes import outcomes
+from bloodmodel.case.catalogue import HOSPITALS, PAPER
 from bloodmodel.case.change import change
 from bloodmodel.case.schema import PRODUCTS, Case
+from bloodmodel.lshaped.executor import in_threads
 from bloodmodel.lshaped.subproblem import Subproblem
-from bloodmodel.model.inputs import prepare
+from bloodmodel.lshaped.two_stage import Array
+from bloodmodel.model.build import prepare
 from bloodmodel.model.matrices import compile_model
-from bloodmodel.model.two_stage import Array
 from bloodmodel.plan.commitment import Commitment
 from bloodmodel.plan.plan import Plan
 from bloodmodel.plan.solving import NoPlanError, Watch
 
-_MORE = 1.1
+_MORE, _LESS = 1.1, 0.9
 _WORTH_NAMING = 1e-3  # of the scenario's cost
 
 
+class _Extra(NamedTuple):
+    added: str
+    changes: dict[Any, Any]
+    held: Commitment | None = None  # in place of the plan's
+
+
 def bottlenecks(plan: Plan, *, watch: Watch | None = None) -> pd.DataFrame:
-    """By scenario and resource: what is `added`, the cost, waiting and outside supply that this saves, and
-    whether it is the scenario's `bottleneck`, the one that saves most."""
+    """By scenario and resource: what is `added`, the cost and the shortage that this saves, and whether it is the
+    scenario's `bottleneck`, the one that saves most."""
     watch = watch or Watch()
-    extras = _extras(plan)
-    held = Commitment(tuple(plan.open_sites), plan.prestock)
-    base = _relaxed_outcomes(plan.case, held, watch)
+    extras = _shared_extras(plan) | _OWN_EXTRAS[plan.case.model](plan)
+    figures = list(dict.fromkeys(["cost", "waiting", "outside", *(figure.column for figure in plan.figures)]))
+    base = _relaxed_outcomes(plan.case, plan.commitment, watch)[figures]
     scenarios = plan.table("scenarios").set_index("scenario")
     frames = []
-    for done, (resource, (added, changes)) in enumerate(extras.items()):
+    for done, (resource, extra) in enumerate(extras.items()):
         watch.on_step(done, len(extras))
-        given = _with_more_stock(plan) if resource == "storage" else held
-        saved = base - _relaxed_outcomes(change(plan.case, changes), given, watch)
-        frame = pd.DataFrame(
-            saved, plan.decisions.labels["scenario"], ["cost_saved", "waiting_saved", "outside_saved"]
+        saved = (
+            base
+            - _relaxed_outcomes(change(plan.case, extra.changes), extra.held or plan.commitment, watch)[figures]
         )
-        frames.append(scenarios[["name", "cost"]].assign(resource=resource, added=added).join(frame.round(3) + 0.0))
+        own = scenarios[["name", "cost"]].assign(resource=resource, added=extra.added)
+        frames.append(own.join(saved.add_suffix("_saved").round(3) + 0.0))
     table = pd.concat(frames).loc[scenarios.index].rename_axis("scenario").reset_index()
     most = table.index.isin(table.groupby("scenario")["cost_saved"].idxmax())
     return table.assign(bottleneck=most & (table["cost_saved"] > _WORTH_NAMING * table["cost"])).drop(
@@ -52,73 +62,96 @@ def bottlenecks(plan: Plan, *, watch: Watch | None = None) -> pd.DataFrame:
 
 def in_words(plan: Plan, table: pd.DataFrame) -> dict[str, tuple[str, str]]:
     """By scenario: the bottleneck, and a sentence on it."""
+    money, *shortages = plan.figures
     words = {
-        row.scenario: (
+        row["scenario"]: (
             "none",
-            "All demand is met at once."
-            if row.waiting + row.outside < 0.5
-            else (
-                "No single extra helps much: two limits bind together, or collecting more costs more than it saves."
-            ),
+            "All need is met."
+            if sum(row[figure.column] for figure in shortages) < 0.5
+            else "No single extra helps much: two limits bind together, or more would cost more than it saves.",
         )
-        for row in plan.table("scenarios").itertuples()
+        for row in plan.table("scenarios").to_dict("records")
     }
-    for row in table[table["bottleneck"]].itertuples():
-        gains = [f"save about {wording.money(row.cost_saved, plan.case)}"]
+    for row in table[table["bottleneck"]].to_dict("records"):
+        saved = row[f"{money.column}_saved"]
+        gains = [f"save about {wording.money(saved, plan.case)}"] * (saved > 0)
         gains += [
-            f"cut {what} by {wording.counted(round(units), 'unit')}"
-            for what, units in (("waiting", row.waiting_saved), ("outside supply", row.outside_saved))
-            if units >= 0.5
+            f"cut the {figure.label.lower()} by {wording.whole(units)}"
+            for figure in shortages
+            if (units := row[f"{figure.column}_saved"]) >= 0.5
         ]
-        words[row.scenario] = (row.resource, f"{row.added} would {wording.joined(gains)}.")
+        words[row["scenario"]] = (
+            row["resource"],
+            f"{row['added']} would {wording.joined(gains) or 'shorten the wait'}.",
+        )
     return words
 
 
-def _extras(plan: Plan) -> dict[str, tuple[str, dict[Any, Any]]]:
+def _scaled(case: Case, factor: float, *paths: str) -> dict[Any, Any]:
+    """Columns of one table add up."""
+    for path in paths:
+        target = NumericInput(case, path)
+        case = change(case, changes := target.changes((target.current() or 0) * factor))
+    return changes
+
+
+def _shared_extras(plan: Plan) -> dict[str, _Extra]:
     case = plan.case
-
-    def more(column: str) -> dict[Any, Any]:
-        return NumericInput(column).changes(case, _MORE)
-
-    fleet = {centre.id: math.ceil(centre.mobile_units * (_MORE - 1) - 1e-9) for centre in case.centres}
-    fleet[case.centres[0].id] += not any(fleet.values())
-    storage = {
-        ("centres", centre.id, f"{product}_storage"): getattr(centre, f"{product}_storage") * _MORE
-        for centre in case.centres
-        for product in PRODUCTS
-    }
+    centres = [centre for centre in case.centres if centre.id in plan.open_centres]
+    fleet = {centre.id: math.ceil(centre.mobile_units * (_MORE - 1) - 1e-9) for centre in centres}
+    fleet[centres[0].id] += not any(fleet.values())
     return {
-        "donors": ("10% more donors", more("districts.donation_capacity")),
-        "sites": ("10% more capacity at the facilities", more("districts.site_capacity")),
-        "fleet": (
+        "donors": _Extra("10% more donors", _scaled(case, _MORE, "districts.donation_capacity")),
+        "sites": _Extra("10% more capacity at the facilities", _scaled(case, _MORE, "districts.site_capacity")),
+        "fleet": _Extra(
             wording.counted(sum(fleet.values()), "more mobile unit"),
-            {("centres", c.id, "mobile_units"): c.mobile_units + fleet[c.id] for c in case.centres},
+            {("centres", c.id, "mobile_units"): c.mobile_units + fleet[c.id] for c in centres},
         ),
-        "processing": ("10% more processing capacity", more("centres.processing_capacity")),
-        "storage": ("10% more storage, stocked where it is full now,", storage),
+        "processing": _Extra("10% more processing capacity", _scaled(case, _MORE, "centres.processing_capacity")),
     }
 
 
-def _with_more_stock(plan: Plan) -> Commitment:
+def _more_storage(plan: Plan) -> dict[str, _Extra]:
     stock = plan.prestock
     for centre in plan.case.centres:
         if sum(stock[centre.id].values()) >= 0.99 * centre.blood_storage:
             stock[centre.id] = {group: units * _MORE for group, units in stock[centre.id].items()}
-    return Commitment(tuple(plan.open_sites), stock)
+    storage = _scaled(plan.case, _MORE, *(f"centres.{product}_storage" for product in PRODUCTS))
+    held = replace(plan.commitment, prestock=stock)
+    return {"storage": _Extra("10% more storage, stocked where it is full now,", storage, held)}
 
 
-def _relaxed_outcomes(case: Case, given: Commitment, watch: Watch) -> Array:
-    """[scenario, (cost, units waiting after the first period, units from outside)]"""
+def _sooner_and_safer(plan: Plan) -> dict[str, _Extra]:
+    case = plan.case
+    survives = _scaled(case, _MORE, "centre_impacts.stock_surviving") | _scaled(
+        case, _MORE, "hospital_impacts.stock_surviving"
+    )
+    return {
+        "stock": _Extra("10% more stock surviving", survives),
+        "suppliers": _Extra(
+            "10% more from suppliers", _scaled(case, _MORE, "suppliers.units", "suppliers.units_a_day")
+        ),
+        "lead times": _Extra("Suppliers 10% sooner", _scaled(case, _LESS, "suppliers.arrival_hours")),
+        "testing": _Extra("Testing 10% faster", _scaled(case, _LESS, "collection.release_hours")),
+        "roads": _Extra("Roads open 10% sooner", _scaled(case, _LESS, "hospital_impacts.cut_off_hours")),
+    }
+
+
+_OWN_EXTRAS: dict[str, Callable[[Plan], dict[str, _Extra]]] = {
+    PAPER.model: _more_storage,
+    HOSPITALS.model: _sooner_and_safer,
+}
+
+
+def _relaxed_outcomes(case: Case, given: Commitment, watch: Watch) -> pd.DataFrame:
     model = compile_model(prepare(case))
-    first, x = model.problem.first, given.vector(model.inputs)
-    waiting, outside = model.columns["waiting"], model.columns["outside"]
-    is_first_period = waiting.index.reshape(-1, 4)[:, 3] == 0
-    outcomes = []
-    for s in range(len(case.scenarios)):
+    x = given.vector(model)
+
+    def response(s: int) -> Array:
         if watch.cancel.is_set():
-            raise NoPlanError(watch.cancel.is_set())
-        scenario = Subproblem(first, model.problem.scenarios[s])
-        cut = scenario.cut(x)
-        y = scenario.lp.point[len(x) :]
-        outcomes.append((first.cost @ x + cut.at(x), y[waiting.at][is_first_period].sum(), y[outside.at].sum()))
-    return np.array(outcomes)
+            raise NoPlanError(cancelled=True)
+        scenario = Subproblem(model.problem.first, model.problem.scenarios[s])
+        scenario.cut(x)
+        return scenario.lp.point[len(x) :]
+
+    return outcomes(model, x, in_threads(response, range(len(case.scenarios))))

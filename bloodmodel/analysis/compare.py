@@ -8,9 +8,10 @@ import pandas as pd
 from bloodmodel import wording
 from bloodmodel.analysis.differences import differences
 from bloodmodel.case.draft import Draft
+from bloodmodel.plan.options import OptionError
 from bloodmodel.plan.plan import GIVEN, Plan
 
-_FIGURES = ("cost", "waiting", "outside")
+_ALWAYS = ("cost", "waiting", "outside")
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,56 +23,47 @@ class Comparison:
     stock_change: float
     within_gap: bool  # the change of cost is no larger than the solver's gaps could explain
     inputs: pd.DataFrame  # input, where, before, after
-    scenarios: pd.DataFrame  # cost, waiting and outside, each _before, _after and _change
+    scenarios: pd.DataFrame  # cost, waiting, outside and the model's own figures, each _before, _after and _change
 
 
 def compare(before: Plan, after: Plan) -> Comparison:
-    opened = [id_ for id_ in after.open_sites if id_ not in before.open_sites]
-    closed = [id_ for id_ in before.open_sites if id_ not in after.open_sites]
-    comparable = before.case.currency == after.case.currency
+    """Raises ValueError for plans of different models, whose figures mean different things."""
+    if before.case.model != after.case.model:
+        raise OptionError("These plans are of different models, so their figures cannot be compared.")
+    comparable, told = before.case.currency == after.case.currency, wording.story(after)
     cost_change = after.expected_cost - before.expected_cost if comparable else 0.0
-    stock_change = wording.total_prestock(after) - wording.total_prestock(before)
+    stock_change = told.stock - wording.story(before).stock
     # With a risk weight, the gap is of the blend and says nothing of the expected cost.
     has_gaps = comparable and not (before.risk.weight or after.risk.weight)
     within_gap = has_gaps and abs(cost_change) <= max(p.objective - p.bound for p in (before, after)) + 1e-6
 
-    sites = [
-        f"{verb} {wording.district_names(plan.case, ids)}"
-        for verb, plan, ids in (("opens", after, opened), ("closes", before, closed))
-        if ids
-    ]
-    stock = _more_or_fewer(stock_change)
-    summary = f"The second plan {'; '.join(sites) or 'keeps the same facilities'}, and stocks {stock}. "
-    if not comparable:
-        summary += "Their costs are in different currencies."
-    elif round(cost_change) == 0:
-        summary += "The expected cost is the same."
-    else:
-        size = f" ({abs(cost_change) / before.expected_cost:.1%})" if before.expected_cost else ""
-        direction = "rises" if cost_change > 0 else "falls"
-        summary += f"Expected cost {direction} by {wording.money(abs(cost_change), after.case)}{size}"
-        summary += ", which is within the solver's gap and so may be no real difference." if within_gap else "."
-    waiting, outside = (expected(after, name) - expected(before, name) for name in ("waiting", "outside"))
-    summary += f" On average {_more_or_fewer(waiting)} wait, and {_more_or_fewer(outside)} come from outside."
-
-    inputs = [one[:4] for one in differences(Draft.of(before.case), Draft.of(after.case))] + _choice_differences(
-        before, after
+    sites = "; ".join(site_changes(before, after)) or "keeps the same facilities"
+    summary = f"The second plan {sites}, and stocks {wording.more_or_fewer(stock_change, 'unit')}. "
+    summary += told.against(before, within_gap)
+    inputs = [one[:4] for one in differences(Draft.of(before.case), Draft.of(after.case))]
+    changed = pd.DataFrame(
+        inputs + _choice_differences(before, after), columns=["input", "where", "before", "after"], dtype=object
     )
-    changed = pd.DataFrame(inputs, columns=["input", "where", "before", "after"], dtype=object)
+    opened, closed = _only_in(after.open_sites, before.open_sites), _only_in(before.open_sites, after.open_sites)
     return Comparison(
         summary, opened, closed, cost_change, stock_change, within_gap, changed, _by_scenario(before, after)
     )
 
 
-def expected(plan: Plan, figure: str) -> float:
-    scenarios = plan.table("scenarios")
-    return float(scenarios["probability"] @ scenarios[figure])
+def _only_in(these: list[str], those: list[str]) -> list[str]:
+    return [id_ for id_ in these if id_ not in those]
 
 
-def _more_or_fewer(change: float) -> str:
-    if round(change) == 0:
-        return "as many units"
-    return f"{wording.whole(abs(change))} {'more' if change > 0 else 'fewer'} units"
+def site_changes(before: Plan, after: Plan) -> list[str]:
+    """Such as "opens District 4" and "closes Districts 11 and 14"."""
+    parts = []
+    for verb, one, other in (("opens", after, before), ("closes", before, after)):
+        # A centre that the other case does not have is a change of the inputs, not of the plan.
+        centres = set(_only_in(one.open_centres, other.open_centres)) & {centre.id for centre in other.case.centres}
+        names = [wording.district_names(one.case, _only_in(one.open_sites, other.open_sites))]
+        names += [centre.name for centre in one.case.centres if centre.id in centres]
+        parts += [f"{verb} {', and '.join(filter(None, names))}"] * any(names)
+    return parts
 
 
 def _choice_differences(before: Plan, after: Plan) -> list[tuple[str, str, Any, Any]]:
@@ -89,12 +81,13 @@ def _choice_differences(before: Plan, after: Plan) -> list[tuple[str, str, Any, 
 def _by_scenario(before: Plan, after: Plan) -> pd.DataFrame:
     """Scenarios that only one of the plans has are left out."""
     old, new = before.table("scenarios"), after.table("scenarios")
-    both = new[["scenario", "name", "probability", *_FIGURES]].merge(
-        old[["scenario", *_FIGURES]], on="scenario", suffixes=("_after", "_before")
+    figures = list(dict.fromkeys([*_ALWAYS, *(figure.column for figure in after.figures)]))
+    both = new[["scenario", "name", "probability", *figures]].merge(
+        old[["scenario", *figures]], on="scenario", suffixes=("_after", "_before")
     )
-    for figure in _FIGURES:
+    for figure in figures:
         both[f"{figure}_change"] = both[f"{figure}_after"] - both[f"{figure}_before"]
     if before.case.currency != after.case.currency:
-        both["cost_change"] = float("nan")
-    parts = [f"{figure}_{part}" for figure in _FIGURES for part in ("before", "after", "change")]
+        both["cost_change"] = both[f"{after.figures[0].column}_change"] = float("nan")
+    parts = [f"{figure}_{part}" for figure in figures for part in ("before", "after", "change")]
     return both[["scenario", "name", "probability", *parts]]

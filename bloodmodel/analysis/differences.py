@@ -2,9 +2,7 @@
 
 from typing import Any, NamedTuple
 
-from bloodmodel.analysis.inputs import field_label
-from bloodmodel.case.catalogue import TABLES
-from bloodmodel.case.draft import Draft, Row
+from bloodmodel.case.draft import Draft
 
 
 class Difference(NamedTuple):
@@ -16,20 +14,16 @@ class Difference(NamedTuple):
     field: str = ""  # a setting's path or a column; none if a whole row came or went
 
 
-def row_key(table: str, row: Row) -> str:
-    return " / ".join(str(row.get(column)) for column in TABLES[table].key)
-
-
 def differences(before: Draft, after: Draft) -> list[Difference]:
     found = [
-        Difference(field_label(path), "", before.settings.get(path), value, field=path)
+        Difference(after.catalogue.label(path), "", before.settings.get(path), value, field=path)
         for path, value in after.settings.items()
         if value != before.settings.get(path)
     ]
-    for name, spec in TABLES.items():
+    for name, spec in after.catalogue.tables.items():
         if name == "sources" or before.tables.get(name) == after.tables.get(name):
             continue
-        old, new = ({row_key(name, row): row for row in draft.tables.get(name, ())} for draft in (before, after))
+        old, new = (spec.by_label(draft.tables.get(name, ())) for draft in (before, after))
         for key in old | new:
             if key in old and key in new:
                 found += [

@@ -7,7 +7,7 @@ from functools import cache
 from bloodmodel.bundle import shipped_cases
 from bloodmodel.case.schema import Case
 from bloodmodel.files.loading import load
-from bloodmodel.plan.commitment import Commitment, Stock
+from bloodmodel.plan.commitment import Commitment, Reserve, Stock
 from bloodmodel.plan.options import DEFAULT_GAP, Options
 from bloodmodel.plan.plan import Plan
 from bloodmodel.plan.solving import Watch, solve_watched
@@ -18,16 +18,19 @@ def evaluate(
     open_sites: Iterable[str] = (),
     prestock: Stock | None = None,
     *,
+    open_centres: Iterable[str] = (),
+    reserve: Reserve | None = None,
     gap: float = DEFAULT_GAP,
     time_limit: float | None = None,
     watch: Watch | None = None,
 ) -> Plan:
     """The cost of these sites and this stock, with the best response to each scenario.
 
-    `prestock` gives for each centre a total, or units by group. The plan's `bound` and `gap` are those of
-    this choice, not of the case. Raises InfeasibleError, naming the scenario, if it breaks a limit.
+    `prestock` gives for each centre a total, or units by group. In the hospital model, `reserve` gives the same
+    for each place and product. The plan's `bound` and `gap` are those of this choice, not of the case. Raises
+    InfeasibleError, naming the scenario, if it breaks a limit.
     """
-    given = Commitment(tuple(map(str, open_sites)), prestock or {})
+    given = Commitment(tuple(map(str, open_sites)), prestock or {}, tuple(open_centres), reserve or {})
     return solve_watched(
         case, Options(gap, time_limit), given, watch and Watch(watch.on_progress, cancel=watch.cancel)
     )
@@ -35,7 +38,7 @@ def evaluate(
 
 def ready_plans(case: Case) -> dict[str, Commitment]:
     """Doing nothing, and the published plans of a shipped case for the same districts and centres."""
-    plans = {"Do nothing": Commitment((), {})}
+    plans = {"Do nothing": Commitment()}
     places = _places(case)
     for its_places, published in _published():
         plans |= published if its_places == places else {}

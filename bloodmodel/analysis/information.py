@@ -1,20 +1,20 @@
 """The value of planning for uncertainty (VSS), and of knowing the earthquake beforehand (EVPI)."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from itertools import count
 from operator import attrgetter
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from bloodmodel import wording
+from bloodmodel.analysis.outcomes import outcomes
 from bloodmodel.case.schema import Case
 from bloodmodel.lshaped.clock import Clock
 from bloodmodel.lshaped.progress import Result
-from bloodmodel.model.inputs import prepare
+from bloodmodel.lshaped.two_stage import Array, Recourse, TwoStageProblem
+from bloodmodel.model.build import prepare
 from bloodmodel.model.matrices import compile_model
-from bloodmodel.model.two_stage import Recourse, TwoStageProblem
 from bloodmodel.plan.options import DEFAULT_GAP, Options
 from bloodmodel.plan.plan import Plan
 from bloodmodel.plan.solving import NoPlanError, Watch, run_method, solve_watched
@@ -45,6 +45,9 @@ class InformationValue:
     wait_and_see: Interval
     evpi: Interval
     vss: Interval | None  # None where the mean-value plan is infeasible
+    # Of the figure that matters most, on average: with the mean-value plan, and with a perfect forecast.
+    aim_for_the_mean: float | None = None
+    aim_foreseen: float | None = None
 
     @property
     def vss_summary(self) -> str:
@@ -53,21 +56,27 @@ class InformationValue:
                 "The plan made for one average earthquake is infeasible: it cannot keep the limits in every "
                 "scenario. Planning for uncertainty is what makes a plan possible at all."
             )
-        return (
+        saves = (
             "Planning for all the scenarios, rather than for one average earthquake, saves "
-            f"{self._amount(self.vss)}."
+            f"{self.amount(self.vss)}."
         )
+        return saves + self._in_units(self.aim_for_the_mean, "planning for the average")
 
     @property
     def evpi_summary(self) -> str:
         return (
-            f"Knowing beforehand which earthquake will strike would save {self._amount(self.evpi)}. "
-            "No forecast can be worth more than that."
+            f"Knowing beforehand which earthquake will strike would save {self.amount(self.evpi)}. "
+            f"No forecast can be worth more than that.{self._in_units(self.aim_foreseen, 'a perfect forecast')}"
         )
 
-    def _amount(self, interval: Interval) -> str:
-        low, high = wording.short(interval.low), wording.money(interval.high, self.plan.case)
-        return high if high.startswith(f"{low} ") else f"between {low} and {high}"
+    def amount(self, interval: Interval) -> str:
+        return wording.story(self.plan).amount(interval.low, interval.high)
+
+    def _in_units(self, other: float | None, how: str) -> str:
+        if other is None or (aim := wording.story(self.plan).aim).is_money:
+            return ""
+        own = wording.whole(self.plan.expected(aim.column))
+        return f" {aim.label}, on average: {own} with this plan, and {wording.whole(other)} with {how}."
 
 
 def information_value(
@@ -79,17 +88,28 @@ def information_value(
     """
     watch, options = watch or Watch(), Options(gap, time_limit)
     plan = solve_watched(case, options, watch=replace(watch, on_plan=None))
-    solves = count(1)
+    model = compile_model(prepare(case))
+    results: list[Any] = []
 
     def solve(problem: TwoStageProblem) -> Result:
-        watch.on_step(next(solves), len(case.scenarios) + 3)
+        watch.on_step(len(results) + 1, len(case.scenarios) + 3)
         result = run_method(problem, options, Clock(time_limit, watch.cancel))
         if watch.cancel.is_set() or (result.solution is None and result.outcome != "infeasible"):
             raise NoPlanError(watch.cancel.is_set())
+        results.append(result.solution)
         return result
 
     optimum = Interval(plan.objective, plan.bound, plan.objective)
-    return InformationValue(plan, *worth(compile_model(prepare(case)).problem, optimum, solve))
+    value = worth(model.problem, optimum, solve)
+
+    def aim(x: Array, responses: Sequence[Array]) -> float:
+        scenarios = outcomes(model, x, responses)
+        return float(scenarios["probability"] @ scenarios[wording.story(plan).aim.column])
+
+    # The solves come in this order: each possible scenario alone, their mean, and the mean's plan in them all.
+    foreseen = [results[max(at - 1, 0)] for at in (model.problem.probability > 0).cumsum()]
+    for_the_mean = aim(results[-1].x, results[-1].responses) if value.vss else None
+    return InformationValue(plan, *value, for_the_mean, aim(foreseen[0].x, [one.responses[0] for one in foreseen]))
 
 
 def worth(
@@ -114,13 +134,18 @@ def worth(
 
 
 def _mean_scenario(problem: TwoStageProblem) -> Recourse:
-    def mean(get: Callable[[Any], Any]) -> Any:
+    def mean(get: Callable[..., Any]) -> Any:
         weighted = (p * get(problem.scenarios[s]) for s, p in enumerate(problem.probability) if p)
         return sum(weighted, next(weighted))
 
     like = problem.scenarios[0]
-    network = like.network and replace(
-        like.network, supply=mean(lambda s: s.network.supply), capacity=mean(lambda s: s.network.capacity)
+    networks = tuple(
+        replace(
+            network,
+            supply=mean(lambda s, at=at: s.networks[at].supply),
+            capacity=mean(lambda s, at=at: s.networks[at].capacity),
+        )
+        for at, network in enumerate(like.networks)
     )
     means = {name: mean(attrgetter(name)) for name in ("cost", "matrix", "linking", "row_lower", "row_upper")}
-    return replace(like, network=network, **means)
+    return replace(like, networks=networks, **means)

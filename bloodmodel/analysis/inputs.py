@@ -4,31 +4,26 @@ from dataclasses import dataclass
 from functools import reduce
 from typing import Any
 
-from bloodmodel.case.catalogue import SETTINGS, TABLES, FieldSpec
+from bloodmodel.case.catalogue import Catalogue, FieldSpec, catalogue_of
 from bloodmodel.case.problems import nearest_hint
 from bloodmodel.case.schema import Case
 from bloodmodel.plan.options import OptionError
 
 Address = str | tuple[str, ...]
-_NOT_IN_THE_MODEL = ("districts.population", "impacts.intensity")
+_NOT_IN_THE_MODEL = ("districts.population", "impacts.intensity", "policy.return_period_years")
 
 
-def _numeric_fields() -> dict[str, FieldSpec]:
-    columns = {f"{name}.{column}": spec for name, table in TABLES.items() for column, spec in table.fields.items()}
-    fields = {path: spec for path, spec in (SETTINGS | columns).items() if spec.kind in ("number", "integer")}
-    fields["periods.hours"] = SETTINGS["periods.hours"]
+def numeric_fields(catalogue: Catalogue) -> dict[str, FieldSpec]:
+    columns = {
+        f"{name}.{column}": spec
+        for name, table in catalogue.tables.items()
+        for column, spec in table.fields.items()
+    }
+    fields = {
+        path: spec for path, spec in (catalogue.settings | columns).items() if spec.kind in ("number", "integer")
+    }
+    fields["periods.hours"] = catalogue.settings["periods.hours"]
     return {path: spec for path, spec in fields.items() if path not in _NOT_IN_THE_MODEL}
-
-
-NUMERIC_FIELDS = _numeric_fields()
-
-
-def field_label(path: str) -> str:
-    """A setting's or a column's label, with the product where the label alone would not say."""
-    table, _, column = path.partition(".")
-    if table in TABLES:
-        return TABLES[table].fields[column].label
-    return SETTINGS[path].label + (f", {path.split('.')[1]}" if table == "products" else "")
 
 
 @dataclass(frozen=True)
@@ -38,11 +33,12 @@ class NumericInput:
     A column's value, like that of "periods.hours", is a factor on all its entries.
     """
 
+    case: Case
     address: Address
 
     def __post_init__(self) -> None:
-        if self.path not in NUMERIC_FIELDS:
-            raise OptionError(f"{self.address!r} is not a numeric input. {nearest_hint(self.path, NUMERIC_FIELDS)}")
+        if self.path not in (fields := numeric_fields(catalogue_of(self.case))):
+            raise OptionError(f"{self.address!r} is not a numeric input. {nearest_hint(self.path, fields)}")
 
     @property
     def path(self) -> str:
@@ -50,33 +46,37 @@ class NumericInput:
 
     @property
     def spec(self) -> FieldSpec:
-        return NUMERIC_FIELDS[self.path]
+        return catalogue_of(self.case).field(self.path)
 
     @property
     def is_factor(self) -> bool:
-        return isinstance(self.address, str) and (self.path not in SETTINGS or self.spec.kind == "numbers")
+        return isinstance(self.address, str) and (
+            self.path not in catalogue_of(self.case).settings or self.spec.kind == "numbers"
+        )
 
-    def current(self, case: Case) -> float | None:
+    def current(self) -> float | None:
         if self.is_factor:
             return 1.0
         value: Any
         if isinstance(self.address, str):
-            value = reduce(getattr, self.address.split("."), case)
+            value = reduce(getattr, self.address.split("."), self.case)
         else:
             table, *key, column = self.address
-            rows = (row for row in getattr(case, table) if [getattr(row, k) for k in TABLES[table].key] == key)
-            value = getattr(next(rows, None), column, None)
+            rows = catalogue_of(self.case).tables[table].by_key(map(dict, self.case.rows(table)))
+            value = rows.get(tuple(key), {}).get(column)
         return None if value is None else float(value)
 
-    def changes(self, case: Case, value: float) -> dict[Any, Any]:
+    def changes(self, value: float) -> dict[Any, Any]:
         """For `change`. Counts are rounded; a factor leaves shares at most 1."""
         if not self.is_factor:
             return {self.address: round(value) if self.spec.kind == "integer" else value}
         if self.path == "periods.hours":
-            return {self.path: [hours * value for hours in case.periods.hours]}
+            return {self.path: [hours * value for hours in self.case.periods.hours]}
         table, column = self.path.split(".")
         return {
-            table: [dict(row) | {column: self._scaled(getattr(row, column), value)} for row in getattr(case, table)]
+            table: [
+                dict(row) | {column: self._scaled(getattr(row, column), value)} for row in self.case.rows(table)
+            ]
         }
 
     def _scaled(self, entry: float | None, factor: float) -> float | None:

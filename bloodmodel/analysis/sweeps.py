@@ -1,8 +1,8 @@
 """Solving a series of variants of one case. Each solve starts from what the one before has learnt.
 
-Each function gives a row a variant: status, cost, bound, spent, sites, stock, waiting, outside, plan and note.
-A variant with no plan keeps its row, and the note says why. `time_limit` is for each solve.
-After a Cancel, the rows so far are returned.
+Each function gives a row a variant: status, cost, bound, spent, sites, stock, waiting, outside, the model's own
+figures, plan and note. A variant with no plan keeps its row, and the note says why.
+`time_limit` is for each solve. After a Cancel, the rows so far are returned.
 """
 
 from collections.abc import Callable, Iterable, Sequence
@@ -15,9 +15,10 @@ import numpy as np
 import pandas as pd
 
 from bloodmodel import wording
-from bloodmodel.analysis.compare import expected
+from bloodmodel.analysis.compare import site_changes
 from bloodmodel.analysis.inputs import Address, NumericInput
 from bloodmodel.analysis.what_if import required_spending
+from bloodmodel.case.catalogue import HOSPITALS, PAPER
 from bloodmodel.case.change import change
 from bloodmodel.case.problems import CaseError
 from bloodmodel.case.schema import PRODUCTS, Case
@@ -25,37 +26,60 @@ from bloodmodel.case.sources import source_of
 from bloodmodel.lshaped.memory import Memory
 from bloodmodel.model.risk import Risk
 from bloodmodel.plan.conflict import InfeasibleError
+from bloodmodel.plan.decisions import DECLARATIONS
 from bloodmodel.plan.options import DEFAULT_GAP, OptionError, Options
 from bloodmodel.plan.plan import Plan
 from bloodmodel.plan.solving import NoPlanError, Watch, solve_watched
 
 Variant = tuple[dict[str, Any], Callable[[], Case], Options]  # its own columns, its case, how to solve it
-_COLUMNS = ("status", "cost", "bound", "spent", "sites", "stock", "waiting", "outside", "plan", "note")
 _STOCK_SWITCH = 0.15  # a smaller change of stock is a drift, not a switch
 
-MAIN_INPUTS = {
+_SHARED_INPUTS = {
     "Deaths": ["impacts.deaths"],
     "Share of the injured transfused": ["demand.transfused_share"],
-    "Outside supply costs": [f"products.{product}.outside_cost" for product in PRODUCTS],
-    "Delay costs": [f"products.{product}.delay_cost" for product in PRODUCTS],
-    "Donation capacity": ["districts.donation_capacity"],
-    "Facility capacity": ["districts.site_capacity"],
-    "Facility cost": ["districts.site_cost"],
-    "Pre-stock cost": ["prestock.cost"],
-    "Mobile unit capacity": ["mobile.capacity"],
-    "Collection cost": ["collection.cost_per_unit"],
-    "Processing capacity": ["centres.processing_capacity"],
-    "Donor radius": ["collection.coverage_km"],
+}
+_MAIN_INPUTS = {
+    PAPER.model: _SHARED_INPUTS
+    | {
+        "Outside supply costs": [f"products.{product}.outside_cost" for product in PRODUCTS],
+        "Delay costs": [f"products.{product}.delay_cost" for product in PRODUCTS],
+        "Donation capacity": ["districts.donation_capacity"],
+        "Facility capacity": ["districts.site_capacity"],
+        "Facility cost": ["districts.site_cost"],
+        "Pre-stock cost": ["prestock.cost"],
+        "Mobile unit capacity": ["mobile.capacity"],
+        "Collection cost": ["collection.cost_per_unit"],
+        "Processing capacity": ["centres.processing_capacity"],
+        "Donor radius": ["collection.coverage_km"],
+    },
+    HOSPITALS.model: _SHARED_INPUTS
+    | {
+        "Donation capacity": ["districts.donation_capacity"],
+        "Hospital capacity": ["hospitals.capacity"],
+        "Everyday stock": ["shelves.on_hand"],
+        "Stock surviving": ["centre_impacts.stock_surviving", "hospital_impacts.stock_surviving"],
+        "Hours cut off": ["hospital_impacts.cut_off_hours"],
+        "Testing time": ["collection.release_hours"],
+        "Suppliers' hours": ["suppliers.arrival_hours"],
+        "Suppliers' loads": ["suppliers.units"],
+        "Red-cell reserve cost": ["prestock.cost"],
+        "Rotation time": ["products.blood.rotation_days"],
+    },
 }
 
 
-def _solve_all(own_columns: Sequence[str], variants: Sequence[Variant], watch: Watch | None) -> pd.DataFrame:
+def _solve_all(
+    case: Case, own_columns: Sequence[str], variants: Sequence[Variant], watch: Watch | None
+) -> pd.DataFrame:
     watch = watch or Watch()
     inner, rows = Watch(cancel=watch.cancel, memory=watch.memory or Memory()), []
+    means = list(dict.fromkeys(["waiting", "outside", *(one.column for one in DECLARATIONS[case.model].figures)]))
+    means = [column for column in means if column != "cost"]
     for done, (own, make_case, options) in enumerate(variants):
         watch.on_step(done, len(variants))
         try:
-            row = _figures(solve_watched(make_case(), options, watch=inner))
+            plan = solve_watched(make_case(), options, watch=inner)
+            row = _figures(plan) | {column: plan.expected(column) for column in means}
         except InfeasibleError as error:
             row = {"status": "infeasible", "note": str(error)}
         except CaseError as error:
@@ -65,8 +89,10 @@ def _solve_all(own_columns: Sequence[str], variants: Sequence[Variant], watch: W
         if watch.cancel.is_set():
             break
         rows.append({"plan": None, "sites": None} | own | row)
-    frame = pd.DataFrame(rows, columns=[*own_columns, *_COLUMNS])
-    return frame.astype(dict.fromkeys(("cost", "bound", "spent", "stock", "waiting", "outside"), float))
+    columns = [*own_columns, "status", "cost", "bound", "spent", "sites", "stock", *means, "plan", "note"]
+    return pd.DataFrame(rows, columns=columns).astype(
+        dict.fromkeys(("cost", "bound", "spent", "stock", *means), float)
+    )
 
 
 def _figures(plan: Plan) -> dict[str, Any]:
@@ -76,9 +102,7 @@ def _figures(plan: Plan) -> dict[str, Any]:
         "bound": np.nan if plan.risk.weight else plan.bound,
         "spent": plan.spent_before,
         "sites": plan.open_sites,
-        "stock": wording.total_prestock(plan),
-        "waiting": expected(plan, "waiting"),
-        "outside": expected(plan, "outside"),
+        "stock": wording.story(plan).stock,
         "plan": plan,
         "note": "",
     }
@@ -97,12 +121,12 @@ def sweep(
 
     `address` is a setting's path, a cell's address, or "table.column", whose values are factors on it.
     """
-    target = NumericInput(address)
+    target = NumericInput(case, address)
     variants: list[Variant] = [
-        ({"value": value}, partial(change, case, target.changes(case, value)), Options(gap, time_limit))
+        ({"value": value}, partial(change, case, target.changes(value)), Options(gap, time_limit))
         for value in values
     ]
-    frame = _solve_all(["value"], variants, watch)
+    frame = _solve_all(case, ["value"], variants, watch)
     switches = [""] * len(frame)
     for before, after in pairwise(frame.itertuples()):
         if before.plan and after.plan:
@@ -113,12 +137,7 @@ def sweep(
 
 
 def _switch(before: Plan, after: Plan) -> str:
-    parts = [
-        f"{verb} {wording.district_names(after.case, ids)}"
-        for verb, one, other in (("opens", after, before), ("closes", before, after))
-        if (ids := [id_ for id_ in one.open_sites if id_ not in other.open_sites])
-    ]
-    old, new = wording.total_prestock(before), wording.total_prestock(after)
+    parts, old, new = site_changes(before, after), wording.story(before).stock, wording.story(after).stock
     if abs(new - old) > _STOCK_SWITCH * max(old, new, 10):
         parts.append(f"stock goes from {wording.whole(old)} to {wording.whole(new)} units")
     return "; ".join(parts)
@@ -136,16 +155,21 @@ def tornado(
     if not 0 < spread < 1:
         raise OptionError(f"The spread is {spread}. Give a share between 0 and 1.")
     variants: list[Variant] = [({"input": "", "factor": 1.0, "source": ""}, lambda: case, Options(gap, time_limit))]
-    for label, paths in MAIN_INPUTS.items():
+    for label, paths in _MAIN_INPUTS[case.model].items():
+        targets = [NumericInput(case, path) for path in paths]
+        if all(target.current() is None for target in targets):
+            continue
         source = source_of(case, paths[0])
         for factor in (1 - spread, 1 + spread):
             changes: dict[Any, Any] = {}
-            for target in map(NumericInput, paths):
-                value = (target.current(case) or 0) * factor
-                changes |= target.changes(case, min(value, 1) if target.spec.maximum == 1 else value)
+            for target in targets:
+                value = (target.current() or 0) * factor
+                changes |= target.changes(
+                    min(value, 1) if target.spec.maximum == 1 and not target.is_factor else value
+                )
             own = {"input": label, "factor": factor, "source": source.status if source else "not stated"}
             variants.append((own, partial(change, case, changes), Options(gap, time_limit)))
-    return _solve_all(["input", "factor", "source"], variants, watch)
+    return _solve_all(case, ["input", "factor", "source"], variants, watch)
 
 
 def budget_curve(
@@ -156,17 +180,22 @@ def budget_curve(
     time_limit: float | None = None,
     watch: Watch | None = None,
 ) -> pd.DataFrame:
-    """Solve for budgets from the least possible up to what the best plan spends; more would go unspent."""
+    """Solve for budgets from the least possible up to what the best plan spends; more would go unspent.
+
+    The case's own budget is one of them, if it lies between.
+    """
     watch = replace(watch or Watch(), memory=Memory())
     free = solve_watched(
         change(case, {"policy.budget": None}), Options(gap, time_limit), watch=replace(watch, on_plan=None)
     )
     budgets = np.unique(np.ceil(np.linspace(required_spending(case), free.spent_before, max(points, 2))))
+    if len(budgets) > 2 and budgets[0] < (now := case.policy.budget or 0) < budgets[-1]:
+        budgets[1 + abs(budgets[1:-1] - now).argmin()] = now
     variants: list[Variant] = [
         ({"budget": budget}, partial(change, case, {"policy.budget": budget}), Options(gap, time_limit))
         for budget in budgets.tolist()
     ]
-    return _solve_all(["budget"], variants, watch)
+    return _solve_all(case, ["budget"], variants, watch)
 
 
 def risk_curve(
@@ -182,7 +211,7 @@ def risk_curve(
     variants: list[Variant] = [
         ({"weight": w}, lambda: case, Options(gap, time_limit, risk=Risk(w, level))) for w in weights
     ]
-    frame = _solve_all(["weight"], variants, watch)
+    frame = _solve_all(case, ["weight"], variants, watch)
     return frame.assign(tail_cost=[plan.tail_cost if plan else np.nan for plan in frame["plan"]])
 
 
@@ -194,17 +223,27 @@ def site_alternatives(
     time_limit: float | None = None,
     watch: Watch | None = None,
 ) -> pd.DataFrame:
-    """For each district, the best plan with the choice of its site reversed.
+    """For each district, and by default each backup centre too, the best plan with that choice reversed.
 
     Reversing it costs between `extra_least` and `extra_most`; `near_tie` says that this may be nothing.
     """
     case, options = plan.case, Options(gap, time_limit, risk=plan.risk)
-    variants: list[Variant] = []
-    for id_ in [district.id for district in case.districts] if districts is None else districts:
-        is_open = id_ in plan.open_sites
-        reverse = {("districts", id_, "site"): "excluded" if is_open else "required"}
-        variants.append(({"district": id_, "is_open": is_open}, partial(change, case, reverse), options))
-    frame = _solve_all(["district", "is_open"], variants, watch)
+    places = [("districts", row.id, row.name, row.id in plan.open_sites) for row in case.districts]
+    if districts is None:
+        backups = [centre for centre in case.centres if centre.rule != "existing"]
+        places += [("centres", row.id, row.name, row.id in plan.open_centres) for row in backups]
+    else:
+        known = {place[1]: place for place in places}
+        places = [known.get(id_, ("districts", id_, id_, False)) for id_ in districts]
+    variants: list[Variant] = [
+        (
+            {"district" if table == "districts" else "centre": id_, "is_open": is_open, "name": name},
+            partial(change, case, {(table, id_, "site"): "excluded" if is_open else "required"}),
+            options,
+        )
+        for table, id_, name, is_open in places
+    ]
+    frame = _solve_all(case, ["district", "is_open", "centre", "name"], variants, watch)
     others = frame["plan"].tolist()
     least = np.array([other.bound - plan.objective if other else np.nan for other in others], float)
     most = np.array([other.objective - plan.bound if other else np.nan for other in others], float)

@@ -1,17 +1,56 @@
-"""The schema as a flat catalogue, for validation, editors and docs."""
+"""Each model's schema as a flat catalogue, for validation, files, editors and docs."""
 
-from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, field, replace
+from collections import Counter
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass, replace
 from typing import Any, Literal, get_args, get_origin
 
 from pydantic.fields import FieldInfo
 
-from bloodmodel.case import schema
+from bloodmodel.case.fields import Record
+from bloodmodel.case.hospitals import HospitalCase
 from bloodmodel.case.names import unaccented
-from bloodmodel.case.problems import CaseError, Problem, nearest_hint
+from bloodmodel.case.paper import PaperCase
+from bloodmodel.case.schema import Case, Settings
 
 Kind = Literal["text", "choice", "number", "integer", "numbers"]
-_ROAD_ENDS = ("district", "centre")
+Key = tuple[Any, ...]
+SETTINGS_FILE = "case.toml"
+PLACES = "places"  # what a reference to a centre or a hospital points at
+NAMED_TABLES = ("districts", "centres", "hospitals", "scenarios", "blood_groups")  # others refer to their ids
+
+# By table: its label, and the columns that tell its rows apart.
+_TABLES = {
+    "districts": ("Districts", "id"),
+    "centres": ("Blood centres", "id"),
+    "hospitals": ("Hospitals", "id"),
+    "scenarios": ("Scenarios", "id"),
+    "impacts": ("Impact on districts", "scenario district"),
+    "centre_impacts": ("Stock losses", "scenario centre"),
+    "hospital_impacts": ("Damage to hospitals", "scenario hospital"),
+    "centre_demand": ("Given demand", "scenario centre product"),
+    "shelves": ("Everyday stock", "place product"),
+    "suppliers": ("Suppliers", "name product"),
+    "road_distances": ("Road distances", "district kind destination"),
+    "blood_groups": ("Blood groups", "group"),
+    "compatibility": ("Compatibility", "product donor recipient"),
+    "sources": ("Sources", "field"),
+}
+# By column: the table whose ids it holds.
+_REFERENCES = {
+    "scenario": "scenarios",
+    "district": "districts",
+    "centre": "centres",
+    "hospital": "hospitals",
+    "place": PLACES,
+    "group": "blood_groups",
+    "donor": "blood_groups",
+    "recipient": "blood_groups",
+}
+
+
+def tables_behind(target: str) -> tuple[str, ...]:
+    return ("centres", "hospitals") if target == PLACES else (target,)
 
 
 @dataclass(frozen=True)
@@ -36,21 +75,80 @@ class FieldSpec:
 class TableSpec:
     name: str
     label: str
-    row_type: type[schema.Record]
     key: tuple[str, ...]
     fields: dict[str, FieldSpec]
-    optional: bool = False
-    references: dict[str, str] = field(default_factory=dict)  # column -> the table whose ids it holds
+    optional: bool
+    references: dict[str, str]  # column -> the table whose ids it holds
 
     @property
     def file(self) -> str:
         return f"{self.name}.csv"
 
+    @property
+    def may_repeat(self) -> bool:
+        """A supplier may send several loads of one product."""
+        return self.name == "suppliers"
+
     def targets(self, row: Mapping[str, Any]) -> dict[str, str]:
-        """`references`, and the one that depends on the row: a road leads to a district or to a centre."""
-        if self.name == "road_distances" and (kind := unaccented(str(row.get("kind"))).rstrip(".")) in _ROAD_ENDS:
+        """`references`, and the one that depends on the row: what kind of place a road leads to."""
+        if (
+            "kind" in self.fields
+            and (kind := unaccented(str(row.get("kind"))).rstrip(".")) in self.fields["kind"].choices
+        ):
             return self.references | {"destination": f"{kind}s"}
         return self.references
+
+    def by_key(self, rows: Iterable[Any]) -> dict[Key, Any]:
+        """A key that stands again gets "#2", "#3" and so on as one more part."""
+        seen: Counter[Key] = Counter()
+        found = {}
+        for row in rows:
+            seen[key := tuple(row.get(column) for column in self.key)] += 1
+            found[key if seen[key] == 1 else (*key, f"#{seen[key]}")] = row
+        return found
+
+    def by_label(self, rows: Iterable[Any]) -> dict[str, Any]:
+        return {" / ".join(map(str, key)): row for key, row in self.by_key(rows).items()}
+
+
+@dataclass(frozen=True, eq=False)
+class Catalogue:
+    case_type: type[Case]
+    version: int  # of the case format in which it is written
+    title: str
+    settings: dict[str, FieldSpec]
+    tables: dict[str, TableSpec]
+
+    @property
+    def model(self) -> str:
+        return self.case_type.model
+
+    @property
+    def header(self) -> dict[str, Any]:
+        """The first lines of its settings. Format 1 knew only one model."""
+        return {"format": self.version} | ({"model": self.model} if self.version > 1 else {})
+
+    @property
+    def other(self) -> "Catalogue":
+        return next(other for other in CATALOGUES.values() if other is not self)
+
+    def table(self, name: str) -> TableSpec:
+        self.case_type.row_type(name)  # raises CaseError if there is none
+        return self.tables[name]
+
+    def field(self, path: str) -> FieldSpec:
+        """A setting, or "table.column"."""
+        table, _, column = path.partition(".")
+        return self.tables[table].fields[column] if table in self.tables else self.settings[path]
+
+    def label(self, path: str) -> str:
+        """With the product, where the field's own label would not say."""
+        return self.field(path).label + (f", {path.split('.')[1]}" if path.startswith("products.") else "")
+
+    def foreign(self) -> tuple[str, str]:
+        """The message and the remedy for a field or table of the other model."""
+        message = f"It belongs to {self.other.title}, and this case is of {self.title}."
+        return message, f"Remove it, or convert the case: bloodmodel export CASE OUT --model {self.other.model}"
 
 
 def _field_spec(name: str, info: FieldInfo) -> FieldSpec:
@@ -75,64 +173,37 @@ def _field_spec(name: str, info: FieldInfo) -> FieldSpec:
     )
 
 
-def _fields(record: type[schema.Record], prefix: str = "") -> Iterator[FieldSpec]:
-    for name, info in record.model_fields.items():
-        if isinstance(info.annotation, type) and issubclass(info.annotation, schema.Record):
-            yield from _fields(info.annotation, f"{prefix}{name}.")
+def _fields(fields: Mapping[str, FieldInfo], prefix: str = "") -> Iterator[FieldSpec]:
+    for name, info in fields.items():
+        if isinstance(info.annotation, type) and issubclass(info.annotation, Record):
+            yield from _fields(info.annotation.model_fields, f"{prefix}{name}.")
         else:
             yield _field_spec(prefix + name, info)
 
 
-def _table(
-    name: str, label: str, row_type: type[schema.Record], key: str, optional: bool = False, **references: str
-) -> TableSpec:
-    ids = {*key.split(), *references}
-    fields = {f.name: replace(f, identifier=f.kind == "text" and f.name in ids) for f in _fields(row_type)}
-    return TableSpec(name, label, row_type, tuple(key.split()), fields, optional, references)
+def _table(case_type: type[Case], name: str, label: str) -> TableSpec:
+    key, columns = tuple(_TABLES[name][1].split()), case_type.row_type(name).model_fields
+    references = {column: _REFERENCES[column] for column in columns if _REFERENCES.get(column, name) != name}
+    ids = {*key, *references} - {"name"}
+    fields = {f.name: replace(f, identifier=f.kind == "text" and f.name in ids) for f in _fields(columns)}
+    return TableSpec(name, label, key, fields, not case_type.model_fields[name].is_required(), references)
 
 
-SETTINGS_FILE = "case.toml"
-SETTINGS = {spec.name: spec for spec in _fields(schema.Settings)}
-_AT_CENTRE = {"scenario": "scenarios", "centre": "centres"}
-TABLES = {
-    spec.name: spec
-    for spec in (
-        _table("districts", "Districts", schema.District, "id", centre="centres"),
-        _table("centres", "Blood centres", schema.Centre, "id"),
-        _table("scenarios", "Scenarios", schema.Scenario, "id"),
-        _table(
-            "impacts",
-            "Impact on districts",
-            schema.Impact,
-            "scenario district",
-            scenario="scenarios",
-            district="districts",
-        ),
-        _table("centre_impacts", "Stock losses", schema.CentreImpact, "scenario centre", True, **_AT_CENTRE),
-        _table("centre_demand", "Given demand", schema.CentreDemand, "scenario centre product", True, **_AT_CENTRE),
-        _table(
-            "road_distances",
-            "Road distances",
-            schema.RoadDistance,
-            "district kind destination",
-            True,
-            district="districts",
-        ),
-        _table("blood_groups", "Blood groups", schema.BloodGroup, "group"),
-        _table(
-            "compatibility",
-            "Compatibility",
-            schema.Compatibility,
-            "product donor recipient",
-            donor="blood_groups",
-            recipient="blood_groups",
-        ),
-        _table("sources", "Sources", schema.Source, "field", True),
+def _catalogue(case_type: type[Case], version: int, title: str, **labels: str) -> Catalogue:
+    settings = _fields({name: case_type.model_fields[name] for name in Settings.model_fields})
+    return Catalogue(
+        case_type,
+        version,
+        title,
+        {spec.name: replace(spec, identifier=spec.name.endswith("_group")) for spec in settings},
+        {name: _table(case_type, name, labels.get(name, _TABLES[name][0])) for name in case_type.tables},
     )
-}
 
 
-def table_spec(name: str) -> TableSpec:
-    if name not in TABLES:
-        raise CaseError([Problem(str(name), None, None, "There is no such table.", nearest_hint(name, TABLES))])
-    return TABLES[name]
+PAPER = _catalogue(PaperCase, 1, "the paper's model")
+HOSPITALS = _catalogue(HospitalCase, 2, "the hospital model", centre_impacts="Damage to centres")
+CATALOGUES = {catalogue.model: catalogue for catalogue in (HOSPITALS, PAPER)}
+
+
+def catalogue_of(case: Case) -> Catalogue:
+    return CATALOGUES[case.model]

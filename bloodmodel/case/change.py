@@ -3,11 +3,10 @@
 from collections.abc import Mapping
 from typing import Any
 
-from bloodmodel.case.catalogue import TABLES, table_spec
 from bloodmodel.case.cells import as_id
 from bloodmodel.case.draft import Draft, Row
 from bloodmodel.case.geography import shows_any
-from bloodmodel.case.problems import CaseError, Problem, shown
+from bloodmodel.case.problems import CaseError, Problem, refusal, shown
 from bloodmodel.case.schema import Case
 from bloodmodel.case.sources import with_edits_marked
 from bloodmodel.case.validate import validate
@@ -25,8 +24,10 @@ def change(case: Case, changes: Mapping[Any, Any]) -> Case:
         try:
             if isinstance(address, tuple):
                 _row_at(draft, address)[address[-1]] = value
-            elif address in TABLES:
+            elif address in case.tables:
                 draft.tables[address] = _rows(address, value)
+            elif address in draft.catalogue.other.tables:
+                raise refusal(f"{address}.csv", *draft.catalogue.foreign())
             else:
                 draft.settings[str(address)] = value
         except CaseError as error:
@@ -42,15 +43,15 @@ def _rows(name: str, table: Any) -> list[Row]:
         table = table.astype(object).where(table.notna(), None).to_dict("records")
     if not isinstance(table, list | tuple) or not all(isinstance(row, Mapping) for row in table):
         remedy = "Give a DataFrame or a list of dicts."
-        raise CaseError([Problem(TABLES[name].file, None, None, "The new value is not a table.", remedy)])
+        raise CaseError([Problem(f"{name}.csv", None, None, "The new value is not a table.", remedy)])
     return [dict(row) for row in table]
 
 
 def _row_at(draft: Draft, address: tuple[Any, ...]) -> Row:
-    spec = table_spec(address[0] if address else "")
+    spec = draft.catalogue.table(address[0] if address else "")
     key = [as_id(part) for part in address[1:-1]]
-    for row in draft.tables[spec.name]:
-        if [as_id(row.get(column)) for column in spec.key] == key:
+    for its_key, row in spec.by_key(draft.tables[spec.name]).items():
+        if list(map(as_id, its_key)) == key:
             return row
     remedy = f"Address a cell as ({spec.name!r}, {', '.join(spec.key)}, column), with ids that the table has."
     raise CaseError([Problem(spec.file, None, None, f"There is no row {shown(' / '.join(key))}.", remedy)])

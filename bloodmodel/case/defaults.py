@@ -51,6 +51,42 @@ CENTRES_A_MILLION = {  # shared equally among the centres
 }
 GROUP_SHARES = {"O+": 0.38, "A+": 0.3, "B+": 0.15, "AB+": 0.04, "O-": 0.06, "A-": 0.05, "B-": 0.015, "AB-": 0.005}
 
+# What the hospital model adds. Amounts are about those of the shipped Tehran case, by resident or by bed.
+HOSPITAL_SETTINGS: dict[str, Any] = {
+    "periods.hours": (6, 18, 24, 24),
+    "periods.demand_share": (0.25, 0.42, 0.2, 0.13),
+    "periods.urgent_share": (0.5, 0.3, 0.1, 0.1),
+    "demand.catchment_km": 5,
+    "demand.routine_share": 0.6,
+    "collection.release_hours": 24,
+    "products.blood.separation_yield": 1,
+} | {
+    f"products.{name}.{term}": value
+    for term, values in {
+        "urgent_cost": (5000, 2500, 2500),
+        "unmet_cost": (1500, 750, 750),
+        "rotation_days": (10, None, 2),
+        "unrotated_cost": (3200, None, 18_000),
+        "reserve_cost": (None, 40, 150),
+    }.items()
+    for name, value in zip(PRODUCTS, values, strict=True)
+    if value is not None
+}
+URGENT_GROUPS = {"blood": ("O+", "O"), "plasma": ("A+", "A")}  # the first that the case has
+BUDGET_A_MILLION = 170_000
+BEDS_A_MILLION = 2800
+# These four go by product.
+DAILY_USE_A_BED = (0.057, 0.033, 0.033)
+DAYS_HELD_AT_CENTRES = (3.4, 5, 1)
+DAYS_HELD_AT_HOSPITALS = (2, 3, 0.5)
+DAYS_OF_ROOM_AT_HOSPITALS = (3, 3, 0)
+SUPPLIERS_A_MILLION = {  # hours, the first load of red cells, and red cells a day
+    "Neighbouring provinces": (8, 150, 70),
+    "Provinces within a day's drive": (20, 300, 140),
+    "Other provinces, by air": (36, 460, 230),
+}
+SUPPLIED_FOR_A_RED_CELL = (1, 0.5, 0.2)
+
 
 def compatibility() -> list[Row]:
     """Blood follows the red-cell rule, plasma its reverse without RhD, and platelets plasma's rule with RhD."""

@@ -2,7 +2,7 @@
 
 import json
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from functools import lru_cache
 from typing import Any
 
@@ -36,8 +36,13 @@ def typical(points: Iterable[Point]) -> Point:
     return ordered[len(ordered) // 2]
 
 
-def looks_swapped(point: Point, city: Point) -> bool:
-    def km(lat: float, lon: float) -> float:
-        return KM_A_DEGREE * math.hypot(lat - city[0], (lon - city[1]) * math.cos(math.radians(city[0])))
+def _km(point: Point, city: Point) -> float:
+    return KM_A_DEGREE * math.hypot(point[0] - city[0], (point[1] - city[1]) * math.cos(math.radians(city[0])))
 
-    return km(*point) > FAR_KM and km(*point[::-1]) < NEAR_KM
+
+def looks_swapped(point: Point, city: Point) -> bool:
+    return _km(point, city) > FAR_KM and _km(point[::-1], city) < NEAR_KM
+
+
+def nearest(place: Mapping[str, Any], others: Iterable[Mapping[str, Any]]) -> Mapping[str, Any]:
+    return min(others, key=lambda other: _km((other["lat"], other["lon"]), (place["lat"], place["lon"])))

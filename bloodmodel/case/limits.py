@@ -17,10 +17,14 @@ CELLS = 5_000_000
 TEXT_LENGTH = 10_000
 FEATURES = 20_000
 VERTICES = 1_000_000
-TABLE_ROWS = {"districts": 700, "centres": 200, "scenarios": 10_000, "blood_groups": 32, "sources": 2_000}
+TABLE_ROWS = {"districts": 700, "centres": 200, "scenarios": 10_000, "blood_groups": 32, "sources": 2_000} | {
+    "hospitals": 700,
+    "suppliers": 1_000,
+}
 PERIODS = 100
 PAIRS = 250_000  # scenarios x districts
 SIZE = 2_000_000  # scenarios x (districts + centres) x periods
+WARDS = 2_000_000  # scenarios x hospitals x blood groups x periods
 # Mobile units can move between any two districts, so the model grows with the square of their number.
 MOVES = 1_000_000  # districts x districts x periods
 ALL_MOVES = 15_000_000  # that x scenarios
@@ -52,6 +56,8 @@ def _passed_limits(tables: Mapping[str, Sized], hours: Any) -> Iterator[Problem]
     yield from past("scenarios.csv", scenarios * districts, PAIRS, "pairs of scenario and district")
     size = scenarios * (districts + centres) * periods
     yield from past("scenarios.csv", size, SIZE, "combinations of scenario, place and period")
+    wards = scenarios * len(tables.get("hospitals", ())) * len(tables.get("blood_groups", ())) * periods
+    yield from past("scenarios.csv", wards, WARDS, "combinations of scenario, hospital, blood group and period")
     moves = districts**2 * periods
     yield from past("districts.csv", moves, MOVES, "combinations of two districts and a period")
     yield from past(

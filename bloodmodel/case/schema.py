@@ -1,20 +1,16 @@
-"""Every field of a case, with its type, range, unit and help. `catalogue` makes a flat list of them."""
+"""The fields that both models share, with type, range, unit and help. `paper` and `hospitals` add their own."""
 
 import hashlib
-from typing import TYPE_CHECKING, Any, Literal, get_args
+from typing import TYPE_CHECKING, Any, ClassVar, Literal, get_args
 
-from pydantic import BaseModel, ConfigDict, Field
+from pydantic import model_validator
 
+from bloodmodel.case.fields import Record, amount, described, factor, fraction, latitude, local_name, longitude
 from bloodmodel.case.geography import boxes
-from bloodmodel.case.problems import listed
+from bloodmodel.case.problems import listed, nearest_hint, refusal
 
 if TYPE_CHECKING:
     import pandas as pd
-
-FORMAT = 1
-# Far above real use, and low enough that a slip of the keyboard cannot wreck the solver's arithmetic.
-MOST_UNITS = 1e9
-MOST_MONEY = 1e15
 
 Product = Literal["blood", "plasma", "platelets"]
 PRODUCTS: tuple[Product, ...] = get_args(Product)
@@ -22,39 +18,10 @@ SiteRule = Literal["candidate", "required", "existing", "excluded"]
 Status = Literal["paper", "published", "measured", "standard", "approximate", "derived", "assumption", "edited"]
 
 
-def described(label: str, help: str, unit: str = "", default: Any = ..., **limits: Any) -> Any:
-    """In `unit`, the word "money" stands for the case's currency."""
-    return Field(default, title=label, description=help, json_schema_extra={"unit": unit}, **limits)
-
-
-def amount(label: str, help: str, unit: str, default: Any = ...) -> Any:
-    return described(label, help, unit, default, ge=0, le=MOST_MONEY if "money" in unit else MOST_UNITS)
-
-
-def fraction(label: str, help: str, default: Any = ...) -> Any:
-    return described(label, help, "0 to 1", default, ge=0, le=1)
-
-
-def factor(label: str, help: str) -> Any:
-    return described(label, f"{help} Blank means 1.", "factor", None, ge=0, le=1000)
-
-
-def latitude() -> Any:
-    return described("Latitude", "Distances are measured from this point.", "degrees north", ge=-90, le=90)
-
-
-def longitude() -> Any:
-    return described("Longitude", "Distances are measured from this point.", "degrees east", ge=-180, le=180)
-
-
-class Record(BaseModel):
-    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
-
-
 class District(Record):
     id: str = described("Id", "A short code that the other tables refer to.")
     name: str = described("Name", "Shown on the map and in tables.")
-    local_name: str | None = described("Local name", "The name in the local script.", default=None)
+    local_name: str | None = local_name()
     lat: float = latitude()
     lon: float = longitude()
     population: float = amount("Population", "Residents. Used for new earthquakes, and not in the plan.", "people")
@@ -68,9 +35,6 @@ class District(Record):
     )
     site_cost: float = amount("Facility cost", "To open a permanent facility here.", "money")
     site_capacity: float = amount("Facility capacity", "What an undamaged facility draws.", "units a day")
-    centre: str | None = described(
-        "Served by", "The id of the centre that serves its patients. Blank means the nearest.", default=None
-    )
 
 
 class Centre(Record):
@@ -84,6 +48,13 @@ class Centre(Record):
     platelets_storage: float = amount("Platelet storage", "Room for platelets.", "units")
     mobile_units: int = described("Mobile units", "The fleet based here.", "vehicles", ge=0, le=10_000)
     storage_cost_factor: float | None = factor("Storage cost factor", "Multiplies its pre-stock and holding costs.")
+
+    @property
+    def rule(self) -> SiteRule:
+        return "existing"
+
+    def storage(self, product: str) -> float:
+        return float(getattr(self, f"{product}_storage"))
 
 
 class Scenario(Record):
@@ -124,17 +95,10 @@ class CentreImpact(Record):
     )
 
 
-class CentreDemand(Record):
-    scenario: str = described("Scenario", "The scenario's id.")
-    centre: str = described("Centre", "The centre's id.")
-    product: Product = described("Product", "blood, plasma or platelets.")
-    units: float = amount("Demand", "Replaces the demand worked out from deaths.", "units")
-
-
 class RoadDistance(Record):
     district: str = described("From district", "The district's id.")
-    kind: Literal["district", "centre"] = described("Leads to", "What is at the other end: district or centre.")
-    destination: str = described("Destination", "The id of that district or centre.")
+    kind: str
+    destination: str = described("Destination", "The id of that place.")
     km: float = described(
         "Road distance", "Replaces the straight-line estimate, in both directions.", "km", ge=0, le=40_000
     )
@@ -200,9 +164,6 @@ class Mobile(Record):
 
 class Prestock(Record):
     cost: float = amount("Pre-stock cost", "To keep a unit of blood ready beforehand.", "money a unit")
-    separable_share: float = fraction(
-        "Separable share", "The share of pre-stock that is fresh enough to give plasma and platelets."
-    )
 
 
 class Separation(Record):
@@ -264,18 +225,28 @@ class Settings(Record):
 class Case(Settings):
     """A validated case. Get one from `load` or `change`; it cannot be altered in place."""
 
+    model: ClassVar[str]
+    tables: ClassVar[tuple[str, ...]]  # in the order in which they are hashed and shown
+
     districts: tuple[District, ...]
     centres: tuple[Centre, ...]
     scenarios: tuple[Scenario, ...]
     impacts: tuple[Impact, ...]
     centre_impacts: tuple[CentreImpact, ...] = ()
-    centre_demand: tuple[CentreDemand, ...] = ()
     road_distances: tuple[RoadDistance, ...] = ()
     blood_groups: tuple[BloodGroup, ...]
     compatibility: tuple[Compatibility, ...]
     sources: tuple[Source, ...] = ()
     boundaries: str | None = None  # GeoJSON text, for the map only
     faults: str | None = None
+
+    @model_validator(mode="wrap")
+    @classmethod
+    def _of_its_model(cls, data: Any, handler: Any) -> Any:
+        """So that a dump of either kind of case can be read back through this class."""
+        if cls is not Case or not isinstance(data, dict):
+            return handler(data)
+        return max(cls.__subclasses__(), key=lambda kind: len(data.keys() & set(kind.tables))).model_validate(data)
 
     def __repr__(self) -> str:
         return f"<Case {self.name!r}: {len(self.districts)} districts, {len(self.scenarios)} scenarios>"
@@ -303,15 +274,38 @@ class Case(Settings):
         return tuple(notices)
 
     def fingerprint(self) -> str:
-        """Equal for cases with the same inputs, whatever their maps and source notes."""
-        inputs = self.model_dump_json(exclude={"boundaries", "faults", "sources"})
-        return hashlib.sha256(inputs.encode()).hexdigest()
+        """Equal for cases with the same inputs, whatever their maps and source notes.
+
+        Saved workshops hold it, so the text that is hashed must stay the same for a case that has not changed.
+        """
+        names = (*Settings.model_fields, *(name for name in self.tables if name != "sources"))
+        inputs = ",".join(self.model_dump_json(include={name})[1:-1] for name in names)
+        return hashlib.sha256(f"{{{inputs}}}".encode()).hexdigest()
+
+    def place_key(self) -> str:
+        """Equal for cases of the same districts, in either model."""
+        districts = sorted((row.id, row.lat, row.lon) for row in self.districts)
+        return hashlib.sha256(repr(districts).encode()).hexdigest()[:16]
+
+    @classmethod
+    def row_type(cls, table: str) -> type[Record]:
+        if table not in cls.tables:
+            raise refusal(str(table), "There is no such table.", nearest_hint(table, cls.tables))
+        row_type: type[Record] = get_args(cls.model_fields[table].annotation)[0]
+        return row_type
+
+    def rows(self, table: str) -> tuple[Any, ...]:
+        """None, if the table belongs to the other model."""
+        return tuple(getattr(self, table, ()))
+
+    @property
+    def stores(self) -> tuple[Any, ...]:
+        """The places that keep blood: the centres, then any hospitals."""
+        return (*self.centres, *self.rows("hospitals"))
 
     def table(self, name: str) -> "pd.DataFrame":
         """A copy of one input table, such as "districts"."""
         import pandas as pd
 
-        from bloodmodel.case.catalogue import table_spec
-
-        columns = list(table_spec(name).fields)
-        return pd.DataFrame([dict(row) for row in getattr(self, name)], columns=columns)
+        columns = list(self.row_type(name).model_fields)
+        return pd.DataFrame([dict(row) for row in self.rows(name)], columns=columns)

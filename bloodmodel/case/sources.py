@@ -1,10 +1,9 @@
 """On whose word each figure stands."""
 
+from collections.abc import Iterable
 from fnmatch import fnmatchcase
-from typing import Any
 
-from bloodmodel.case.catalogue import TABLES, TableSpec
-from bloodmodel.case.draft import Draft, Row
+from bloodmodel.case.draft import Draft
 from bloodmodel.case.schema import Case, Source
 
 
@@ -17,9 +16,9 @@ def with_edits_marked(edited: Case, original: Case) -> Case:
     """A figure that the user changed must not keep the standing of the published one."""
     before, after = Draft.of(original), Draft.of(edited)
     fields = [path for path, value in after.settings.items() if value != before.settings[path]]
-    for name, spec in TABLES.items():
+    for name, spec in after.catalogue.tables.items():
         if name != "sources" and before.tables[name] != after.tables[name]:
-            old, new = _by_key(before.tables[name], spec), _by_key(after.tables[name], spec)
+            old, new = spec.by_key(before.tables[name]), spec.by_key(after.tables[name])
             fields += [
                 f"{name}.{column}"
                 for column in spec.fields
@@ -28,10 +27,17 @@ def with_edits_marked(edited: Case, original: Case) -> Case:
     # A source that was stated since, and that claims no authority, says more than "edited" would.
     stated = {s.field for s in set(edited.sources) - set(original.sources) if s.status in ("derived", "assumption")}
     fields = [field for field in fields if field not in stated]
-    marks = {field: Source(field=field, status="edited", basis="Changed by the user.") for field in fields}
-    kept = [source for source in edited.sources if source.field not in marks]
-    return edited.model_copy(update={"sources": (*marks.values(), *kept)})
+    return with_sources(
+        edited, (Source(field=field, status="edited", basis="Changed by the user.") for field in fields)
+    )
 
 
-def _by_key(rows: list[Row], spec: TableSpec) -> dict[tuple[Any, ...], Row]:
-    return {tuple(row[column] for column in spec.key): row for row in rows}
+def with_sources(case: Case, marks: Iterable[Source]) -> Case:
+    """These come first, and take the place of earlier ones for the same fields."""
+    first = {mark.field: mark for mark in marks}
+    kept = [source for source in case.sources if source.field not in first]
+    return case.model_copy(update={"sources": (*first.values(), *kept)})
+
+
+def assumed(basis: str, *fields: str) -> list[Source]:
+    return [Source(field=field, status="assumption", basis=basis) for field in fields]

@@ -4,34 +4,39 @@ from collections.abc import Iterable, Iterator
 from typing import Any
 
 from bloodmodel.case import geography, limits
-from bloodmodel.case.catalogue import SETTINGS, SETTINGS_FILE, TABLES, TableSpec
-from bloodmodel.case.cells import BadValue, as_text, is_blank, parse
+from bloodmodel.case.catalogue import HOSPITALS, SETTINGS_FILE, Catalogue, TableSpec, tables_behind
+from bloodmodel.case.cells import BadValue, parse
 from bloodmodel.case.draft import Draft, Row
+from bloodmodel.case.hospital_checks import check_hospitals
 from bloodmodel.case.problems import CaseError, Problem, listed, nearest_hint, shown
 from bloodmodel.case.schema import Case
+
+_OWN_CHECKS = {HOSPITALS.model: [check_hospitals]}
 
 
 def validate(draft: Draft, earlier: Iterable[Problem] = ()) -> Case:
     """Raises CaseError with every problem, after the `earlier` ones that reading the files turned up."""
-    problems = list(earlier)
+    problems, catalogue = list(earlier), draft.catalogue
     if too_large := list(limits.check_case(draft.tables, draft.settings.get("periods.hours"))):
         raise CaseError(problems + too_large)
     unreadable_settings = not draft.settings and any(p.table == SETTINGS_FILE for p in problems)
-    settings = {} if unreadable_settings else _parse_settings(draft.settings, problems)
+    settings = {} if unreadable_settings else _parse_settings(draft.settings, catalogue, problems)
     # A bad cell is left out of its row, so that the checks across rows still run on the rest.
-    tables = {name: _parse_table(draft, TABLES[name], problems) for name in draft.tables}
+    tables = {name: _parse_table(draft, catalogue.tables[name], problems) for name in draft.tables}
     problems += _check_periods(settings)
     problems += _check_blood_yield(settings)
     for name in tables:
-        problems += _check_ids(draft, TABLES[name], tables)
+        problems += _check_ids(draft, catalogue.tables[name], tables)
     problems += _check_weights(tables)
     problems += _check_impacts_complete(tables)
     problems += _check_own_distance(draft, tables)
     problems += _check_swapped(draft, tables)
+    for check in _OWN_CHECKS.get(draft.model, ()):
+        problems += check(draft, settings, tables)
     if problems:
         raise CaseError(problems)
     maps = {"boundaries": draft.boundaries, "faults": draft.faults}
-    return Case.model_validate(_nested(settings) | tables | maps)
+    return catalogue.case_type.model_validate(_nested(settings) | tables | maps)
 
 
 def _nested(settings: dict[str, Any]) -> dict[str, Any]:
@@ -45,24 +50,27 @@ def _nested(settings: dict[str, Any]) -> dict[str, Any]:
     return root
 
 
-def _parse_settings(raw: dict[str, Any], problems: list[Problem]) -> dict[str, Any]:
-    for path in sorted(raw.keys() - SETTINGS.keys()):
-        problems.append(
-            Problem(SETTINGS_FILE, None, path, "There is no such setting.", nearest_hint(path, SETTINGS))
-        )
+def _unknown_setting(path: str, catalogue: Catalogue) -> tuple[str, str]:
+    if path in catalogue.other.settings:
+        return catalogue.foreign()
+    if path == "model":
+        return "A case keeps its model.", "Use convert() for a copy of it in the other model."
+    is_reserve = path == "products.blood.reserve_cost"
+    return "There is no such setting.", "Use prestock.cost." if is_reserve else nearest_hint(
+        path, catalogue.settings
+    )
+
+
+def _parse_settings(raw: dict[str, Any], catalogue: Catalogue, problems: list[Problem]) -> dict[str, Any]:
+    for path in sorted(raw.keys() - catalogue.settings.keys()):
+        problems.append(Problem(SETTINGS_FILE, None, path, *_unknown_setting(path, catalogue)))
     settings = {}
-    for path, spec in SETTINGS.items():
+    for path, spec in catalogue.settings.items():
         try:
             settings[path] = parse(raw.get(path), spec)
         except BadValue as bad:
             problems.append(Problem(SETTINGS_FILE, None, path, bad.message, bad.remedy))
     return settings
-
-
-def _row_problem(draft: Draft, spec: TableSpec, position: int, column: str, *text: str) -> Problem:
-    row = draft.tables[spec.name][position]
-    key = " / ".join(as_text(row[part])[:40] for part in spec.key if not is_blank(row.get(part)))
-    return Problem(spec.file, draft.row_number(spec.name, position), column, text[0], text[1], key or None)
 
 
 def _parse_table(draft: Draft, spec: TableSpec, problems: list[Problem]) -> list[Row]:
@@ -74,8 +82,10 @@ def _parse_table(draft: Draft, spec: TableSpec, problems: list[Problem]) -> list
     present = set().union(*raw)
     # An unknown column is an error: a misspelt optional one would otherwise drop a limit unnoticed.
     for column in sorted(present - spec.fields.keys(), key=str):
-        hint = nearest_hint(column, spec.fields)
-        problems.append(Problem(spec.file, None, str(column), "There is no such column.", hint))
+        twin = draft.catalogue.other.tables.get(spec.name)
+        unknown = "There is no such column.", nearest_hint(column, spec.fields)
+        text = draft.catalogue.foreign() if twin and column in twin.fields else unknown
+        problems.append(Problem(spec.file, None, str(column), *text))
     rows: list[Row] = [{} for _ in raw]
     for column, field in spec.fields.items():
         if column not in present:
@@ -93,44 +103,47 @@ def _parse_table(draft: Draft, spec: TableSpec, problems: list[Problem]) -> list
                 else:
                     rows[position][column] = parsed[value] = parse(value, field)
             except BadValue as bad:
-                problems.append(_row_problem(draft, spec, position, column, bad.message, bad.remedy))
+                problems.append(draft.problem(spec.name, position, column, bad.message, bad.remedy))
     return rows
 
 
-def _ids(tables: dict[str, list[Row]], name: str) -> dict[str, None]:
-    column = TABLES[name].key[0]
-    return dict.fromkeys(row[column] for row in tables.get(name, ()) if column in row)
+def _ids(tables: dict[str, list[Row]], target: str) -> dict[str, None]:
+    column = "group" if target == "blood_groups" else "id"
+    rows = (row for name in tables_behind(target) for row in tables.get(name, ()))
+    return dict.fromkeys(row[column] for row in rows if column in row)
 
 
 def _check_ids(draft: Draft, spec: TableSpec, tables: dict[str, list[Row]]) -> Iterator[Problem]:
     first_seen: dict[tuple[Any, ...], int] = {}
-    for position, row in enumerate(tables[spec.name]):
+    for position, row in enumerate(() if spec.may_repeat else tables[spec.name]):
         key = tuple(row.get(column) for column in spec.key)
         if None not in key and (first := first_seen.setdefault(key, position)) != position:
             message = f"It repeats row {draft.row_number(spec.name, first)}."
-            yield _row_problem(draft, spec, position, ", ".join(spec.key), message, "Change or remove one.")
-    known = {name: _ids(tables, name) for name in ("districts", "centres", *spec.references.values())}
+            yield draft.problem(spec.name, position, ", ".join(spec.key), message, "Change or remove one.")
+    known = {name: _ids(tables, name) for name in ("districts", "centres", "hospitals", *spec.references.values())}
     remedies = {
         name: f"Add it there, remove this row, or use one of: {listed(ids)}." for name, ids in known.items()
     }
     for position, row in enumerate(tables[spec.name]):
         for column, target in spec.targets(row).items():
             if known[target] and (value := row.get(column)) is not None and value not in known[target]:
-                message = f"{shown(value)} is not in {TABLES[target].file}."
-                yield _row_problem(draft, spec, position, column, message, remedies[target])
+                message = (
+                    f"{shown(value)} is not in {' or '.join(f'{name}.csv' for name in tables_behind(target))}."
+                )
+                yield draft.problem(spec.name, position, column, message, remedies[target])
 
 
 def _check_own_distance(draft: Draft, tables: dict[str, list[Row]]) -> Iterator[Problem]:
     for position, row in enumerate(tables.get("road_distances", ())):
         if row.get("kind") == "district" and row.get("district") == row.get("destination") and row.get("km"):
             message = "A district is 0 km from itself."
-            yield _row_problem(draft, TABLES["road_distances"], position, "km", message, "Remove this row.")
+            yield draft.problem("road_distances", position, "km", message, "Remove this row.")
 
 
 def _check_swapped(draft: Draft, tables: dict[str, list[Row]]) -> Iterator[Problem]:
     points = {
         (name, position): (row["lat"], row["lon"])
-        for name in ("districts", "centres")
+        for name in ("districts", "centres", "hospitals")
         for position, row in enumerate(tables.get(name, ()))
         if "lat" in row and "lon" in row
     }
@@ -142,7 +155,7 @@ def _check_swapped(draft: Draft, tables: dict[str, list[Row]]) -> Iterator[Probl
     for (name, position), point in points.items():
         if geography.looks_swapped(point, middle):
             message = f"It is far from {others}, and would be among them with latitude and longitude swapped."
-            yield _row_problem(draft, TABLES[name], position, "lat, lon", message, "Swap them here, or there.")
+            yield draft.problem(name, position, "lat, lon", message, "Swap them here, or there.")
 
 
 def _check_periods(settings: dict[str, Any]) -> Iterator[Problem]:
@@ -170,7 +183,7 @@ def _check_blood_yield(settings: dict[str, Any]) -> Iterator[Problem]:
 def _check_weights(tables: dict[str, list[Row]]) -> Iterator[Problem]:
     for name, column in (("scenarios", "probability"), ("blood_groups", "share")):
         if tables.get(name) and all(row.get(column) == 0 for row in tables[name]):
-            yield Problem(TABLES[name].file, None, column, "All are 0.", "Make at least one larger than 0.")
+            yield Problem(f"{name}.csv", None, column, "All are 0.", "Make at least one larger than 0.")
 
 
 def _check_impacts_complete(tables: dict[str, list[Row]]) -> Iterator[Problem]:
@@ -183,4 +196,4 @@ def _check_impacts_complete(tables: dict[str, list[Row]]) -> Iterator[Problem]:
         if missing := [district for district in districts if (scenario, district) not in given]:
             message = f"Scenario {shown(scenario)} has no row for district {listed(missing)}."
             remedy = "Add one row for each pair of scenario and district."
-            yield Problem(TABLES["impacts"].file, None, "district", message, remedy)
+            yield Problem("impacts.csv", None, "district", message, remedy)

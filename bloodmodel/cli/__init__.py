@@ -7,6 +7,8 @@ from collections.abc import Sequence
 from dataclasses import asdict
 from importlib.metadata import PackageNotFoundError, version
 
+from bloodmodel.bundle import DEFAULT_CASE
+from bloodmodel.case.catalogue import CATALOGUES
 from bloodmodel.case.problems import CaseError
 from bloodmodel.cli import commands, launcher
 from bloodmodel.cli.output import print_json
@@ -33,9 +35,10 @@ def _parser() -> argparse.ArgumentParser:
         sub.add_argument(
             "case",
             nargs="?",
-            default="tehran",
+            default=None if name == "app" else DEFAULT_CASE,
             metavar="CASE",
-            help="a folder, .zip or .xlsx, or tehran (the default)",
+            help="a folder, .zip or .xlsx, tehran-hospitals, or tehran (the paper's model)"
+            + ("" if name == "app" else ", which is the default"),
         )
         sub.set_defaults(run=run, json=False)
         return sub
@@ -73,6 +76,16 @@ def _parser() -> argparse.ArgumentParser:
         "--prestock", default="", metavar="C2=1082,C6=1313", help="units by centre, split by group share"
     )
 
+    evaluate.add_argument(
+        "--open-centres", default="", metavar="C22", help="hospital model: the backup centres to open"
+    )
+    evaluate.add_argument(
+        "--reserve",
+        default="",
+        metavar="HN:blood=600,C6:plasma:A+=900",
+        help="hospital model: units by place and product, and at a centre by group if you wish",
+    )
+
     solving(command("analyse", commands.analyse, "solve, and value planning (VSS) and perfect information (EVPI)"))
 
     report = solving(
@@ -84,6 +97,9 @@ def _parser() -> argparse.ArgumentParser:
 
     export = command("export", commands.export, "write the case out, to edit or to pass on")
     export.add_argument("output", metavar="OUT", help="OUT.xlsx, OUT.zip or a folder")
+    export.add_argument(
+        "--model", choices=list(CATALOGUES), help="convert it; figures that this adds are assumptions"
+    )
 
     command("check", commands.check, "list everything that is wrong with a case")
     return parser

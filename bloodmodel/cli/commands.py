@@ -10,7 +10,8 @@ from contextlib import contextmanager
 from typing import Any
 
 from bloodmodel import files, wording
-from bloodmodel.case.schema import Case
+from bloodmodel.case.conversion import convert
+from bloodmodel.case.schema import PRODUCTS, Case
 from bloodmodel.cli import output
 from bloodmodel.files.loading import load
 from bloodmodel.lshaped.clock import Clock
@@ -72,21 +73,39 @@ def solve(arguments: Namespace) -> None:
 
 
 def evaluate(arguments: Namespace) -> None:
-    sites = tuple(filter(None, map(str.strip, arguments.open.split(","))))
-    given = Commitment(sites, _stock_by_centre(arguments.prestock))
+    sites, centres = (tuple(_listed(text)) for text in (arguments.open, arguments.open_centres))
+    prestock = _amounts(arguments.prestock, "--prestock", "Name each centre once, as in C2=1082,C6=1313.")
+    given = Commitment(sites, prestock, centres, _reserve(arguments.reserve))
     options, case = Options(arguments.gap, arguments.time_limit), _load(arguments)
     with _cancelled_by_ctrl_c() as watch:
         _print(arguments, solve_watched(case, options, given, watch))
 
 
-def _stock_by_centre(text: str) -> dict[str, float]:
-    stock: dict[str, float] = {}
-    for part in filter(None, map(str.strip, text.split(","))):
-        centre, _, units = (piece.strip() for piece in part.rpartition("="))
-        if not centre or centre in stock or not re.fullmatch(r"\d+\.?\d*", units):
-            raise OptionError(f'--prestock has "{part}". Name each centre once, as in C2=1082,C6=1313.')
-        stock[centre] = float(units)
-    return stock
+def _listed(text: str) -> Iterator[str]:
+    return filter(None, map(str.strip, text.split(",")))
+
+
+def _amounts(text: str, flag: str, remedy: str) -> dict[str, float]:
+    amounts: dict[str, float] = {}
+    for part in _listed(text):
+        name, _, units = (piece.strip() for piece in part.rpartition("="))
+        if not name or name in amounts or not re.fullmatch(r"\d+\.?\d*", units):
+            raise OptionError(f'{flag} has "{part}". {remedy}')
+        amounts[name] = float(units)
+    return amounts
+
+
+def _reserve(text: str) -> dict[str, dict[str, Any]]:
+    remedy = "Name each place and product once, as in HN:blood=600, or each of its groups, as in C6:plasma:A+=900."
+    reserve: dict[str, dict[str, Any]] = {}
+    for name, units in _amounts(text, "--reserve", remedy).items():
+        parts = re.fullmatch(rf"(.+):({'|'.join(PRODUCTS)})(?::(.+))?", name)
+        kept = reserve.setdefault(parts[1], {}).setdefault(parts[2], {} if parts[3] else units) if parts else None
+        if not parts or isinstance(kept, dict) != bool(parts[3]):
+            raise OptionError(f'--reserve has "{name}". {remedy}')
+        if isinstance(kept, dict):
+            kept[parts[3]] = units
+    return reserve
 
 
 def analyse(arguments: Namespace) -> None:
@@ -113,5 +132,6 @@ def report(arguments: Namespace) -> None:
 
 
 def export(arguments: Namespace) -> None:
-    files.export(_load(arguments), arguments.output)
+    case = _load(arguments)
+    files.export(convert(case, arguments.model or case.model), arguments.output)
     print(f"Wrote {arguments.output}.")

@@ -19,9 +19,11 @@ _USUAL_PORTS = range(8501, 8601)
 
 
 def run_app(arguments: Namespace) -> None:
-    load(arguments.case)  # a bad case is best reported here, in the terminal
-    is_shipped = arguments.case in shipped_cases()
-    os.environ[CASE_VARIABLE] = arguments.case if is_shipped else str(Path(arguments.case).resolve())
+    os.environ.pop(CASE_VARIABLE, None)
+    if arguments.case:
+        load(arguments.case)  # a bad case is best reported here, in the terminal
+        is_shipped = arguments.case in shipped_cases()
+        os.environ[CASE_VARIABLE] = arguments.case if is_shipped else str(Path(arguments.case).resolve())
     host, port = arguments.host, _free_port(arguments.host, arguments.port)
     shown_host = "localhost" if host in ("0.0.0.0", "::", "127.0.0.1") else host
 

@@ -4,7 +4,11 @@ import json
 from typing import Any
 
 from bloodmodel import wording
+from bloodmodel.case.catalogue import HOSPITALS
 from bloodmodel.plan.plan import Plan
+
+_OWN_KEYS = {HOSPITALS.model: ("open_centres", "yearly_cost", "reserve")}
+_MOST_ROWS = 20
 
 
 def print_json(document: dict[str, Any]) -> None:
@@ -13,7 +17,8 @@ def print_json(document: dict[str, Any]) -> None:
 
 def plan_json(plan: Plan) -> dict[str, Any]:
     names = ("status", "objective", "bound", "gap", "open_sites", "prestock", "seconds", "expected_cost")
-    return {name: getattr(plan, name) for name in names} | {"notices": list(plan.case.notices)}
+    own = _OWN_KEYS.get(plan.case.model, ())
+    return {name: getattr(plan, name) for name in (*names, *own)} | {"notices": list(plan.case.notices)}
 
 
 def print_table(rows: list[list[str]]) -> None:
@@ -25,27 +30,20 @@ def print_table(rows: list[list[str]]) -> None:
 
 
 def print_plan(plan: Plan, *sentences: str) -> None:
-    case = plan.case
-    early, local = wording.shares_met(plan)
+    from bloodmodel.figures import listings, panels  # pandas and plotly are slow to import
+
+    case, told = plan.case, wording.story(plan)
     print(case.name + (f". {case.description}" if case.description else ""), end="\n\n")
-    print(wording.recommendation(plan))
-    print(f"Expected cost: {wording.whole(plan.expected_cost)} {case.currency}.", end=" ")
-    print(wording.assurance(plan))
-    print(f"Demand met {wording.first_period(case)}: {wording.percent(early)}.", end=" ")
-    print(f"From within the city: {wording.percent(local)}.", end="\n\n")
+    print(*filter(None, [told.recommendation(), told.finding(), told.caution(), wording.assurance(plan)]), sep="\n")
     if sentences:
-        print(*sentences, sep="\n", end="\n\n")
-    stock = [[centre.name, *map(wording.whole, plan.prestock[centre.id].values())] for centre in case.centres]
-    print_table([["Pre-stock", *(row.group for row in case.blood_groups)], *stock])
-    print()
-    scenarios = [
-        [row.name, f"{row.probability:.1%}", *map(wording.whole, (row.cost, row.demand, row.waiting, row.outside))]
-        for row in plan.table("scenarios").itertuples()
-    ]
-    shown = scenarios[:20]
-    print_table([["Scenario", "Chance", "Cost", "Units needed", "Waiting", "From outside"], *shown])
-    if len(scenarios) > len(shown):
-        print(f"  and {len(scenarios) - len(shown):,} more")
+        print("", *sentences, sep="\n")
+    for panel in (panels.panels(plan).stock(), panels.panels(plan).by_scenario()):
+        print(f"\n{panel.title}")
+        rows = listings.as_text(panel.draw(plan))
+        print_table(rows[: _MOST_ROWS + 1] if len(rows) > 1 else [[panel.if_empty]])
+        if len(rows) > _MOST_ROWS + 1:
+            print(f"  and {len(rows) - _MOST_ROWS - 1:,} more")
     print(
-        f"\nLower bound {wording.whole(plan.bound)}; {plan.seconds:.2f} s; {len(plan.checks)} audit checks passed."
+        f"\nObjective {wording.whole(plan.objective)}; lower bound {wording.whole(plan.bound)}; "
+        f"{plan.seconds:.2f} s; {len(plan.checks)} audit checks passed."
     )

@@ -1,14 +1,18 @@
 """Charts of several plans."""
 
+from typing import Any
+
 import pandas as pd
 import plotly.graph_objects as go
 from plotly.subplots import make_subplots
 
 from bloodmodel import wording
 from bloodmodel.analysis.compare import Comparison
+from bloodmodel.case.schema import Case
 from bloodmodel.figures import style
 from bloodmodel.figures.charts import MOST_SCENARIOS
 from bloodmodel.figures.style import bars, framed, named_rows, text
+from bloodmodel.plan.decisions import DECLARATIONS, Figure
 from bloodmodel.plan.plan import Plan
 
 
@@ -18,16 +22,16 @@ def _signed(value: float) -> str:
     return "0" if round(value) == 0 else f"{'+' if value > 0 else '−'}{wording.short(abs(value))}"
 
 
-def change_by_scenario(comparison: Comparison, currency: str) -> go.Figure:
+def colour_of(figure: Figure) -> str:
+    return style.FIGURE_COLOURS.get(figure.column, style.NEUTRAL)
+
+
+def change_by_scenario(comparison: Comparison, plan: Plan) -> go.Figure:
     rows = comparison.scenarios
     rows = rows.loc[
         sorted((rows["probability"] * rows["cost_change"].abs().fillna(1)).nlargest(MOST_SCENARIOS).index)
     ]
-    panels = (
-        ("cost", f"Cost ({text(currency)})", style.NEUTRAL),
-        ("waiting", "Units waiting", style.WAITING),
-        ("outside", "Units from outside", style.OUTSIDE),
-    )
+    panels = [(one.column, text(one.title(plan.case.currency)), colour_of(one)) for one in plan.figures]
     figure = make_subplots(1, 3, shared_yaxes=True, horizontal_spacing=0.03, subplot_titles=[p[1] for p in panels])
     for column, (name, _, colour) in enumerate(panels, 1):
         change = rows[f"{name}_change"].round()
@@ -40,15 +44,12 @@ def change_by_scenario(comparison: Comparison, currency: str) -> go.Figure:
     return figure.update_layout(margin_t=30).update_annotations(font_size=14)
 
 
-def curve(rows: pd.DataFrame, x: str, x_title: str, currency: str) -> go.Figure:
+def curve(rows: pd.DataFrame, x: str, x_title: str, case: Case) -> go.Figure:
     """Cost and shortage against one input. Each point carries its row's number, for a click."""
-    titles = [f"Expected cost ({text(currency)})", "Expected shortage (units)"]
+    price, shortages = wording.STORIES[case.model].price, DECLARATIONS[case.model].figures[1:]
+    titles = [text(price.title(case.currency)), "Expected shortage (units)"]
     figure = make_subplots(1, 2, horizontal_spacing=0.1, subplot_titles=titles)
-    lines = (
-        ("cost", "Cost", style.NEUTRAL, 1),
-        ("waiting", "Waiting", style.WAITING, 2),
-        ("outside", "From outside", style.OUTSIDE, 2),
-    )
+    lines = [(one.column, one.label, colour_of(one), 1 if one.is_money else 2) for one in (price, *shortages)]
     for name, label, colour, column in lines:
         look = {"mode": "lines+markers", "line_color": colour, "marker_size": 11, "customdata": list(rows.index)}
         hover = f"%{{x:,.4~r}}: %{{y:,.0f}}<extra>{label}</extra>"
@@ -60,19 +61,57 @@ def curve(rows: pd.DataFrame, x: str, x_title: str, currency: str) -> go.Figure:
     return framed(figure, 330).update_layout(margin_t=58).update_annotations(font_size=14)
 
 
-def tornado_order(rows: pd.DataFrame) -> pd.DataFrame:
-    """By input, widest first: its source, and the change of cost when it is lower and when higher."""
+def need_met_by_spending(rows: pd.DataFrame, x: str, x_title: str, case: Case) -> go.Figure:
+    """The share of urgent need that is met, against what each budget's plan spends."""
+    tables = [plan and plan.table("scenarios").set_index("scenario") for plan in rows["plan"]]
+    figure, known = go.Figure(), [table for table in tables if table is not None]
+    worst = known[0]["missed_today"].idxmax() if known else None
+
+    def met(table: pd.DataFrame | None, weights: Any) -> float | None:
+        return (
+            None if table is None else 1 - wording.share(weights @ table["missed"], weights @ table["urgent"] or 1)
+        )
+
+    for name, weights, colour in (
+        (
+            ("On average", known[0]["probability"], style.MET),
+            (f"In the worst: {known[0]['name'][worst]}", known[0].index == worst, style.MISSED),
+        )
+        if known
+        else ()
+    ):
+        shares = [met(table, weights) for table in tables]
+        labels = ["" if share is None else wording.percent(share) for share in shares]
+        look = {"mode": "lines+markers+text", "textposition": "top center", "line_color": colour, "marker_size": 11}
+        hover = "%{x:,.0f} a year: %{y:.1%}<extra></extra>"
+        figure.add_scatter(
+            x=rows["spent"], y=shares, text=labels, name=text(name), hovertemplate=hover, cliponaxis=False, **look
+        )
+    if case.policy.budget is not None and case.policy.budget <= rows[x].max():
+        figure.add_vline(
+            case.policy.budget,
+            line={"color": style.NEUTRAL, "dash": "dot"},
+            annotation_text=" The budget now",
+            annotation_position="bottom right",
+        )
+    figure.update_xaxes(title=text(f"Spent a year ({case.currency})"), tickformat=".3~s", zeroline=False)
+    figure.update_yaxes(title="Urgent red-cell need met", tickformat=".0%", range=[0, 1.08])
+    return framed(figure, 340)
+
+
+def tornado_order(rows: pd.DataFrame, aim: Figure) -> pd.DataFrame:
+    """By input, widest first: its source, and the change of `aim` when it is lower and when higher."""
     base, varied = rows.iloc[0], rows.iloc[1:]
     varied = varied.assign(side=(varied["factor"] > 1).map({False: "lower", True: "higher"}))
-    wide = varied.pivot(index=["input", "source"], columns="side", values="cost").reindex(
+    wide = varied.pivot(index=["input", "source"], columns="side", values=aim.column).reindex(
         columns=["lower", "higher"]
     )
-    wide -= base["cost"]
+    wide -= base[aim.column]
     return wide.loc[wide.abs().max(axis=1).sort_values(ascending=False).index].reset_index()
 
 
-def tornado(rows: pd.DataFrame, currency: str) -> go.Figure:
-    wide, spread = tornado_order(rows), abs(rows["factor"].iloc[1] - 1)
+def tornado(rows: pd.DataFrame, aim: Figure, currency: str) -> go.Figure:
+    wide, spread = tornado_order(rows, aim), abs(rows["factor"].iloc[1] - 1)
     figure = go.Figure(
         [
             bars(
@@ -86,17 +125,18 @@ def tornado(rows: pd.DataFrame, currency: str) -> go.Figure:
         ]
     )
     reach = 1.25 * (wide[["lower", "higher"]].abs().fillna(0).to_numpy().max() or 1)
-    title = f"Change of expected cost ({text(currency)})"
+    title = text(f"{aim.title(currency)}: the change")
     figure.update_xaxes(title=title, range=[-reach, reach], zeroline=True, zerolinecolor=style.NEUTRAL)
     figure = framed(named_rows(figure, wide["input"].tolist()), 84 + 30 * len(wide))
     return figure.update_yaxes(ticktext=[f"{row.input} <i>({row.source})</i> " for row in wide.itertuples()])
 
 
-def risk_trade_off(rows: pd.DataFrame, level: float, currency: str) -> go.Figure:
+def risk_trade_off(rows: pd.DataFrame, aim: Figure, level: float, currency: str) -> go.Figure:
+    """`rows` has the mean of `aim` over the worst outcomes as "tail"."""
     # Weights that give much the same plan share one label.
     spot = [
         ((rows[name] - rows[name].min()) / (rows[name].max() - rows[name].min() or 1)).round(1)
-        for name in ("cost", "tail_cost")
+        for name in (aim.column, "tail")
     ]
     together = rows["weight"].map("{:g}".format).groupby(spot).transform(", ".join)
     labels = ("weight " + together).mask(together.duplicated(), "").fillna("")
@@ -108,28 +148,25 @@ def risk_trade_off(rows: pd.DataFrame, level: float, currency: str) -> go.Figure
     }
     figure = go.Figure(
         go.Scatter(
-            x=rows["cost"], y=rows["tail_cost"], text=labels, customdata=list(rows.index), cliponaxis=False, **look
+            x=rows[aim.column], y=rows["tail"], text=labels, customdata=list(rows.index), cliponaxis=False, **look
         )
     )
-    figure.update_xaxes(title=f"Expected cost ({text(currency)})", tickformat=".4~s")
-    figure.update_yaxes(title=f"Mean of the worst {1 - level:.0%} ({text(currency)})", tickformat=".4~s")
+    figure.update_xaxes(title=text(aim.title(currency)), tickformat=".4~s")
+    figure.update_yaxes(title=f"Mean of the worst {1 - level:.0%}", tickformat=".4~s")
     return framed(figure, 330, legend=False).update_layout(margin={"t": 24, "r": 70})
 
 
 def site_stakes(rows: pd.DataFrame, plan: Plan) -> go.Figure:
-    """What reversing each site's choice would add to the cost, with the range that the gaps leave."""
-    case = plan.case
+    """What reversing each site's choice would add to the objective, with the range that the gaps leave."""
     rows = rows.dropna(subset="extra_most").sort_values(["is_open", "extra_most"], ascending=[False, True])
-    names = {district.id: district.name for district in case.districts}
-    middle, spread = (rows["extra_least"] + rows["extra_most"]) / 2, (rows["extra_most"] - rows["extra_least"]) / 2
+    least, most = (rows[end] / (plan.objective or 1) for end in ("extra_least", "extra_most"))
     colours = [style.FACILITY if is_open else style.FAINT for is_open in rows["is_open"]]
-    figure = go.Figure(bars(middle, colours, error_x={"array": spread, "color": style.NEUTRAL, "thickness": 1.5}))
+    whiskers = {"array": (most - least) / 2, "color": style.NEUTRAL, "thickness": 1.5}
+    figure = go.Figure(bars((least + most) / 2, colours, error_x=whiskers, hovertemplate="%{x:.2%}<extra></extra>"))
     figure.update_xaxes(
-        title=f"Extra {wording.objective_name(plan)} ({text(case.currency)})",
-        zeroline=True,
-        zerolinecolor=style.NEUTRAL,
+        title="How much worse the plan gets", tickformat=".1%", zeroline=True, zerolinecolor=style.NEUTRAL
     )
-    labels = [f"{'Close' if row.is_open else 'Open'} {names[row.district]}" for row in rows.itertuples()]
+    labels = [f"{'Close' if row.is_open else 'Open'} {row.name}" for row in rows.itertuples()]
     return framed(named_rows(figure, labels), 60 + 22 * len(rows), legend=False)
 
 

@@ -47,9 +47,9 @@ def deck_of(
     layout = Layout(scene, width, height)
     labels = [{"text": _plain(a.label), "point": a.point, "shift": shift} for a, shift in layout.labels()]
     markers = [
-        {"district": _plain(m.district), "tip": _plain(m.tooltip), "point": m.point, "shift": [sideways, 0]}
+        {"district": _plain(m.district), "tip": _plain(m.tooltip), "point": m.point, "shift": shift}
         | {"icon": {"url": symbols.icon(m.kind, m.count), "width": 64, "height": 64}}
-        for m, sideways in layout.markers()
+        for m, shift in layout.markers
     ]
     pixels = String("pixels")
     outline = {"get_line_color": [120, 124, 140], "line_width_units": pixels, "get_line_width": 1, "stroked": True}

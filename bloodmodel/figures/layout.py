@@ -1,6 +1,6 @@
 """Where a scene's markers and labels go when it is fitted into so many pixels."""
 
-from collections import Counter
+from functools import cached_property
 
 import numpy as np
 from scipy.spatial import KDTree
@@ -9,6 +9,13 @@ from bloodmodel.figures.scene import Area, Marker, Point, Scene
 
 Box = tuple[float, float, float, float]  # its centre, and half its width and height
 _MARKER_PIXELS = (17, 24)
+# In markers' widths, the nearest first; sideways before up or down, where labels go.
+_SHIFTS = np.array(
+    sorted(
+        (complex(x, y) / 4 for x in range(-16, 17) for y in range(-16, 17)),
+        key=lambda z: (z.real**2 + 1.2 * z.imag**2, -z.real, z.imag),
+    )
+)
 
 
 class Layout:
@@ -27,21 +34,25 @@ class Layout:
         y = self.height / 2 - (point[1] - self.middle[1]) * self.pixels_a_degree / self.scene.squeeze
         return round(x, 1), round(y, 1)
 
-    def markers(self) -> list[tuple[Marker, float]]:
-        """Each with its sideways shift: those at one point stand side by side."""
-        total, placed = Counter(marker.point for marker in self.scene.markers), []
-        seen: Counter[Point] = Counter()
-        for marker in self.scene.markers:
-            placed.append((marker, (seen[marker.point] - (total[marker.point] - 1) / 2) * (self.marker_size - 3)))
-            seen[marker.point] += 1
+    @cached_property
+    def markers(self) -> list[tuple[Marker, tuple[float, float]]]:
+        """Each with its shift to the nearest spot where it hides no other."""
+        step, spots = self.marker_size - 2, np.zeros(len(self.scene.markers), complex)
+        placed = []
+        for at, marker in enumerate(self.scene.markers):
+            tries = complex(*self.xy(marker.point)) + step * _SHIFTS
+            apart = tries[:, None] - spots[:at]
+            is_free = (np.maximum(abs(apart.real), abs(apart.imag)) >= step - 0.01).all(axis=1)
+            spots[at] = tries[best := is_free.argmax()]
+            placed.append((marker, (round(step * _SHIFTS[best].real, 1), round(step * _SHIFTS[best].imag, 1))))
         return placed
 
     def labels(self) -> list[tuple[Area, tuple[float, float]]]:
         """Each with its shift to the nearest free spot. One with no such spot is left to its tooltip."""
         radius, half_height, placed = self.marker_size / 2 - 1, self.font_size / 2 - 1, []
         taken: list[Box] = [
-            (self.xy(marker.point)[0] + shift, self.xy(marker.point)[1], radius, radius)
-            for marker, shift in self.markers()
+            (self.xy(marker.point)[0] + dx, self.xy(marker.point)[1] + dy, radius, radius)
+            for marker, (dx, dy) in self.markers
         ]
         for area in self.scene.areas:
             (x, y), half_width = self.xy(area.point), 0.3 * self.font_size * len(area.label)
@@ -49,6 +60,7 @@ class Layout:
             shifts = [(0.0, 0.0), (0.0, down), (0.0, -down)] + [(-across, 0.0), (across, 0.0)] * (
                 len(area.label) <= 3
             )
+            shifts += [(dx, dy) for dy in (down, -down) for dx in (-across, across)] * (len(area.label) <= 3)
             for dx, dy in shifts:
                 box = (x + dx, y + dy, half_width, half_height)
                 if not any(_overlap(box, other) for other in taken):

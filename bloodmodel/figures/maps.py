@@ -7,6 +7,7 @@ import pandas as pd
 
 from bloodmodel import wording
 from bloodmodel.case.schema import Centre, District
+from bloodmodel.figures.hospital_map import add_hospitals
 from bloodmodel.figures.scene import MARKER_NAMES, Marker, Scene, base_scene
 from bloodmodel.plan.plan import Plan
 
@@ -17,7 +18,7 @@ class Measure:
     unit: str
 
 
-MEASURES = {
+_MEASURES = {
     "deaths": Measure("Deaths", "people"),
     "injured": Measure("Injured", "people"),
     "intensity": Measure("Intensity", "MMI"),
@@ -25,17 +26,23 @@ MEASURES = {
     "collected": Measure("Blood collected here", "units"),
     "waiting": Measure("Shortage, waiting", "units, pro rata"),
     "outside": Measure("Shortage, from outside", "units, pro rata"),
+    "beyond_capacity": Measure("Patients with no bed", "people, pro rata"),
 }
 OVERLAYS = {"donors": "Donor flows", "deliveries": "Deliveries", "faults": "Faults"}
 
 
+def measures(plan: Plan) -> dict[str, Measure]:
+    columns = plan.table("districts").columns
+    return {key: measure for key, measure in _MEASURES.items() if key in columns}
+
+
 def district_figures(plan: Plan, scenario: str | None) -> pd.DataFrame:
     """By district, for one scenario or as the probability-weighted mean of all."""
-    table = plan.table("districts")
+    table, columns = plan.table("districts"), list(measures(plan))
     if scenario is not None:
-        return table[table["scenario"] == scenario].set_index("district")[list(MEASURES)]
+        return table[table["scenario"] == scenario].set_index("district")[columns]
     weight = table["scenario"].map(plan.table("scenarios").set_index("scenario")["probability"])
-    return table[list(MEASURES)].mul(weight, axis=0).groupby(table["district"]).sum(skipna=False)
+    return table[columns].mul(weight, axis=0).groupby(table["district"]).sum(skipna=False)
 
 
 def described(figures: pd.Series) -> list[tuple[str, str]]:
@@ -44,8 +51,8 @@ def described(figures: pd.Series) -> list[tuple[str, str]]:
             measure.name,
             f"{figures[key]:.1f} MMI" if key == "intensity" else f"{wording.whole(figures[key])} {measure.unit}",
         )
-        for key, measure in MEASURES.items()
-        if pd.notna(figures[key])
+        for key, measure in _MEASURES.items()
+        if pd.notna(figures.get(key))
     ]
 
 
@@ -61,25 +68,36 @@ def plan_scene(
     details = {
         id_: "\n".join(f"{name}: {value}" for name, value in described(row)) for id_, row in figures.iterrows()
     }
-    title = f"{MEASURES[measure].name}{'' if scenario else ', expected'} ({MEASURES[measure].unit})"
+    title = f"{_MEASURES[measure].name}{'' if scenario else ', expected'} ({_MEASURES[measure].unit})"
     scene = base_scene(
         case, figures[measure].to_dict(), title, details, measure != "intensity", "faults" in overlays
     )
-    open_sites = set(plan.open_sites)
+    _mark_centres(scene, plan)
+    open_sites, has_existing = set(plan.open_sites), any(d.site == "existing" for d in case.districts)
     for d in case.districts:
         if d.id in open_sites:
-            rule = "" if d.site == "candidate" else f" ({d.site})"
-            tooltip = f"Permanent facility{rule}, {d.name}\n{wording.whole(d.site_capacity)} units a day"
-            scene.markers.append(Marker("facility", (d.lon, d.lat), d.id, tooltip=tooltip))
+            kind = "existing" if d.site == "existing" else "new" if has_existing else "facility"
+            tooltip = f"{MARKER_NAMES[kind]}{' (required)' * (d.site == 'required')}, {d.name}"
+            tooltip += f"\n{wording.whole(d.site_capacity)} units a day"
+            scene.markers.append(Marker(kind, (d.lon, d.lat), d.id, tooltip=tooltip))
         elif d.site == "excluded":
             scene.markers.append(Marker("excluded", (d.lon, d.lat), d.id, tooltip=f"Site excluded, {d.name}"))
-    for at, centre in enumerate(case.centres):
-        stock = wording.whole(sum(plan.prestock[centre.id].values()))
-        tooltip = f"{centre.name}\nPre-stock: {stock} units\nMobile units based here: {centre.mobile_units}"
-        scene.markers[at] = Marker("centre", (centre.lon, centre.lat), tooltip=tooltip)
     if scenario is not None:
         _add_response(scene, plan, scenario, period, overlays)
+    if case.rows("hospitals"):
+        add_hospitals(scene, plan, scenario, period, "deliveries" in overlays)
     return scene
+
+
+def _mark_centres(scene: Scene, plan: Plan) -> None:
+    reserve, opened = plan.reserve, plan.open_centres
+    for at, centre in enumerate(plan.case.centres):
+        kind = "centre" if centre.rule == "existing" else "backup" if centre.id in opened else "unopened"
+        stock = f"{wording.story(plan).stock_name}: {wording.whole(reserve[centre.id]['blood'])} units"
+        about = (
+            [stock, f"Mobile units based here: {centre.mobile_units}"] if centre.id in opened else ["Not opened"]
+        )
+        scene.markers[at] = Marker(kind, (centre.lon, centre.lat), tooltip="\n".join([centre.name, *about]))
 
 
 def _add_response(scene: Scene, plan: Plan, scenario: str, period: int, overlays: Collection[str]) -> None:
@@ -121,6 +139,8 @@ def _add_response(scene: Scene, plan: Plan, scenario: str, period: int, overlays
 
 def change_scene(before: Plan, after: Plan) -> Scene:
     scene, old, new = base_scene(after.case), set(before.open_sites), set(after.open_sites)
+    _mark_centres(scene, after)
+    scene.markers = [marker for marker in scene.markers if marker.kind != "hospital"]
     for d in after.case.districts:
         if d.id in old | new:
             kind = "facility" if d.id in old & new else "opened" if d.id in new else "closed"

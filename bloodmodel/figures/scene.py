@@ -34,7 +34,7 @@ class Marker:
     kind: str  # a key of MARKER_NAMES
     point: Point
     district: str = ""
-    count: int = 0
+    count: int = 0  # mobile units; or the percentage of a hospital's need that is met
     tooltip: str = ""
 
 
@@ -49,17 +49,27 @@ class Line:
 
 MARKER_NAMES = {
     "facility": "Permanent facility",
+    "new": "New facility",
+    "existing": "Existing facility",
     "opened": "Facility opened",
     "closed": "Facility closed",
     "excluded": "Site excluded",
     "centre": "Blood centre",
+    "backup": "Backup centre",
+    "unopened": "Backup centre, not opened",
+    "hospital": "Hospital",
+    "served": "Hospital (green: need met)",
+    "cut_off": "Cut off",
     "mobile": "Mobile units (how many)",
+    "supplier": "Other provinces",
     "epicentre": "Epicentre",
 }
 LINE_STYLES = {
     "fault": ("Fault", "#8C5A2B"),
     "donors": ("Donors travel", style.MET),
     "delivery": ("Blood delivered", style.NEUTRAL),
+    "supply": ("Supplies arrive", "#5B4A9B"),
+    "transfer": ("To hospitals", style.FACILITY),
     "launch": ("Sent from a centre", "#B4508B"),
     "move": ("Moves on", "#7A1F57"),
 }
@@ -109,7 +119,10 @@ def base_scene(
     from_zero: bool = True,
     faults: bool = False,
 ) -> Scene:
-    """The districts, shaded by `values`, and the centres. `details` are added to the districts' tooltips."""
+    """The districts, shaded by `values`, and the centres and hospitals.
+
+    `details` are added to the districts' tooltips.
+    """
     known = {id_: value for id_, value in (values or {}).items() if not math.isnan(value)}
     low, high = 0.0 if from_zero else min(known.values(), default=0), max(known.values(), default=0)
 
@@ -135,13 +148,17 @@ def base_scene(
             )
         )
     corners = [point for area in areas for polygon in area.polygons for point in polygon[0]]
-    points = np.array(corners + [area.point for area in areas] + [(c.lon, c.lat) for c in case.centres])
+    places = [(row.lon, row.lat) for row in case.rows("districts") + case.stores]
+    points = np.array(corners + places)
     margin = np.maximum(np.ptp(points, axis=0) * (0.03 if corners else 0.15), 0.005)
     west, south, east, north = np.r_[points.min(axis=0) - margin, points.max(axis=0) + margin].tolist()
     scene = Scene(areas, (west, south, east, north), [note] if note else [], shading)
     if known:
         scene.scale = (wording.short(low), wording.short(high)) if from_zero else (f"{low:.1f}", f"{high:.1f}")
-    scene.markers += [Marker("centre", (c.lon, c.lat), tooltip=c.name) for c in case.centres]
+    for centre in case.centres:
+        kind = "centre" if centre.rule == "existing" else "backup" if centre.rule == "required" else "unopened"
+        scene.markers.append(Marker(kind, (centre.lon, centre.lat), tooltip=centre.name))
+    scene.markers += [Marker("hospital", (h.lon, h.lat), tooltip=h.name) for h in case.rows("hospitals")]
     if faults and case.faults:
         document = json.loads(case.faults)
         scene.notes += filter(None, [document.get("note")])

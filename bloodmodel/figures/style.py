@@ -7,14 +7,21 @@ import plotly.graph_objects as go
 
 FACILITY, PRESTOCK, MOBILE = "#0072B2", "#56B4E9", "#CC79A7"
 MET, WAITING, OUTSIDE = "#009E73", "#E69F00", "#D55E00"
+# The hospital model's worst shortage has the colour of the paper's. Its provinces are supply, not shortage.
+MISSED, PROVINCES, BACKUP, DONATIONS = OUTSIDE, "#8474B8", "#3D4F7C", MOBILE
 NEUTRAL, FAINT, INK = "#7F8794", "#B9BFC9", "#22262E"
-COMPONENT_COLOURS = {
-    "facilities": FACILITY,
-    "prestock": PRESTOCK,
-    "mobile_units": MOBILE,
-    "delay": WAITING,
-    "outside": OUTSIDE,
+COST_COLOURS = {  # by heading; any other is neutral
+    "Facilities": FACILITY,
+    "Backup centres": BACKUP,
+    "Pre-stock": PRESTOCK,
+    "Reserve": PRESTOCK,
+    "Replacing what expires": FAINT,
+    "Mobile units": MOBILE,
+    "Waiting (penalty)": WAITING,
+    "Outside supply": OUTSIDE,
+    "Other provinces": PROVINCES,
 }
+FIGURE_COLOURS = {"waiting": WAITING, "unmet": WAITING, "outside": OUTSIDE, "missed": MISSED}  # likewise
 
 
 def text(value: object, longest: int = 0) -> str:

@@ -32,8 +32,8 @@ def svg_of(scene: Scene, width: int = 680, height: int = 400) -> str:
     for area, (dx, dy) in layout.labels():
         x, y = xy(area.point)
         parts.append(f'<text x="{x + dx:.1f}" y="{y + dy:.1f}" {font}>{html.escape(area.label)}</text>')
-    for marker, sideways in layout.markers():
+    for marker, (dx, dy) in layout.markers:
         (x, y), size = xy(marker.point), layout.marker_size
-        box = f'x="{x + sideways - size / 2}" y="{y - size / 2}" width="{size}" height="{size}"'
+        box = f'x="{x + dx - size / 2:.1f}" y="{y + dy - size / 2:.1f}" width="{size}" height="{size}"'
         parts.append(f'<image {box} href="{symbols.icon(marker.kind, marker.count)}"/>')
     return f'<svg viewBox="0 0 {width} {height}" role="img" aria-label="Map">{"".join(parts)}</svg>'

@@ -10,20 +10,50 @@ MOBILE_DISC = "#A8427F"  # darker than in the charts, to carry a white number
 _EDGE = 'stroke="#fff" stroke-width="5" stroke-linejoin="round"'
 _SQUARE = '<rect x="8" y="8" width="48" height="48" rx="6"'
 _DROP = '<path d="M32 16c6 9 10 14 10 21a10 10 0 0 1-20 0c0-7 4-12 10-21z" fill="#fff"/>'
+_DIAMOND, _CROSS = '<path d="M32 3l29 29-29 29L3 32z"', '<path d="M32 20v24M20 32h24" stroke-width="7"'
+_HOUSE = "M32 3l27 17v40H5V20z"
 _SHAPES = {
     "facility": f'{_SQUARE} fill="{style.FACILITY}" {_EDGE}/>{_DROP}',
+    "new": f'<rect x="3" y="3" width="58" height="58" rx="8" fill="{style.FACILITY}" {_EDGE}/>{_DROP}',
+    "existing": (
+        f'<rect x="13" y="13" width="38" height="38" rx="5" fill="#fff" stroke="{style.FACILITY}" '
+        'stroke-width="4"/>'
+        f'<path d="M32 19c5 7 8 11 8 17a8 8 0 0 1-16 0c0-6 3-10 8-17z" fill="{style.FACILITY}"/>'
+    ),
+    "backup": f'{_DIAMOND} fill="{style.FACILITY}" {_EDGE}/>{_CROSS} stroke="#fff"/>',
+    "unopened": (
+        '<path d="M32 9l23 23-23 23L9 32z" fill="#fff" stroke="#565E6C" stroke-width="3" stroke-dasharray="6 '
+        '4"/>'
+        '<path d="M32 23v18M23 32h18" stroke-width="5" stroke="#8A92A0"/>'
+    ),
+    "supplier": f'<circle cx="32" cy="32" r="29" fill="#5B4A9B" {_EDGE}/>'
+    '<path d="M14 27h20v-9l17 14-17 14v-9H14z" fill="#fff"/>',
     "opened": f'{_SQUARE} fill="{style.MET}" {_EDGE}/>'
     '<path d="M32 18v28M18 32h28" stroke="#fff" stroke-width="8"/>',
     "closed": f'{_SQUARE} fill="#fff" stroke="{style.OUTSIDE}" stroke-width="5"/>'
     f'<path d="M20 20l24 24M44 20L20 44" stroke="{style.OUTSIDE}" stroke-width="7"/>',
     "excluded": '<circle cx="32" cy="32" r="18" fill="#fff" stroke="#565E6C" stroke-width="6"/>'
     '<path d="M19 45l26-26" stroke="#565E6C" stroke-width="6"/>',
-    "centre": f'<path d="M32 3l29 29-29 29L3 32z" fill="{style.INK}" {_EDGE}/>'
-    '<path d="M32 20v24M20 32h24" stroke="#fff" stroke-width="7"/>',
+    "centre": f'{_DIAMOND} fill="{style.INK}" {_EDGE}/>{_CROSS} stroke="#fff"/>',
     "mobile": f'<circle cx="32" cy="32" r="27" fill="{MOBILE_DISC}" {_EDGE}/>',
     "epicentre": f'<path d="M32 3l8 20 21 1-16 14 5 21-18-12-18 12 5-21L3 24l21-1z" '
     f'fill="{style.OUTSIDE}" {_EDGE}/>',
 }
+
+
+def _hospital(kind: str, percent: int) -> str:
+    """It fills with green from below, as its need is met."""
+    body, met = ("#565E6C", 0) if kind == "hospital" else (style.MISSED, 57 * percent / 100)
+    barrier = (
+        '<circle cx="49" cy="15" r="14" fill="#22262E" stroke="#fff" stroke-width="2"/><path d="M40 15h18" '
+        'stroke="#fff" stroke-width="6"/>'
+    )
+    return (
+        f'<clipPath id="h"><path d="{_HOUSE}"/></clipPath><path d="{_HOUSE}" fill="{body}"/>'
+        f'<rect clip-path="url(#h)" y="{60 - met:.0f}" width="64" height="{met:.0f}" fill="{style.MET}"/>'
+        f'<path d="{_HOUSE}" fill="none" stroke="#fff" stroke-width="4"/>'
+        f'<path d="M22 23v28M42 23v28M22 37h20" stroke="#fff" stroke-width="7"/>{barrier * (kind == "cut_off")}'
+    )
 
 
 def icon(kind: str, count: int = 0) -> str:
@@ -31,7 +61,7 @@ def icon(kind: str, count: int = 0) -> str:
     font = f'font-family="Arial,sans-serif" font-weight="700" font-size="{38 if count < 10 else 30}"'
     number = f'<text x="32" y="45" text-anchor="middle" fill="#fff" {font}>{count}</text>' if count else ""
     frame = 'xmlns="http://www.w3.org/2000/svg" width="64" height="64" viewBox="0 0 64 64"'
-    drawing = f"<svg {frame}>{_SHAPES[kind]}{number}</svg>"
+    drawing = f"<svg {frame}>{_SHAPES[kind] + number if kind in _SHAPES else _hospital(kind, count)}</svg>"
     return "data:image/svg+xml;base64," + base64.b64encode(drawing.encode()).decode()
 
 
@@ -44,7 +74,12 @@ def legend_html(scene: Scene) -> str:
     elif scene.shading:
         items.append(f"{html.escape(scene.shading)}: not given in this case")
     markers, lines = {marker.kind for marker in scene.markers}, {line.kind for line in scene.lines}
-    items += [f'<img alt="" src="{icon(kind)}">{name}' for kind, name in MARKER_NAMES.items() if kind in markers]
+    markers |= {"served"} if "cut_off" in markers else set()
+    items += [
+        f'<img alt="" src="{icon(kind, 0 if kind in _SHAPES else 60)}">{name}'
+        for kind, name in MARKER_NAMES.items()
+        if kind in markers
+    ]
     items += [
         f'<em style="color:{colour}">{"━" if kind == "fault" else "➜"}</em>{name}'
         for kind, (name, colour) in LINE_STYLES.items()

@@ -12,10 +12,11 @@ from bloodmodel.files.boundaries import (
 from bloodmodel.files.case_reader import read_case
 from bloodmodel.files.case_workbook import case_as_xlsx
 from bloodmodel.files.case_writer import case_as_zip, export, table_as_csv
-from bloodmodel.files.city import Figures, new_city, read_figures
+from bloodmodel.files.city import Figures, new_city, read_figures, read_hospitals
 from bloodmodel.files.grid import Grid
 from bloodmodel.files.layer import Layer
-from bloodmodel.files.matching import Unmatched
+from bloodmodel.files.matching import Unmatched, names_in
+from bloodmodel.files.points import open_places
 from bloodmodel.files.sheet_writer import workbook_of
 from bloodmodel.files.table_import import Difference, Preview, apply_import, known_names, preview_import
 from bloodmodel.files.text import CODE_PAGES
@@ -49,13 +50,16 @@ __all__ = [
     "headings",
     "known_names",
     "match_boundaries",
+    "names_in",
     "new_city",
     "open_boundaries",
+    "open_places",
     "open_upload",
     "outline_of",
     "preview_import",
     "read_case",
     "read_figures",
+    "read_hospitals",
     "suggest_header",
     "suggest_id_column",
     "suggest_selection",

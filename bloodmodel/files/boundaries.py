@@ -50,7 +50,13 @@ class BoundaryMatch:
 
 
 def open_boundaries(
-    name: str, content: bytes, *, layer: str | None = None, crs: str | None = None, encoding: str | None = None
+    name: str,
+    content: bytes,
+    *,
+    layer: str | None = None,
+    crs: str | None = None,
+    encoding: str | None = None,
+    kind: str = "Polygon",
 ) -> Layer:
     """GeoJSON, KML or KMZ, a GeoPackage or a zipped shapefile, told by its content and not by its name."""
     limits.check_bytes(name, len(content))
@@ -64,19 +70,19 @@ def open_boundaries(
         member = gis_maps.chosen(name, maps, layer)
         if member.lower().endswith(".shp"):
             parts = {other[-3:].lower(): members[other] for other in members if other[:-3] == member[:-3]}
-            return gis_maps.read_shapefile(name, parts, crs, encoding)
+            return gis_maps.read_shapefile(name, parts, crs, encoding, kind)
         content = members[member]
         limits.check_bytes(name, len(content))
     if content.startswith(gis_maps.GEOPACKAGE_START):
-        return gis_maps.read_geopackage(name, content, layer, crs)
+        return gis_maps.read_geopackage(name, content, layer, crs, kind)
     if content.startswith(gis_maps.SHAPEFILE_START):
-        return gis_maps.read_shapefile(name, {"shp": content}, crs, encoding)
+        return gis_maps.read_shapefile(name, {"shp": content}, crs, encoding, kind)
     declared = re.match(rb"\s*<\?xml[^>]{,80}encoding=.([\w-]+)", content)
     text = decode(content, name, encoding or (declared[1].decode() if declared else None))
     if text.lstrip().startswith("<"):
-        return read_kml(name, text)
+        return read_kml(name, text, kind)
     if text.lstrip().startswith(("{", "[")):
-        return read_geojson(name, text, crs)
+        return read_geojson(name, text, crs, kind)
     raise refusal(name, "It is not a map.", "Give GeoJSON, KML, a GeoPackage or a zipped shapefile.")
 
 

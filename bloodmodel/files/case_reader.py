@@ -1,6 +1,7 @@
 """Reading a whole case from a folder, a zip or a workbook."""
 
 import difflib
+import re
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import replace
@@ -8,7 +9,7 @@ from functools import partial
 from pathlib import Path
 
 from bloodmodel.case import limits
-from bloodmodel.case.catalogue import SETTINGS_FILE, TABLES
+from bloodmodel.case.catalogue import HOSPITALS, NAMED_TABLES, PAPER, SETTINGS_FILE, Catalogue, TableSpec
 from bloodmodel.case.cells import as_text
 from bloodmodel.case.draft import Draft
 from bloodmodel.case.names import folded
@@ -18,15 +19,17 @@ from bloodmodel.case.validate import validate
 from bloodmodel.files.archive import is_zip, unpack
 from bloodmodel.files.case_maps import BOUNDARIES_FILE, FAULTS_FILE, read_boundaries, read_faults, with_shipped_maps
 from bloodmodel.files.grid import Grid, csv_grid
-from bloodmodel.files.matching import NAMED_TABLES, Matcher, names_of
+from bloodmodel.files.layout import fields_named, header_of
+from bloodmodel.files.matching import Matcher, names_by_target, names_of
 from bloodmodel.files.settings_file import read_settings, sheet_entries, toml_entries
 from bloodmodel.files.sheet_reader import is_xls, is_xlsx, xls_grids, xlsx_grids
 from bloodmodel.files.table_reader import read_table
 from bloodmodel.files.text import decode
 
-CASE_FILES = (SETTINGS_FILE, *(spec.file for spec in TABLES.values()), BOUNDARIES_FILE, FAULTS_FILE)
+_ALL_TABLES = (*PAPER.tables.values(), *HOSPITALS.tables.values())
+_CASE_FILES = {SETTINGS_FILE, *(spec.file for spec in _ALL_TABLES), BOUNDARIES_FILE, FAULTS_FILE}
 SETTINGS_SHEET, MAPS_SHEET = "settings", "maps"
-Parts = Mapping[str, Callable[[], bytes] | Grid]  # by the name that each has in a folder
+Parts = Mapping[str, Callable[[], bytes] | Grid]  # files or sheets, by name
 _ONE_TABLE = "Export a case to see the layout. To change one table or the map of the open case, import it there."
 
 
@@ -71,104 +74,133 @@ def read_case(name: str, content: bytes, *, encoding: str | None = None, decimal
 def _read_files(
     source: str, files: Mapping[str, Callable[[], bytes]], encoding: str | None, decimal: str | None
 ) -> Case:
-    problems: list[Problem] = []
-    found = _recognised(files, {folded(file): file for file in CASE_FILES}, problems)
-    if SETTINGS_FILE not in found:
-        raise refusal(source, f"It has no {SETTINGS_FILE}, so it is not a whole case.", _ONE_TABLE)
-    return _read_parts({file: files[name] for file, name in found.items()}, encoding, decimal, problems)
+    known = {folded(file): file for file in _CASE_FILES}
+    return _Reader(files, known, encoding, decimal).read(source, f"It has no {SETTINGS_FILE}")
 
 
 def _read_sheets(source: str, sheets: Mapping[str, Grid], decimal: str | None) -> Case:
-    problems: list[Problem] = []
-    known = {folded(name): spec.file for spec in TABLES.values() for name in (spec.name, spec.label, spec.file)}
-    found = _recognised(sheets, known | {SETTINGS_SHEET: SETTINGS_FILE, MAPS_SHEET: MAPS_SHEET}, problems)
-    if SETTINGS_FILE not in found:
-        raise refusal(source, f'It has no sheet "{SETTINGS_SHEET}", so it is not a whole case.', _ONE_TABLE)
-    parts: dict[str, Callable[[], bytes] | Grid] = {file: sheets[name] for file, name in found.items()}
-    pieces = sheets[found[MAPS_SHEET]].rows.values() if MAPS_SHEET in found else ()
-    for file in (BOUNDARIES_FILE, FAULTS_FILE):
-        if text := "".join(str(cells[-1]) for cells in pieces if cells[0] == file):
-            parts[file] = text.encode
+    known = {folded(name): spec.file for spec in _ALL_TABLES for name in (spec.name, spec.label, spec.file)}
+    reader = _Reader(sheets, known | {SETTINGS_SHEET: SETTINGS_FILE, MAPS_SHEET: MAPS_SHEET}, None, decimal)
     try:
-        return _read_parts(parts, None, decimal, problems)
+        return reader.read(source, f'It has no sheet "{SETTINGS_SHEET}"')
     except CaseError as error:
-        places = {spec.file: spec.name for spec in TABLES.values()} | found
+        places = {spec.file: spec.name for spec in _ALL_TABLES} | reader.found
 
         def on_sheet(problem: Problem) -> Problem:
             table = f"{source}, sheet {places[problem.table]}" if problem.table in places else problem.table
-            return replace(problem, table=table, message=problem.message.replace(".csv.", "."))
+            return replace(problem, table=table, message=re.sub(r"\.csv(?=\.| or )", "", problem.message))
 
         raise CaseError(map(on_sheet, error.problems)) from None
 
 
-def _recognised(names: Iterable[str], known: Mapping[str, str], problems: list[Problem]) -> dict[str, str]:
-    """Which of `names` is each part. A near miss is an error: an optional table would be dropped unnoticed."""
-    found: dict[str, str] = {}
-    keys = {name: folded(name).replace("center", "centre") for name in names if not name.startswith((".", "~"))}
-    for name, key in keys.items():
-        if key in known and found.setdefault(known[key], name) != name:
-            problems.append(Problem(name, None, None, f"It doubles {shown(found[known[key]])}.", "Keep one."))
-    absent = [key for key, part in known.items() if part not in found]
-    for name, key in keys.items():
-        if key not in known and (close := difflib.get_close_matches(key, absent, 1, 0.87)):
-            remedy = f'Name it "{known[close[0]]}", or move it elsewhere.'
-            problems.append(Problem(name, None, None, "It is not read under this name.", remedy))
-    return found
+class _Reader:
+    def __init__(self, parts: Parts, known: Mapping[str, str], encoding: str | None, decimal: str | None) -> None:
+        """`known` gives, for a part's folded name, the name that it has in a folder."""
+        self.parts, self.known, self.encoding, self.decimal = parts, known, encoding, decimal
+        self.keys = {
+            name: folded(name).replace("center", "centre") for name in parts if not name.startswith((".", "~"))
+        }
+        self.found = {known[key]: name for name, key in reversed(self.keys.items()) if key in known}
+        self.problems: list[Problem] = []
 
+    def read(self, source: str, without_settings: str) -> Case:
+        if SETTINGS_FILE not in self.found:
+            raise refusal(source, f"{without_settings}, so it is not a whole case.", _ONE_TABLE)
+        draft = self._settings()
+        self._check_names(draft.catalogue)
+        self._read_tables(draft)
+        known = names_by_target(draft.tables)
+        _respell_references(draft, Matcher(known))
+        with self._collecting():
+            if content := self._map(BOUNDARIES_FILE):
+                draft.boundaries = read_boundaries(content, known["districts"])
+        with self._collecting():
+            if content := self._map(FAULTS_FILE):
+                draft.faults = read_faults(content)
+        return with_shipped_maps(validate(draft, self.problems))
 
-def _read_parts(parts: Parts, encoding: str | None, decimal: str | None, problems: list[Problem]) -> Case:
     @contextmanager
-    def collecting() -> Iterator[None]:
+    def _collecting(self) -> Iterator[None]:
         try:
             yield
         except CaseError as error:
-            problems.extend(error.problems)
+            self.problems.extend(error.problems)
 
-    def content(file: str, most: int = limits.FILE_BYTES) -> bytes:
-        part = parts[file]
+    def _content(self, file: str, most: int = limits.FILE_BYTES) -> bytes:
+        part = self.parts[self.found[file]]
         assert not isinstance(part, Grid)
         limits.check_bytes(file, len(data := part()), most)
         return data
 
-    draft, entries = Draft({}, {}), None
-    with collecting():
-        if isinstance(sheet := parts[SETTINGS_FILE], Grid):
-            entries = sheet_entries(replace(sheet, file=SETTINGS_FILE))
-        else:
-            entries = toml_entries(decode(content(SETTINGS_FILE, limits.SETTINGS_BYTES), SETTINGS_FILE, encoding))
-    if entries is not None:
-        draft.settings = read_settings(entries, decimal, problems)
+    def _grid(self, file: str, spellings: Iterable[str] = ()) -> Grid:
+        part = self.parts[self.found[file]]
+        if isinstance(part, Grid):
+            return part
+        return csv_grid(decode(self._content(file), file, self.encoding, spellings), file)
 
-    known = {name: names_of((), name) for name in NAMED_TABLES}
-    for name, spec in TABLES.items():
-        if spec.file not in parts:
-            if not spec.optional:
-                problems.append(Problem(spec.file, None, None, "This table is missing.", "Add it to the case."))
-            continue
-        with collecting():
-            if not isinstance(grid := parts[spec.file], Grid):
-                spellings = (text for names in known.values() for text in names.spellings())
-                grid = csv_grid(decode(content(spec.file), spec.file, encoding, spellings), spec.file)
-            rows = read_table(grid, spec, decimal, problems)
-            draft.tables[name], draft.row_numbers[name] = list(rows.values()), list(rows)
-        if too_large := list(limits.check_case(draft.tables, draft.settings.get("periods.hours"))):
-            raise CaseError(problems + too_large)
-        if name in known:
-            known[name] = names_of(draft.tables.get(name, ()), name)
-    _respell_references(draft, Matcher(known))
-    with collecting():
-        if BOUNDARIES_FILE in parts:
-            draft.boundaries = read_boundaries(content(BOUNDARIES_FILE), known["districts"])
-    with collecting():
-        if FAULTS_FILE in parts:
-            draft.faults = read_faults(content(FAULTS_FILE))
-    return with_shipped_maps(validate(draft, problems))
+    def _map(self, file: str) -> bytes:
+        if file in self.found:
+            return self._content(file)
+        pieces = self._grid(MAPS_SHEET).rows.values() if MAPS_SHEET in self.found else ()
+        return "".join(str(cells[-1]) for cells in pieces if cells[0] == file).encode()
+
+    def _settings(self) -> Draft:
+        entries = None
+        with self._collecting():
+            if isinstance(sheet := self.parts[self.found[SETTINGS_FILE]], Grid):
+                entries = sheet_entries(replace(sheet, file=SETTINGS_FILE))
+            else:
+                content = self._content(SETTINGS_FILE, limits.SETTINGS_BYTES)
+                entries = toml_entries(decode(content, SETTINGS_FILE, self.encoding))
+        if entries is None:  # the tables are still worth checking
+            return Draft({}, {}, model=(HOSPITALS if "hospitals.csv" in self.found else PAPER).model)
+        return read_settings(entries, self.decimal, self.problems)
+
+    def _check_names(self, catalogue: Catalogue) -> None:
+        """A near miss is an error: an optional table would be dropped unnoticed."""
+        foreign = {spec.file: spec for name, spec in catalogue.other.tables.items() if name not in catalogue.tables}
+        absent = [key for key, file in self.known.items() if file not in self.found and file not in foreign]
+        for name, key in self.keys.items():
+            if (file := self.known.get(key)) is None:
+                if close := difflib.get_close_matches(key, absent, 1, 0.87):
+                    remedy = f'Name it "{self.known[close[0]]}", or move it elsewhere.'
+                    self.problems.append(Problem(name, None, None, "It is not read under this name.", remedy))
+            elif file not in foreign and (first := self.found[file]) != name:
+                self.problems.append(Problem(name, None, None, f"It doubles {shown(first)}.", "Keep one."))
+        for file, spec in foreign.items():
+            if file in self.found and self._is_laid_out_as(spec):
+                self.problems.append(Problem(file, None, None, *catalogue.foreign()))
+
+    def _is_laid_out_as(self, spec: TableSpec) -> bool:
+        """If not, it is a list of the planner's own that happens to have this name."""
+        try:
+            grid = self._grid(spec.file)
+        except CaseError:
+            return False
+        named = fields_named(grid.rows[header], spec) if (header := header_of(grid, spec)) else []
+        return all(name in named for name, field in spec.fields.items() if not field.optional)
+
+    def _read_tables(self, draft: Draft) -> None:
+        spellings: list[str] = []  # of the names read so far, which can settle a later file's code page
+        for name, spec in draft.catalogue.tables.items():
+            if spec.file not in self.found:
+                if not spec.optional:
+                    missing = Problem(spec.file, None, None, "This table is missing.", "Add it to the case.")
+                    self.problems.append(missing)
+                continue
+            with self._collecting():
+                rows = read_table(self._grid(spec.file, spellings), spec, self.decimal, self.problems)
+                draft.tables[name], draft.row_numbers[name] = list(rows.values()), list(rows)
+            if too_large := list(limits.check_case(draft.tables, draft.settings.get("periods.hours"))):
+                raise CaseError(self.problems + too_large)
+            if name in NAMED_TABLES:
+                spellings += names_of(draft.tables.get(name, ()), name).spellings()
 
 
 def _respell_references(draft: Draft, matcher: Matcher) -> None:
     """So that "c2" is centre C2, and "01" is district 1."""
     for name, rows in draft.tables.items():
         for row in rows:
-            for column, target in TABLES[name].targets(row).items():
+            for column, target in draft.catalogue.tables[name].targets(row).items():
                 if (value := row.get(column, "")) != "" and value not in matcher.known[target].names:
                     row[column] = matcher.find(as_text(value), target) or value

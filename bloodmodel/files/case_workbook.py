@@ -3,10 +3,10 @@
 import io
 from typing import Any
 
-from bloodmodel.case.catalogue import SETTINGS, TABLES, FieldSpec, TableSpec
+from bloodmodel.case.catalogue import Catalogue, FieldSpec, TableSpec
 from bloodmodel.case.cells import as_text
 from bloodmodel.case.draft import Draft
-from bloodmodel.case.schema import FORMAT, Case
+from bloodmodel.case.schema import Case
 from bloodmodel.files.case_maps import BOUNDARIES_FILE, FAULTS_FILE
 from bloodmodel.files.case_reader import MAPS_SHEET, SETTINGS_SHEET
 from bloodmodel.files.sheet_writer import HEADING, column_width, new_book, write_rows
@@ -33,9 +33,9 @@ def case_as_xlsx(case: Case) -> bytes:
             "text": book.add_format({"num_format": "@"}),  # or Excel turns an id such as 1-2 into a date
             "value": book.add_format({"align": "left"}),
         }
-        _write_guide(book.add_worksheet("read me"), styles)
-        _write_settings(book.add_worksheet(SETTINGS_SHEET), draft.settings, case.currency, styles)
-        for name, spec in TABLES.items():
+        _write_guide(book.add_worksheet("read me"), draft.catalogue, styles)
+        _write_settings(book.add_worksheet(SETTINGS_SHEET), draft, case.currency, styles)
+        for name, spec in draft.catalogue.tables.items():
             rows = [[row[column] for column in spec.fields] for row in draft.tables[name]]
             _write_table(book.add_worksheet(name), spec, rows, case.currency, styles)
         maps = {BOUNDARIES_FILE: case.boundaries or "", FAULTS_FILE: case.faults or ""}
@@ -50,21 +50,21 @@ def case_as_xlsx(case: Case) -> bytes:
     return target.getvalue()
 
 
-def _write_guide(sheet: Any, styles: dict[str, Any]) -> None:
+def _write_guide(sheet: Any, catalogue: Catalogue, styles: dict[str, Any]) -> None:
     write_rows(sheet, [(line,) for line in _GUIDE])
     write_rows(sheet, [("Sheet", "Holds")], len(_GUIDE) + 1, styles["heading"])
-    tables = [(name, spec.label + " (optional)" * spec.optional) for name, spec in TABLES.items()]
+    tables = [(name, spec.label + " (optional)" * spec.optional) for name, spec in catalogue.tables.items()]
     write_rows(sheet, [(SETTINGS_SHEET, "Periods, costs and rates"), *tables], len(_GUIDE) + 2)
     sheet.set_column(0, 1, 30)
 
 
-def _write_settings(sheet: Any, settings: dict[str, Any], currency: str, styles: dict[str, Any]) -> None:
+def _write_settings(sheet: Any, draft: Draft, currency: str, styles: dict[str, Any]) -> None:
     write_rows(sheet, [("setting", "value", "unit", "meaning")], style=styles["heading"])
-    write_rows(
-        sheet, [("format", FORMAT, None, "The version of this layout. Do not change it.")], 1, styles["value"]
-    )
-    for at, (path, spec) in enumerate(SETTINGS.items(), 2):
-        value = "; ".join(map(as_text, settings[path])) if spec.kind == "numbers" else settings[path]
+    header = [(*entry, None, "It names this layout. Do not change it.") for entry in draft.catalogue.header.items()]
+    write_rows(sheet, header, 1, styles["value"])
+    for at, (path, spec) in enumerate(draft.catalogue.settings.items(), 1 + len(header)):
+        value = draft.settings[path]
+        value = "; ".join(map(as_text, value)) if isinstance(value, tuple) else value
         row = (path, value, spec.unit_in(currency) or None, f"{spec.label}. {spec.help}")
         write_rows(sheet, [row], at, styles["text" if isinstance(value, str) else "value"])
         _restrict(sheet, spec, at, at, 1)

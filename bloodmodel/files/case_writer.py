@@ -9,12 +9,12 @@ from typing import Any
 
 import tomli_w
 
-from bloodmodel.case.catalogue import SETTINGS_FILE, TABLES
+from bloodmodel.case.catalogue import HOSPITALS, PAPER, SETTINGS_FILE, catalogue_of
 from bloodmodel.case.problems import refusal
-from bloodmodel.case.schema import FORMAT, Case, Settings
+from bloodmodel.case.schema import Case, Settings
 from bloodmodel.files.archive import pack
 from bloodmodel.files.case_maps import BOUNDARIES_FILE, FAULTS_FILE
-from bloodmodel.files.case_reader import CASE_FILES, read_file
+from bloodmodel.files.case_reader import read_file
 from bloodmodel.files.case_workbook import case_as_xlsx
 from bloodmodel.files.grid import FORMULA_START
 
@@ -43,7 +43,7 @@ def table_as_csv(case: Case, table: str) -> bytes:
     """In UTF-8 with a byte-order mark, without which Excel garbles it."""
     text = io.StringIO()
     writer = csv.writer(text, lineterminator="\n")
-    writer.writerow(TABLES[table].fields)
+    writer.writerow(catalogue_of(case).tables[table].fields)
     writer.writerows([_cell(value) for _, value in row] for row in getattr(case, table))
     return text.getvalue().encode("utf-8-sig")
 
@@ -56,8 +56,8 @@ def _cell(value: Any) -> Any:
 
 def _files(case: Case) -> dict[str, bytes]:
     settings = case.model_dump(include=set(Settings.model_fields), exclude_none=True)
-    files = {SETTINGS_FILE: tomli_w.dumps({"format": FORMAT} | settings).encode()}
-    files |= {spec.file: table_as_csv(case, name) for name, spec in TABLES.items() if getattr(case, name)}
+    files = {SETTINGS_FILE: tomli_w.dumps(catalogue_of(case).header | settings).encode()}
+    files |= {f"{name}.csv": table_as_csv(case, name) for name in case.tables if case.rows(name)}
     maps = {BOUNDARIES_FILE: case.boundaries, FAULTS_FILE: case.faults}
     return files | {file: text.encode() for file, text in maps.items() if text}
 
@@ -67,13 +67,22 @@ def _write_folder(case: Case, folder: Path) -> None:
     settings = folder / SETTINGS_FILE
     if present and not (settings.is_file() and re.search(rb"\bformat\s*=\s*\d", read_file(settings))):
         raise refusal(str(folder), "The folder is not empty, and holds no case.", "Name a new or empty folder.")
-    files = _files(case)
+    files, replaced = _files(case), _files_of_case_in(folder)
     _write({folder / name: content for name, content in files.items()})
+    own = {f"{table}.csv" for table in case.tables}
     for path in present:
         # An optional table of the earlier case, or a table whose name differs in case, would be read as well.
         name = path.name.lower()
-        if name in CASE_FILES and not (name in files and path.samefile(folder / name)):
+        if name in {*replaced, *own} and not (name in files and path.samefile(folder / name)):
             path.unlink()
+
+
+def _files_of_case_in(folder: Path) -> set[str]:
+    """A hospitals.csv beside a case of the paper's model is the planner's own, and is not among them."""
+    settings = folder / SETTINGS_FILE
+    has_hospitals = settings.is_file() and re.search(rb"\bmodel\s*=\s*.hospitals", read_file(settings))
+    tables = (HOSPITALS if has_hospitals else PAPER).tables
+    return {SETTINGS_FILE, BOUNDARIES_FILE, FAULTS_FILE, *(spec.file for spec in tables.values())}
 
 
 def _write(files: dict[Path, bytes]) -> None:

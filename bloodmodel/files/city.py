@@ -5,8 +5,9 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from bloodmodel.case import defaults
-from bloodmodel.case.catalogue import SETTINGS, TABLES
+from bloodmodel.case.catalogue import HOSPITALS, PAPER
 from bloodmodel.case.cells import BadValue, is_blank, parse
+from bloodmodel.case.conversion import with_hospitals
 from bloodmodel.case.draft import Draft, Row
 from bloodmodel.case.problems import CaseError, Problem, listed
 from bloodmodel.case.schema import Case
@@ -36,6 +37,15 @@ def read_figures(upload: Upload, selection: Selection, outline: Outline) -> Figu
     return Figures(**vars(found), by_district=values, missing=tuple(d for d in outline.shapes if d not in values))
 
 
+def read_hospitals(upload: Upload, selection: Selection) -> Extract:
+    found = extract(upload, replace(selection, model=HOSPITALS.model), {})
+    given = {*selection.columns, *selection.fixed}
+    if missing := [f.label for name, f in selection.spec.fields.items() if not f.optional and name not in given]:
+        problem = Problem(upload.name, None, None, f"No column is chosen for: {listed(missing)}.", "Choose one.")
+        return replace(found, problems=(problem,))
+    return found
+
+
 def new_city(
     name: str,
     outline: Outline,
@@ -46,8 +56,13 @@ def new_city(
     scenario_name: str | None = None,
     currency: str = "USD",
     per_dollar: float = 1.0,
+    model: str = PAPER.model,
+    hospitals: Sequence[Row] = (),
 ) -> Case:
-    """A centre needs lat and lon, and may have any other field. `per_dollar` converts the default costs."""
+    """A centre needs lat and lon, and may have any other field. `per_dollar` converts the default costs.
+
+    The hospital model with no list of `hospitals` gets one zone of them in each district.
+    """
     problems: list[Problem] = []
     people = _checked(population, outline, "districts", "population", problems)
     dead: dict[str, float]
@@ -87,12 +102,13 @@ def new_city(
         "sources": _sources(given, deaths is not None),
     }
     settings = {
-        path: value * per_dollar if "money" in SETTINGS[path].unit else value
+        path: value * per_dollar if "money" in PAPER.settings[path].unit else value
         for path, value in defaults.SETTINGS.items()
     }
     description = "A first sketch: apart from the figures that were given, all are assumptions."
     settings |= {"name": name, "currency": currency, "description": description}
-    return validate(Draft(settings, tables, boundaries=outline.geojson()))
+    case = validate(Draft(settings, tables, boundaries=outline.geojson()))
+    return with_hospitals(case, hospitals) if model == HOSPITALS.model else case
 
 
 def _checked(
@@ -106,7 +122,7 @@ def _checked(
     checked = {}
     for id_ in (id_ for id_ in outline.shapes if id_ in figures):
         try:
-            checked[id_] = parse(figures[id_], TABLES[table].fields[field])
+            checked[id_] = parse(figures[id_], PAPER.tables[table].fields[field])
         except BadValue as bad:
             problems.append(Problem(field, None, outline.names[id_], bad.message, bad.remedy))
     return checked
@@ -114,7 +130,9 @@ def _checked(
 
 def _sources(centres: list[Row], deaths_given: bool) -> list[Row]:
     given = ["districts.id", "districts.name", "districts.population", *["impacts.deaths"] * deaths_given]
-    given += [f"centres.{field}" for field in TABLES["centres"].fields if all(field in row for row in centres)]
+    given += [
+        f"centres.{field}" for field in PAPER.tables["centres"].fields if all(field in row for row in centres)
+    ]
     sources = [(field, "edited", "Given by the user.") for field in given]
     sources += [(f"districts.{axis}", "derived", "A central point of the boundary.") for axis in ("lat", "lon")]
     if not deaths_given:

@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
-from bloodmodel.case.catalogue import FieldSpec, TableSpec, table_spec
+from bloodmodel.case.catalogue import FieldSpec, TableSpec
 from bloodmodel.case.cells import BadValue, as_text, is_blank, parse
 from bloodmodel.case.draft import Row
 from bloodmodel.case.names import Names
@@ -16,7 +16,7 @@ from bloodmodel.files.matching import Matcher, Unmatched
 from bloodmodel.files.table_reader import read_rows
 from bloodmodel.files.upload import Selection, Upload, headings, position, suggest_header
 
-_ADDITIVE = ("people", "units", "units a day", "vehicles", "money", "weight")
+_ADDITIVE = ("people", "units", "units a day", "vehicles", "money", "money a year", "weight")
 
 
 @dataclass(frozen=True)
@@ -29,7 +29,7 @@ class Extract:
 
 def extract(upload: Upload, selection: Selection, known: Mapping[str, Names], new_ids: bool = False) -> Extract:
     """Ids are matched to the tables in `known`. With `new_ids`, the table's own ids need not match."""
-    spec = table_spec(selection.table)
+    spec = selection.spec
     problems: list[Problem] = []
     try:
         file, raw, skipped = _selected(upload, selection, spec, problems)
@@ -56,7 +56,7 @@ def extract(upload: Upload, selection: Selection, known: Mapping[str, Names], ne
                 rows[number] = row
             except BadValue:
                 problems += _bad_cells(file, number, cells | dict(selection.fixed), spec)
-    merged = _merged(file, rows, spec, selection, problems)
+    merged = list(rows.values()) if spec.may_repeat else _merged(file, rows, spec, selection, problems)
     unmatched = matcher.unmatched()
     problems += _unmatched_problems(file, unmatched, known, any_matched=bool(rows))
     if not merged and not problems:
@@ -74,7 +74,7 @@ def _selected(
         raise refusal(grid.file, f"{spec.label} has no field {shown(name)}.", nearest_hint(name, spec.fields))
     if missing := [spec.fields[name].label for name in spec.key if name not in given]:
         raise refusal(grid.file, f"No column is chosen for: {listed(missing)}.", "Choose one, or fix its value.")
-    header = suggest_header(grid, spec.name) if selection.header_row is None else selection.header_row
+    header = suggest_header(grid, spec) if selection.header_row is None else selection.header_row
     names = headings(grid, header, selection.header_rows)
     columns = {field: position(grid, names, heading) for field, heading in selection.columns.items()}
     lines, skipped = body(grid, header, max(len(set(columns.values())), 2))

@@ -30,7 +30,9 @@ def chosen(file: str, layers: Sequence[str], layer: str | None) -> str:
     raise refusal(file, f"It holds several layers: {listed(layers)}.", "Choose one.", "layer", *layers)
 
 
-def read_shapefile(file: str, parts: Mapping[str, bytes], crs: str | None, encoding: str | None) -> Layer:
+def read_shapefile(
+    file: str, parts: Mapping[str, bytes], crs: str | None, encoding: str | None, kind: str
+) -> Layer:
     """`parts` holds its files by extension."""
     if missing := [f".{part}" for part in ("shp", "shx", "dbf") if part not in parts]:
         remedy = "Put its .shp, .shx, .dbf and .prj files in one zip."
@@ -44,10 +46,10 @@ def read_shapefile(file: str, parts: Mapping[str, bytes], crs: str | None, encod
     with tempfile.TemporaryDirectory() as folder:
         for part in parts.keys() & {"shp", "shx", "dbf", "prj", "cpg"}:
             Path(folder, f"layer.{part}").write_bytes(parts[part])
-        return _read(file, str(Path(folder, "layer.shp")), crs, encoding=encoding)
+        return _read(file, str(Path(folder, "layer.shp")), crs, kind, encoding=encoding)
 
 
-def read_geopackage(file: str, content: bytes, layer: str | None, crs: str | None) -> Layer:
+def read_geopackage(file: str, content: bytes, layer: str | None, crs: str | None, kind: str) -> Layer:
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "layer.gpkg")
         path.write_bytes(content)
@@ -56,7 +58,7 @@ def read_geopackage(file: str, content: bytes, layer: str | None, crs: str | Non
                 layers = _checked_layers(file, database)
         except (sqlite3.Error, UnicodeError):
             raise refusal(file, "It is not a GeoPackage, or it is damaged.", _EXPORT) from None
-        return _read(file, str(path), crs, layer=chosen(file, layers, layer))
+        return _read(file, str(path), crs, kind, layer=chosen(file, layers, layer))
 
 
 def _checked_layers(file: str, database: sqlite3.Connection) -> list[str]:
@@ -78,7 +80,9 @@ def _check_crs(file: str, definition: str) -> None:
         raise refusal(file, "Its coordinate system draws on another file, which is not read.", _EXPORT)
 
 
-def _read(file: str, path: str, crs: str | None, layer: str | None = None, encoding: str | None = None) -> Layer:
+def _read(
+    file: str, path: str, crs: str | None, kind: str, layer: str | None = None, encoding: str | None = None
+) -> Layer:
     import geopandas
     import pyogrio
 
@@ -101,4 +105,4 @@ def _read(file: str, path: str, crs: str | None, layer: str | None = None, encod
     if layer and "fid" not in table:  # a GeoPackage's key often is the district's number
         table["fid"] = table.index
     properties = table.astype(object).where(table.notna(), None).to_dict("records") or [{} for _ in shapes]
-    return make_layer(file, properties, shapes, crs or declared)
+    return make_layer(file, properties, shapes, crs or declared, kind=kind)

@@ -12,6 +12,7 @@ from bloodmodel.case import limits
 from bloodmodel.case.problems import CaseError, Problem, refusal
 
 WGS84 = "EPSG:4326"
+_KINDS = {"Point": (0, "points"), "LineString": (1, "lines"), "Polygon": (2, "areas")}
 
 
 @dataclass(frozen=True)
@@ -36,14 +37,18 @@ def check_count(file: str, features: int) -> None:
 def make_layer(
     file: str, properties: list[dict[str, Any]], shapes: list[Any], crs: Any, note: str = "", kind: str = "Polygon"
 ) -> Layer:
-    """Features of another kind, such as label points, are left out."""
+    """Features of another kind, such as label points, are left out. For "Point", an area gives its middle."""
     if sum(shapely.get_num_coordinates(shape) for shape in shapes) > limits.VERTICES:
         raise refusal(file, f"It has over {limits.VERTICES:,} vertices.", "Simplify it in your GIS.")
     if crs != WGS84:
         shapes = _in_degrees(file, shapes, crs)
+    if kind == "Point":
+        shapes = [
+            shape.centroid if shape is not None and shapely.get_dimensions(shape) != 1 else None for shape in shapes
+        ]
     kept, problems = [], []
     for number, (row, shape) in enumerate(zip(properties, shapes, strict=True), 1):
-        if shape is None or shape.is_empty or shapely.get_dimensions(shape) != (2 if kind == "Polygon" else 1):
+        if shape is None or shape.is_empty or shapely.get_dimensions(shape) != _KINDS[kind][0]:
             continue
         if not (np.abs(shapely.get_coordinates(shape)) <= (180, 90)).all():
             message = (
@@ -56,7 +61,7 @@ def make_layer(
     if problems:
         raise CaseError(problems)
     if not kept:
-        wanted = "areas" if kind == "Polygon" else "lines"
+        wanted = _KINDS[kind][1]
         raise refusal(file, f"It holds no {wanted}.", f"Export a layer of {wanted} from your GIS.")
     return Layer(file, tuple(row for row, _ in kept), tuple(shape for _, shape in kept), note)
 

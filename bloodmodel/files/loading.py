@@ -1,15 +1,29 @@
 """Loading a case from where it is kept."""
 
 import os
+from functools import cache
 from pathlib import Path
 
-from bloodmodel.bundle import shipped_cases
+from bloodmodel.bundle import DEFAULT_CASE, shipped_cases
 from bloodmodel.case.problems import listed, refusal
 from bloodmodel.case.schema import Case
 from bloodmodel.files.case_reader import read_case, read_file, read_folder
 
 
-def load(source: str | os.PathLike[str] = "tehran") -> Case:
+def shipped_twin(case: Case) -> Case | None:
+    """If this is a shipped case, the one of the same city in the other model."""
+    shipped = [one for one in _shipped_cases() if one.place_key() == case.place_key()]
+    if case.fingerprint() in {one.fingerprint() for one in shipped}:
+        return next((one for one in shipped if one.model != case.model), None)
+    return None
+
+
+@cache
+def _shipped_cases() -> list[Case]:
+    return [load(name) for name in shipped_cases()]
+
+
+def load(source: str | os.PathLike[str] = DEFAULT_CASE) -> Case:
     """Read a case folder, .zip or workbook, or a shipped case by name. Raises CaseError with every problem."""
     shipped = shipped_cases()
     path = shipped[source] if isinstance(source, str) and source in shipped else Path(source)

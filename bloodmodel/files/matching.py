@@ -5,12 +5,11 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from bloodmodel.case.catalogue import TABLES
+from bloodmodel.case.catalogue import NAMED_TABLES, PLACES, tables_behind
 from bloodmodel.case.cells import as_id, as_text, is_blank
 from bloodmodel.case.names import Names
 from bloodmodel.case.schema import Case
 
-NAMED_TABLES = ("districts", "centres", "scenarios", "blood_groups")
 _MOST_SUGGESTED = 200  # comparing every name with every other is slow, and nobody resolves more by hand
 
 
@@ -24,7 +23,7 @@ class Unmatched:
 
 
 def names_of(rows: Iterable[Mapping[str, Any]], table: str) -> Names:
-    key = TABLES[table].key[0]
+    key = "group" if table == "blood_groups" else "id"
     return Names(
         {
             as_id(row[key]): [as_text(row[name]) for name in ("name", "local_name") if not is_blank(row.get(name))]
@@ -35,7 +34,15 @@ def names_of(rows: Iterable[Mapping[str, Any]], table: str) -> Names:
 
 
 def names_in(case: Case, table: str) -> Names:
-    return names_of(map(dict, getattr(case, table)), table)
+    return names_of((dict(row) for name in tables_behind(table) for row in case.rows(name)), table)
+
+
+def names_by_target(tables: Mapping[str, Iterable[Mapping[str, Any]]]) -> dict[str, Names]:
+    """For all that a reference can point at."""
+    return {
+        target: names_of((row for name in tables_behind(target) for row in tables.get(name, ())), target)
+        for target in (*NAMED_TABLES, PLACES)
+    }
 
 
 class Matcher:

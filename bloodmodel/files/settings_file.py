@@ -5,16 +5,17 @@ import tomllib
 from collections.abc import Iterator
 from typing import Any
 
-from bloodmodel.case.catalogue import SETTINGS, SETTINGS_FILE
+from bloodmodel.case.catalogue import CATALOGUES, HOSPITALS, PAPER, SETTINGS_FILE, Catalogue
 from bloodmodel.case.cells import as_id, as_text
+from bloodmodel.case.draft import Draft
 from bloodmodel.case.names import folded
-from bloodmodel.case.problems import Problem, refusal, shown
-from bloodmodel.case.schema import FORMAT
+from bloodmodel.case.problems import Problem, nearest_hint, refusal, shown
 from bloodmodel.files.grid import Grid
 from bloodmodel.files.layout import body
 from bloodmodel.files.numbers import MARKS, Column, plain_numbers
 
-_PATHS = {folded(path): path for path in ("format", *SETTINGS)}
+_PATHS = {folded(path): path for path in ("format", "model", *PAPER.settings, *HOSPITALS.settings)}
+_NEWEST = max(catalogue.version for catalogue in CATALOGUES.values())
 
 
 def flattened(section: dict[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
@@ -43,26 +44,29 @@ def sheet_entries(grid: Grid) -> list[tuple[str, Any]]:
     raise refusal(grid.file, 'It has no columns headed "setting" and "value".', "Export a case to see the layout.")
 
 
-def read_settings(entries: list[tuple[str, Any]], decimal: str | None, problems: list[Problem]) -> dict[str, Any]:
+def read_settings(entries: list[tuple[str, Any]], decimal: str | None, problems: list[Problem]) -> Draft:
+    """A draft of the model that they name, with no tables yet."""
     settings: dict[str, Any] = {}
     for name, value in entries:
         path = _PATHS.get(folded(name), name)
         if path in settings:
             problems.append(Problem(SETTINGS_FILE, None, path, "It is given twice.", "Keep one."))
         settings[path] = value
-    problems += _check_format(settings.pop("format", None))
+    version, model = _version(settings.pop("format", None), problems), settings.pop("model", None)
+    catalogue = _catalogue(version, model, settings, problems)
+    specs = catalogue.settings
     figures = {
         path: _items(settings[path]) if spec.kind == "numbers" else [settings[path]]
-        for path, spec in SETTINGS.items()
+        for path, spec in specs.items()
         if spec.kind != "text" and settings.get(path, "") != ""
     }
-    columns = {path: Column(SETTINGS[path], (v for v in figures[path] if isinstance(v, str))) for path in figures}
+    columns = {path: Column(specs[path], (v for v in figures[path] if isinstance(v, str))) for path in figures}
     for path, plain, doubts in plain_numbers(columns, decimal, standard=True):
         for message, remedy, option in doubts.values():
             problems.append(Problem(SETTINGS_FILE, None, path, message, remedy, None, option, MARKS))
         values = [plain.get(value, value) if isinstance(value, str) else value for value in figures[path]]
-        settings[path] = values if SETTINGS[path].kind == "numbers" else values[0]
-    return settings
+        settings[path] = values if specs[path].kind == "numbers" else values[0]
+    return Draft(settings, {}, model=catalogue.model)
 
 
 def _items(value: Any) -> list[Any]:
@@ -71,13 +75,36 @@ def _items(value: Any) -> list[Any]:
     return value if isinstance(value, list) else [value]
 
 
-def _check_format(version: Any) -> list[Problem]:
-    text = as_id(version) if isinstance(version, str | float) or (type(version) is int and version < 1e9) else ""
-    if text == str(FORMAT):
-        return []
-    if re.fullmatch(r"\d{1,9}(\.\d+)?", text) and float(text) > FORMAT:
+def _version(given: Any, problems: list[Problem]) -> int | None:
+    text = as_id(given) if isinstance(given, str | float) or (type(given) is int and given < 1e9) else ""
+    if text in {str(catalogue.version) for catalogue in CATALOGUES.values()}:
+        return int(text)
+    if re.fullmatch(r"\d{1,9}(\.\d+)?", text) and float(text) > _NEWEST:
         # Nothing else can be judged by this format's rules.
-        message = f"The case is in format {text}; this release reads format {FORMAT}."
+        message = f"The case is in format {text}; this release reads formats up to {_NEWEST}."
         raise refusal(SETTINGS_FILE, message, "Upgrade bloodmodel.")
-    message = "It is missing." if version in (None, "") else f"{shown(version)} is not a format version."
-    return [Problem(SETTINGS_FILE, None, "format", message, f"Start the settings with format = {FORMAT}.")]
+    message = "It is missing." if given in (None, "") else f"{shown(given)} is not a format version."
+    remedy = (
+        'Start the settings with format = 1 for the paper\'s model, or with format = 2 and model = "hospitals".'
+    )
+    problems.append(Problem(SETTINGS_FILE, None, "format", message, remedy))
+    return None
+
+
+def _catalogue(version: int | None, model: Any, settings: dict[str, Any], problems: list[Problem]) -> Catalogue:
+    """Where the model is in doubt, the rest is judged by the one that the settings fit best."""
+    likeliest = max((PAPER, HOSPITALS), key=lambda catalogue: len(settings.keys() & catalogue.settings.keys()))
+    if model in (None, ""):
+        if version == PAPER.version:
+            return PAPER
+        if version:
+            remedy = f'Add model = "{likeliest.model}" under the format.'
+            problems.append(Problem(SETTINGS_FILE, None, "model", "It is missing.", remedy))
+        return likeliest
+    if (catalogue := CATALOGUES.get(folded(as_text(model)))) is None:
+        hint = nearest_hint(model, CATALOGUES)
+        problems.append(Problem(SETTINGS_FILE, None, "model", f"{shown(model)} is not a model.", hint))
+    elif version and version < catalogue.version:
+        message = f"Format {version} does not have {catalogue.title}."
+        problems.append(Problem(SETTINGS_FILE, None, "format", message, f"Write format = {catalogue.version}."))
+    return catalogue or likeliest

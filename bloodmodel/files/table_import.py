@@ -1,19 +1,21 @@
 """Laying one uploaded table over a case."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import product
 from typing import Any, Literal
 
-from bloodmodel.case import limits
-from bloodmodel.case.catalogue import TABLES, TableSpec, table_spec
+from bloodmodel.case import damage, limits
+from bloodmodel.case.catalogue import NAMED_TABLES, Catalogue, catalogue_of, tables_behind
 from bloodmodel.case.cells import as_id
 from bloodmodel.case.change import change
+from bloodmodel.case.conversion import SHELF_SOURCES, hospital_shelves
 from bloodmodel.case.draft import Draft, Row
 from bloodmodel.case.problems import CaseError, Problem
 from bloodmodel.case.schema import Case
+from bloodmodel.case.sources import with_sources
 from bloodmodel.files.extract import extract
-from bloodmodel.files.matching import NAMED_TABLES, Unmatched, names_in, names_of
+from bloodmodel.files.matching import Unmatched, names_by_target, names_in
 from bloodmodel.files.upload import Selection, Upload
 
 # update: ids must be the case's. add: new ids become new rows. replace: rows that the upload lacks go, too.
@@ -54,29 +56,34 @@ def preview_import(
     new_scenario: Mapping[str, Any] | None = None,
 ) -> Preview:
     """Bad input is returned, not raised. `new_scenario` is a row of scenarios to add, for its impacts to go to."""
-    spec = table_spec(selection.table)
+    catalogue, selection = catalogue_of(case), replace(selection, model=case.model)
+    spec = selection.spec
     before = Draft.of(case).tables
     tables = before | {"scenarios": before["scenarios"] + ([dict(new_scenario)] if new_scenario else [])}
-    known = {name: names_of(tables[name], name) for name in NAMED_TABLES}
-    found = extract(upload, selection, known, new_ids=mode != "update")
+    found = extract(upload, selection, names_by_target(tables), new_ids=mode != "update")
     notes = [f"Row {number} is left out as a note, a total or a heading." for number in found.skipped[:20]]
     if found.problems:
         return Preview(None, (), found.unmatched, found.problems, tuple(notes))
 
-    old = _by_key(tables[spec.name], spec)
-    new = {key: old.get(key, {}) | row for key, row in _by_key(list(found.rows), spec).items()}
+    old = spec.by_key(tables[spec.name])
+    new = {key: old.get(key, {}) | row for key, row in spec.by_key(found.rows).items()}
     tables[spec.name] = list((new if mode == "replace" else old | new).values())
     if mode != "replace" and (untouched := len(old.keys() - new.keys())):
         notes.append(f"The file does not mention {untouched:,} of the table's rows. They stay as they are.")
     if too_large := tuple(limits.check_case(tables, case.periods.hours)):
         return Preview(None, (), (), too_large, tuple(notes))
     if spec.name in NAMED_TABLES:
-        notes += _follow(tables, spec.name, {key[0] for key in old.keys() - new.keys() if mode == "replace"})
+        notes += _follow(
+            catalogue, tables, spec.name, {key[0] for key in old.keys() - new.keys() if mode == "replace"}
+        )
     try:
         result = change(case, {name: rows for name, rows in tables.items() if rows != before[name]})
+        if spec.name == "hospitals" and (added := new.keys() - old.keys()):
+            result = _with_assumed_figures(result, {id_ for (id_,) in added})
+            notes.append("New hospitals get assumed everyday stock and damage. Replace these with their own next.")
     except CaseError as error:
         return Preview(None, (), (), error.problems, tuple(notes))
-    return Preview(result, tuple(_differences(before, Draft.of(result).tables)), (), (), tuple(notes))
+    return Preview(result, tuple(_differences(catalogue, before, Draft.of(result).tables)), (), (), tuple(notes))
 
 
 def apply_import(
@@ -93,24 +100,22 @@ def apply_import(
     return preview.case
 
 
-def _by_key(rows: list[Row], spec: TableSpec) -> dict[Key, Row]:
-    return {tuple(row[column] for column in spec.key): row for row in rows}
-
-
-def _follow(tables: Tables, table: str, gone: set[str]) -> Iterator[str]:
+def _follow(catalogue: Catalogue, tables: Tables, table: str, gone: set[str]) -> Iterator[str]:
     """Brings the other tables in step with removed and added ids, which one upload could not do itself."""
-    for name, spec in TABLES.items() if gone else ():
+    for name, spec in catalogue.tables.items() if gone else ():
         kept = []
         for row in tables[name]:
             stale = [
-                column for column, target in spec.targets(row).items() if target == table and row[column] in gone
+                column
+                for column, target in spec.targets(row).items()
+                if table in tables_behind(target) and row[column] in gone
             ]
             if all(spec.fields[column].optional for column in stale):
                 kept.append(row | dict.fromkeys(stale))
         if len(kept) < len(tables[name]):
             yield f"{len(tables[name]) - len(kept):,} rows of {spec.label} go with the ids that are removed."
         tables[name] = kept
-    given = _by_key(tables["impacts"], TABLES["impacts"])
+    given = catalogue.tables["impacts"].by_key(tables["impacts"])
     pairs = product(*([as_id(row.get("id")) for row in tables[name]] for name in ("scenarios", "districts")))
     unharmed = {"deaths": 0, "donors_available": 1, "site_available": 1}
     if added := [{"scenario": s, "district": d} | unharmed for s, d in pairs if (s, d) not in given]:
@@ -118,11 +123,24 @@ def _follow(tables: Tables, table: str, gone: set[str]) -> Iterator[str]:
         yield f"{len(added):,} rows of impacts are added with no deaths and no damage. Fill them in next."
 
 
-def _differences(before: Tables, after: Tables) -> Iterator[Difference]:
-    for name, spec in TABLES.items():
+def _with_assumed_figures(case: Case, ids: set[str]) -> Case:
+    """Left blank, a new hospital would have empty shelves, no everyday patients, and come to no harm."""
+    tables = Draft.of(case).tables
+    hospitals = [row for row in tables["hospitals"] if row["id"] in ids]
+    harm = damage.to_hospitals(hospitals, tables["districts"], tables["impacts"])
+    changes = {
+        "shelves": tables["shelves"] + hospital_shelves(hospitals),
+        "hospital_impacts": tables["hospital_impacts"] + harm,
+    }
+    marks = [source for source in damage.SOURCES if source.field.startswith("hospital_impacts.")]
+    return with_sources(change(case, changes), [*SHELF_SOURCES, *marks])
+
+
+def _differences(catalogue: Catalogue, before: Tables, after: Tables) -> Iterator[Difference]:
+    for name, spec in catalogue.tables.items():
         if before[name] == after[name]:
             continue
-        old, new = _by_key(before[name], spec), _by_key(after[name], spec)
+        old, new = spec.by_key(before[name]), spec.by_key(after[name])
         for key, row in new.items():
             if name == "sources" and row["status"] == "edited":  # the marks of this very import
                 continue

@@ -56,7 +56,7 @@ def _declared_crs(file: str, declared: Any) -> str:
     )
 
 
-def read_kml(file: str, text: str) -> Layer:
+def read_kml(file: str, text: str, kind: str = "Polygon") -> Layer:
     from defusedxml import DefusedXmlException, ElementTree
 
     export = "Export the areas themselves as KML or GeoJSON."
@@ -85,10 +85,12 @@ def read_kml(file: str, text: str) -> Layer:
                     shapely.Polygon(_rings(area, "outer")[0], _rings(area, "inner"))
                     for area in mark.iterfind(".//{*}Polygon")
                 ]
+                if not areas and kind == "Point" and (point := mark.findtext(".//{*}Point/{*}coordinates")):
+                    areas = [shapely.Point([float(part) for part in point.split(",")[:2]])]
         except (*_BAD_SHAPE, shapely.errors.ShapelyError):
             raise refusal(file, f"Feature {number} is damaged.", export) from None
         shapes.append(areas[0] if len(areas) == 1 else shapely.MultiPolygon(areas))
-    return make_layer(file, properties, shapes, WGS84)
+    return make_layer(file, properties, shapes, WGS84, kind=kind)
 
 
 def _rings(area: Any, side: str) -> list[list[list[float]]]:

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from typing import Any, Literal
 
 from bloodmodel.case import limits
-from bloodmodel.case.catalogue import table_spec
+from bloodmodel.case.catalogue import CATALOGUES, PAPER, TableSpec
 from bloodmodel.case.cells import as_id, as_text
 from bloodmodel.case.names import unaccented
 from bloodmodel.case.problems import listed, refusal, shown
@@ -51,6 +51,11 @@ class Selection:
     sum_rows: bool = False  # add up the rows that share an id
     decimal: str | None = None  # "." or ","
     resolutions: Mapping[str, str | None] = field(default_factory=dict)  # name -> id, or None to leave it out
+    model: str = PAPER.model
+
+    @property
+    def spec(self) -> TableSpec:
+        return CATALOGUES[self.model].table(self.table)
 
 
 def open_upload(
@@ -72,8 +77,7 @@ def open_upload(
     return Upload(name, sheets)
 
 
-def suggest_header(grid: Grid, table: str) -> int:
-    spec = table_spec(table)
+def suggest_header(grid: Grid, spec: TableSpec) -> int:
     header = header_of(grid, spec)
     named = set(fields_named(grid.rows[header], spec)) - {None} if header else set()
     return header if header and len(named) > 1 else likely_header(grid)
@@ -100,15 +104,15 @@ def _letters(at: int) -> str:
     return (_letters(at // 26 - 1) if at >= 26 else "") + chr(ord("A") + at % 26)
 
 
-def suggest_selection(upload: Upload, table: str, sheet: str | None = None) -> Selection:
+def suggest_selection(upload: Upload, table: str, sheet: str | None = None, model: str = PAPER.model) -> Selection:
     """A starting point: the sheet, header row and columns that the table's own field names point to."""
-    spec = table_spec(table)
+    spec = CATALOGUES[model].table(table)
 
     def on(title: str) -> Selection:
         grid = upload.grid(title)
-        names = headings(grid, header := suggest_header(grid, table))
+        names = headings(grid, header := suggest_header(grid, spec))
         columns = {field: name for field, name in zip(fields_named(names, spec), names, strict=True) if field}
-        return Selection(table, columns, title, header)
+        return Selection(table, columns, title, header, model=model)
 
     choices = map(on, [sheet] if sheet else upload.sheets)
     return max(choices, key=lambda choice: (choice.sheet == table, len(choice.columns)))

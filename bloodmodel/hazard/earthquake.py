@@ -9,10 +9,13 @@ from typing import Any
 import numpy as np
 import shapely
 
+from bloodmodel.case import damage
+from bloodmodel.case.catalogue import catalogue_of
 from bloodmodel.case.change import change
-from bloodmodel.case.draft import Row
+from bloodmodel.case.draft import Draft, Row
 from bloodmodel.case.problems import listed
 from bloodmodel.case.schema import Case, Source
+from bloodmodel.case.sources import assumed, with_sources
 from bloodmodel.hazard import shaking
 from bloodmodel.model.inputs import EARTH_RADIUS_KM, Array
 from bloodmodel.plan.options import OptionError
@@ -118,21 +121,23 @@ def add_earthquake(case: Case, quake: Earthquake, name: str, probability: float)
         dict(row) | {"probability": round(row.probability / total * (1 - probability), 12)}
         for row in case.scenarios
     ]
-    changes = {
-        "scenarios": [*others, {"id": id_, "name": name, "probability": probability}],
-        "impacts": [*map(dict, case.impacts), *impacts(case, quake, id_)],
-    }
-    return marked_as_modelled(change(case, changes))
+    return with_earthquakes(
+        case, others, [{"id": id_, "name": name, "probability": probability}], impacts(case, quake, id_)
+    )
 
 
-def marked_as_modelled(case: Case) -> Case:
+def with_earthquakes(case: Case, kept: list[Row], added: list[Row], their_impacts: list[Row]) -> Case:
+    """The case with these scenarios. Where it has hospitals, the added ones damage those, and centres and roads."""
+    ids, old = {row["id"] for row in kept}, Draft.of(case).tables
+    of_scenarios = [name for name, spec in catalogue_of(case).tables.items() if "scenario" in spec.key]
+    tables = {name: [row for row in old[name] if row["scenario"] in ids] for name in of_scenarios}
+    tables["impacts"] += their_impacts
     basis = "Some or all are modelled: intensity after Allen, Wald and Worden 2012, deaths after USGS PAGER."
-    marks = [
-        *(Source(field=f"impacts.{name}", status="derived", basis=basis) for name in ("intensity", "deaths")),
-        *(
-            Source(field=f"impacts.{name}_available", status="assumption", basis="Falls as the shaking grows.")
-            for name in ("donors", "site")
-        ),
-    ]
-    kept = [source for source in case.sources if source.field not in {mark.field for mark in marks}]
-    return case.model_copy(update={"sources": (*marks, *kept)})
+    marks = [Source(field=f"impacts.{name}", status="derived", basis=basis) for name in ("intensity", "deaths")]
+    marks += assumed("Falls as the shaking grows.", "impacts.donors_available", "impacts.site_available")
+    if "hospitals" in old:
+        added = damage.with_delays(added, their_impacts)
+        tables["centre_impacts"] += damage.to_centres(old["centres"], old["districts"], their_impacts)
+        tables["hospital_impacts"] += damage.to_hospitals(old["hospitals"], old["districts"], their_impacts)
+        marks += damage.SOURCES
+    return with_sources(change(case, tables | {"scenarios": kept + added}), marks)

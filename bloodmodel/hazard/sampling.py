@@ -7,7 +7,6 @@ import numpy as np
 import shapely
 from scipy.optimize import brentq
 
-from bloodmodel.case.change import change
 from bloodmodel.case.problems import listed
 from bloodmodel.case.schema import Case
 from bloodmodel.hazard import shaking
@@ -16,9 +15,9 @@ from bloodmodel.hazard.earthquake import (
     MAGNITUDES,
     faults_of,
     impact_rows,
-    marked_as_modelled,
     population_of,
     surface_km,
+    with_earthquakes,
 )
 from bloodmodel.model.inputs import Array
 from bloodmodel.plan.options import OptionError
@@ -59,15 +58,11 @@ def sampled_case(case: Case, sampling: Sampling) -> Case:
         usual = _draw(case, sampling, _CALIBRATION_DRAWS, np.random.default_rng([0, 1]))[2]
         deaths = np.minimum(deaths * _factor_for(sampling.mean_deaths, usual, population), population)
     ids = [f"q{n:05}" for n in range(1, sampling.count + 1)]
-    changes = {
-        "scenarios": [
-            {"id": id_, "name": name, "probability": 1 / len(ids)} for id_, name in zip(ids, names, strict=True)
-        ],
-        "impacts": [row for s, id_ in enumerate(ids) for row in impact_rows(case, id_, mmi[s], deaths[s])],
-        "centre_impacts": [],
-        "centre_demand": [],
-    }
-    return marked_as_modelled(change(case, changes))
+    scenarios = [
+        {"id": id_, "name": name, "probability": 1 / len(ids)} for id_, name in zip(ids, names, strict=True)
+    ]
+    impacts = [row for s, id_ in enumerate(ids) for row in impact_rows(case, id_, mmi[s], deaths[s])]
+    return with_earthquakes(case, [], scenarios, impacts)
 
 
 def _draw(

@@ -1,19 +1,18 @@
 """Testing a plan on earthquakes that it was not built for."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
-from bloodmodel.analysis.evaluate import evaluate
 from bloodmodel.case.change import change
 from bloodmodel.case.schema import PRODUCTS
 from bloodmodel.hazard.sampling import Sampling, sampled_case
-from bloodmodel.plan.options import DEFAULT_GAP
+from bloodmodel.plan.options import DEFAULT_GAP, Options
 from bloodmodel.plan.plan import Plan
-from bloodmodel.plan.solving import Watch
+from bloodmodel.plan.solving import Watch, solve_watched
 
-FIGURES = ("cost", "waiting", "outside")
 _RESAMPLES = 1000
 
 
@@ -31,14 +30,18 @@ def stress_test(
     time_limit: float | None = None,
     watch: Watch | None = None,
 ) -> StressTest:
-    """Outside limits are lifted, so that each earthquake has a cost and shows what it would need from outside."""
-    unlimited = change(plan.case, {f"products.{product}.outside_limit": None for product in PRODUCTS})
-    sample = sampled_case(unlimited, sampling)
-    tested = evaluate(sample, plan.open_sites, plan.prestock, gap=gap, time_limit=time_limit, watch=watch)
-    return StressTest(tested, summarise(tested.table("scenarios")))
+    """Where outside supply is a shortage, its limits are lifted, so that each earthquake shows its need."""
+    figures = [figure.column for figure in plan.figures]
+    lifted = [f"products.{product}.outside_limit" for product in PRODUCTS if "outside" in figures]
+    sample = sampled_case(change(plan.case, dict.fromkeys([*lifted, "policy.budget"])), sampling)
+    tested = solve_watched(
+        sample, Options(gap, time_limit), plan.commitment, watch and Watch(watch.on_progress, cancel=watch.cancel)
+    )
+    scenarios = tested.table("scenarios")
+    return StressTest(tested, summarise(scenarios, [*figures, *scenarios.filter(like="_today")]))
 
 
-def summarise(scenarios: pd.DataFrame) -> pd.DataFrame:
+def summarise(scenarios: pd.DataFrame, figures: Sequence[str]) -> pd.DataFrame:
     """Bootstrap percentile intervals."""
     resamples = np.random.default_rng(0).integers(len(scenarios), size=(_RESAMPLES, len(scenarios)))
     statistics = {
@@ -48,7 +51,7 @@ def summarise(scenarios: pd.DataFrame) -> pd.DataFrame:
     }
     rows = [
         (figure, name, statistic(values), *np.quantile(statistic(values[resamples]), [0.025, 0.975]))
-        for figure in FIGURES
+        for figure in figures
         for values in [scenarios[figure].to_numpy()]
         for name, statistic in statistics.items()
     ]

@@ -7,15 +7,14 @@ from dataclasses import replace
 from itertools import count
 
 import numpy as np
-from scipy import sparse
 
 from bloodmodel.lshaped import highs as lp
 from bloodmodel.lshaped.highs import Searched
 from bloodmodel.lshaped.master import Master, Proposal
 from bloodmodel.lshaped.search import Search
 from bloodmodel.lshaped.subproblem import Cut
+from bloodmodel.lshaped.two_stage import Array, Recourse, Stage
 from bloodmodel.lshaped.warm_lp import LARGE
-from bloodmodel.model.two_stage import Array, Recourse, Stage
 
 _SEARCH_SIZES = (60, 250)  # LP solves a scenario
 _ROUNDS_THAT_TIGHTEN = 5
@@ -122,7 +121,9 @@ class _Exact:
         )
         gain = self.master.add_cuts(lifted, proposal)
         if math.isfinite(gain) and gain <= 0.2 * max(sum(gaps[s] for s in worst), 0):
-            self.inside |= search.executor.call("tightened", {worst[0]: ()})
+            # Past half of them, one MIP over all is quicker than the several that would lead up to it.
+            taken = worst[:1] if 2 * len(self.inside) + 1 < len(search.everyone) else list(responses)
+            self.inside |= search.executor.call("tightened", dict.fromkeys(taken, ()))
             search.counts.scenarios_in_master = max(search.counts.scenarios_in_master, len(self.inside))
 
     def _solve_whole(self) -> Searched:
@@ -149,24 +150,12 @@ class _Exact:
         point = np.zeros(len(outer.cost))
         point[self.master.binaries] = self.chosen
         outer = outer.holding_integers(point)
-        scenarios = [self._tied_to_estimate(s, len(outer.cost)) for s in self.inside]
-        return lp.joined(outer, scenarios, np.zeros(len(scenarios)))
+        # A scenario inside pays its own cost. As a row under its estimate, that would slow HiGHS down severalfold.
+        cost = outer.cost.copy()
+        cost[self.master.width + np.array(list(self.inside))] = 0
+        weights = self.search.problem.probability[list(self.inside)] / self.master.unit
+        return lp.joined(replace(outer, cost=cost), list(self.inside.values()), weights)
 
     def _own_responses(self, point: Array) -> dict[int, Array]:
         widths = [self.master.width + len(self.master.members), *(len(s.cost) for s in self.inside.values())]
         return dict(zip(self.inside, np.split(point, np.cumsum(widths))[1:-1], strict=True))
-
-    def _tied_to_estimate(self, scenario: int, master_width: int) -> Recourse:
-        """The scenario with one more row: its estimate is at least its weighted cost."""
-        recourse, master = self.inside[scenario], self.master
-        cost = recourse.cost * self.search.problem.probability[scenario] / master.unit
-        linking = recourse.linking.copy()
-        linking.resize((linking.shape[0], master_width))
-        estimate = sparse.eye_array(1, master_width, k=master.width + scenario)
-        return replace(
-            recourse,
-            matrix=sparse.vstack([recourse.matrix, sparse.csr_array(-cost[None])], format="csr"),
-            linking=sparse.vstack([linking, estimate], format="csr"),
-            row_lower=np.r_[recourse.row_lower, 0],
-            row_upper=np.r_[recourse.row_upper, np.inf],
-        )

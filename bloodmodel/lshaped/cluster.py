@@ -12,7 +12,7 @@ from typing import Any
 from bloodmodel.lshaped.clock import Clock
 from bloodmodel.lshaped.executor import Calls, Residents
 from bloodmodel.lshaped.highs import SolverError
-from bloodmodel.model.two_stage import TwoStageProblem
+from bloodmodel.lshaped.two_stage import TwoStageProblem
 
 _CONNECT_SECONDS = 10
 _POLL_SECONDS = 0.2
@@ -108,7 +108,7 @@ class DaskExecutor:
             while not future.done():
                 self.clock.check()
                 try:
-                    self.distributed.wait(future, timeout=_POLL_SECONDS)
+                    future.result(timeout=_POLL_SECONDS)  # `distributed.wait` would need a default client
                 except TimeoutError:
                     self._lanes()
             results |= future.result()

@@ -4,19 +4,32 @@ For sources of supply D and any choice of gates, unused + sum_g capacity[g] x co
 is the supply that passes none of them. Rounding that row gives a cut that holds for every first stage.
 """
 
+from collections.abc import Iterable
+
 import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
 
-from bloodmodel.model.two_stage import Array, SupplyNetwork
+from bloodmodel.lshaped.two_stage import Array, SupplyNetwork
 
 _MOST_CUTS = 40
 _MOST_DIVISORS = 4
 _LEAST_VIOLATION = 2e-3  # as a share of the divisor
 
 
-def cut_set_cuts(network: SupplyNetwork, point: Array, first_width: int) -> tuple[sparse.csr_array, Array] | None:
+Cuts = tuple[sparse.csr_array, Array]
+
+
+def cut_set_cuts(networks: Iterable[SupplyNetwork], point: Array, first_width: int) -> Cuts | None:
     """Cuts, as rows.point >= lower, that `point` breaks."""
+    found = [cuts for network in networks if (cuts := _cuts(network, point, first_width))]
+    if not found:
+        return None
+    rows, lower = zip(*found, strict=True)
+    return sparse.vstack(rows, format="csr"), np.concatenate(lower)
+
+
+def _cuts(network: SupplyNetwork, point: Array, first_width: int) -> Cuts | None:
     count, capacity = point[network.count_column], network.capacity
     is_binary = network.count_column < first_width
     divisors = _divisors(capacity[~is_binary & (abs(count - count.round()) > 1e-4)])

@@ -1,18 +1,27 @@
 """Where scenario work runs. The solver sees only `Executor`."""
 
 import os
-from collections.abc import Mapping
+from collections.abc import Callable, Iterable, Mapping
 from concurrent.futures import ThreadPoolExecutor
 from typing import Any, Protocol
 
 from bloodmodel.lshaped.clock import Clock
 from bloodmodel.lshaped.subproblem import Subproblem
-from bloodmodel.model.two_stage import TwoStageProblem
+from bloodmodel.lshaped.two_stage import TwoStageProblem
 
 Calls = Mapping[int, tuple[Any, ...]]  # scenario -> arguments
 
 # Past this many scenarios, each is loaded into HiGHS for one call at a time, which keeps memory small.
 _MOST_IN_HIGHS = 64
+
+
+def _usual_threads() -> int:
+    return min(os.cpu_count() or 1, 4)
+
+
+def in_threads(work: Callable[[int], Any], scenarios: Iterable[int]) -> list[Any]:
+    with ThreadPoolExecutor(_usual_threads()) as pool:
+        return list(pool.map(work, scenarios))
 
 
 class Executor(Protocol):
@@ -48,7 +57,7 @@ class LocalExecutor:
     """Threads, as HiGHS lets go of the interpreter while it solves. Results do not depend on their number."""
 
     def __init__(self, threads: int | None = None, kept: dict[int, Subproblem] | None = None) -> None:
-        self.threads = threads or min(os.cpu_count() or 1, 4)
+        self.threads = threads or _usual_threads()
         self.kept = kept
 
     def open(self, problem: TwoStageProblem, clock: Clock) -> None:

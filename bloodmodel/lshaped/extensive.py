@@ -10,7 +10,7 @@ from bloodmodel.lshaped.clock import Clock
 from bloodmodel.lshaped.executor import LocalExecutor
 from bloodmodel.lshaped.progress import Listener, Result
 from bloodmodel.lshaped.search import Search
-from bloodmodel.model.two_stage import Array, Stage, TwoStageProblem
+from bloodmodel.lshaped.two_stage import Array, Stage, TwoStageProblem
 
 
 def extensive_form(problem: TwoStageProblem) -> Stage:

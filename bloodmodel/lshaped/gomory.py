@@ -3,8 +3,8 @@
 import numpy as np
 from scipy import sparse
 
+from bloodmodel.lshaped.two_stage import Array
 from bloodmodel.lshaped.warm_lp import WarmLP
-from bloodmodel.model.two_stage import Array
 
 _AWAY = 0.02  # nearer to a whole number than this, a row gives an unsafe cut
 _MOST_CUTS = 25

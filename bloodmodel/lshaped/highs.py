@@ -10,7 +10,7 @@ import numpy as np
 from scipy import sparse
 
 from bloodmodel.lshaped.clock import Clock
-from bloodmodel.model.two_stage import Array, Recourse, Stage
+from bloodmodel.lshaped.two_stage import Array, Recourse, Stage
 
 Highs = Any
 Status = highspy.HighsModelStatus

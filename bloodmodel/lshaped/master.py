@@ -9,8 +9,8 @@ from scipy import sparse
 
 from bloodmodel.lshaped.search import Search
 from bloodmodel.lshaped.subproblem import Cut
+from bloodmodel.lshaped.two_stage import Array, Stage
 from bloodmodel.lshaped.warm_lp import WarmLP
-from bloodmodel.model.two_stage import Array, Stage
 
 _FEASIBILITY_TOLERANCE = 5e-7
 _SOLVES_BETWEEN_CLEAN_UPS = 50

@@ -7,7 +7,7 @@ import numpy as np
 
 from bloodmodel.lshaped.progress import Solution
 from bloodmodel.lshaped.subproblem import Cut, Subproblem
-from bloodmodel.model.two_stage import Recourse, Stage, TwoStageProblem
+from bloodmodel.lshaped.two_stage import Recourse, Stage, TwoStageProblem
 
 _MOST_ROUNDS = 80
 

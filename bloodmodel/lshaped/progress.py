@@ -5,7 +5,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Literal
 
-from bloodmodel.model.two_stage import Array
+from bloodmodel.lshaped.two_stage import Array
 
 Outcome = Literal["optimal", "time_limit", "cancelled", "precision_limit", "infeasible"]
 

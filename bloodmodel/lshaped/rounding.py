@@ -8,13 +8,16 @@ from typing import NamedTuple
 import numpy as np
 
 from bloodmodel.lshaped.highs import Searched
+from bloodmodel.lshaped.two_stage import Array
 from bloodmodel.lshaped.warm_lp import Positions, WarmLP
-from bloodmodel.model.two_stage import Array
 
 # Stricter than usual: a count this far above 0 would still open some capacity.
 _WHOLE = 1e-9
 # However little a scenario weighs, people read its response: look further if it may be this far off.
 _SENSIBLE = 0.005
+# Of the tolerance. A dive follows a child that costs less than this more, and puts off the other.
+_HARMLESS = 0.05
+_PUT_OFF = np.zeros(0)
 
 
 class _Node(NamedTuple):
@@ -22,7 +25,7 @@ class _Node(NamedTuple):
     order: int
     lower: Array
     upper: Array
-    integers: Array  # in the LP's solution
+    integers: Array  # in the LP's solution; none while it is put off, and has its parent's bound
 
 
 class Rounding:
@@ -84,16 +87,26 @@ class Rounding:
             while children and children[0].bound < self.cost - min(tolerance, _SENSIBLE * abs(self.cost)):
                 for other in children[1:]:
                     heapq.heappush(self._open, other)
-                children = self._children(children[0])
+                children = self._children(
+                    children[0], _HARMLESS * min(tolerance, _SENSIBLE * abs(children[0].bound))
+                )
             for other in children:
                 heapq.heappush(self._open, other)
 
-    def _children(self, node: _Node) -> list[_Node]:
+    def _children(self, node: _Node, harmless: float) -> list[_Node]:
+        """The one to dive into comes first."""
+        if node.integers is _PUT_OFF:
+            return list(filter(None, [self._solve(node.lower, node.upper)]))
         distance = abs(node.integers - node.integers.round())
         at = int(np.where(distance > _WHOLE, self.priority + distance, -np.inf).argmax())
         capped, raised = node.upper.copy(), node.lower.copy()
         capped[at], raised[at] = math.floor(node.integers[at]), math.ceil(node.integers[at])
-        return sorted(filter(None, (self._solve(node.lower, capped), self._solve(raised, node.upper))))
+        sides = [(node.lower, capped), (raised, node.upper)]
+        nearer, other = sides if node.integers[at] % 1 < 0.4 else sides[::-1]
+        child = self._solve(*nearer)
+        if child and child.bound <= node.bound + harmless:
+            return [child, _Node(node.bound, next(self._order), *other, _PUT_OFF)]
+        return sorted(filter(None, (child, self._solve(*other))))
 
     def _solve(self, lower: Array, upper: Array) -> _Node | None:
         """The node, unless it is settled: infeasible, whole, or no better than the best."""

@@ -12,11 +12,11 @@ from bloodmodel.lshaped.executor import Executor
 from bloodmodel.lshaped.highs import Searched, SolverError
 from bloodmodel.lshaped.progress import Counts, Listener, Outcome, Progress, Result, Solution
 from bloodmodel.lshaped.subproblem import Cut
-from bloodmodel.model.two_stage import Array, TwoStageProblem
+from bloodmodel.lshaped.two_stage import Array, TwoStageProblem
 
 # A gap of 0 is worked down to the first figure, and counts as proven below the second: HiGHS's tolerance.
 LEAST_GAP, PROVEN_GAP = 1e-9, 1e-7
-_TIGHTENING_ROUNDS = 4
+_TIGHTENING_ROUNDS = 12
 # Parts of the slack.
 _WORTH_TIGHTENING = 0.05
 _LEFT_TO_RESPONSES = 0.4

@@ -10,10 +10,10 @@ from bloodmodel.lshaped.clock import Clock
 from bloodmodel.lshaped.executor import Executor, LocalExecutor
 from bloodmodel.lshaped.master import Master
 from bloodmodel.lshaped.memory import Memory
-from bloodmodel.lshaped.progress import Listener, Result
+from bloodmodel.lshaped.progress import Listener, Result, Solution
 from bloodmodel.lshaped.search import Search
 from bloodmodel.lshaped.tree import Tree
-from bloodmodel.model.two_stage import Array, Stage, TwoStageProblem
+from bloodmodel.lshaped.two_stage import Array, Stage, TwoStageProblem
 
 # With more scenarios than this, alike ones share an estimate, so that the master does not grow with them.
 MOST_GROUPS = 32
@@ -40,6 +40,17 @@ def solve_l_shaped(
     memory.rounds += search.rounds
     memory.last = result.solution or memory.last
     return result
+
+
+def respond_to(problem: TwoStageProblem, x: Array, gap: float, clock: Clock) -> Solution | None:
+    """Good responses to one first stage, for a bounded effort: a dive in each scenario. Nothing is proven."""
+    search = Search(problem.holding(x), gap, LocalExecutor(), clock, lambda *_: None)
+
+    def run() -> None:
+        search.size = abs(search.relaxed_cost(x, search.cuts_at(x))) or 1.0
+        search.offer(x, search.respond(x, 1))
+
+    return search.run(run).solution
 
 
 def _run(search: Search, memory: Memory, most_groups: int) -> None:

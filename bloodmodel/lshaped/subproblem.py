@@ -11,8 +11,8 @@ from bloodmodel.lshaped.cut_sets import cut_set_cuts
 from bloodmodel.lshaped.gomory import gomory_cuts
 from bloodmodel.lshaped.highs import Searched
 from bloodmodel.lshaped.rounding import Rounding
+from bloodmodel.lshaped.two_stage import Array, Recourse, Stage
 from bloodmodel.lshaped.warm_lp import WarmLP
-from bloodmodel.model.two_stage import Array, Recourse, Stage
 
 _SOLVES_BEFORE_HIGHS = 300
 _IDLE_CUTS_KEPT = 60
@@ -44,7 +44,7 @@ class Subproblem:
         # x is in the LP as columns, fixed by their bounds.
         self.lp = WarmLP(_with_first_stage(first, recourse, self.unit), seldom_used)
         self.pattern: Array | None = None  # the integers of the last response
-        self._network = recourse.network
+        self._networks = recourse.networks
         self._own_rows = len(recourse.row_lower)
         self._x_columns = np.arange(self.width)
         self._integers = self.width + np.flatnonzero(recourse.integer)
@@ -141,7 +141,7 @@ class Subproblem:
         self._drop_idle_cuts()
         slow_rounds = 0
         for _ in range(rounds):
-            cuts = cut_set_cuts(self._network, self.lp.point, self.width) if self._network else None
+            cuts = cut_set_cuts(self._networks, self.lp.point, self.width)
             if not (cuts := cuts or gomory_cuts(self.lp)):
                 break
             self.lp.add_rows(*cuts)

@@ -12,10 +12,12 @@ from bloodmodel.lshaped.candidate import settle
 from bloodmodel.lshaped.master import Master, Proposal
 from bloodmodel.lshaped.search import Search
 from bloodmodel.lshaped.subproblem import Cut
-from bloodmodel.model.two_stage import Array
+from bloodmodel.lshaped.two_stage import Array
 
 # Parts of the slack.
-_PINNED = 0.4  # a choice's relaxed cost is known well enough when its best point is this near its bound
+# A choice's relaxed cost is known well enough when its best point is this near its bound. Rounds of cuts are
+# cheap beside whole-number responses, and they leave the stock near its best.
+_PINNED = 0.05
 _LEAD = 0.4  # how far a candidate, or a plunge, may run ahead of the lowest bound
 _USELESS = 0.02
 _MOST_TIGHTENINGS = 4

@@ -14,7 +14,7 @@ from scipy import sparse
 
 from bloodmodel.lshaped import highs as lp
 from bloodmodel.lshaped.clock import Clock
-from bloodmodel.model.two_stage import Array, Stage
+from bloodmodel.lshaped.two_stage import Array, Stage
 
 LARGE = 8000  # columns
 _SHORT_ROW = 5  # terms

@@ -19,9 +19,9 @@ def add_collection(m: Model, inputs: Inputs) -> None:
     within_reach = inputs.district_km <= terms.coverage_km
     m.reach = [np.flatnonzero(row).tolist() for row in within_reach]  # symmetric
     m.kinds = (AT_SITE, AT_MOBILE) if m.tight else (AT_SITE,)
-    m.draw = amounts((i, j, t, kind) for i in m.districts for j, t, kind in product(m.reach[i], m.periods, m.kinds))
-    m.ship = amounts(product(m.districts, m.centres, m.periods))
-    m.received = amounts(product(m.centres, m.periods))
+    m.draw = amounts((i, j, t, kind) for i in m.districts for j, t, kind in product(m.reach[i], m.shifts, m.kinds))
+    m.ship = amounts(product(m.districts, m.centres, m.shifts))
+    m.received = amounts(product(m.centres, m.shifts))
 
     m.donors = varying(m, "donors_param", inputs.donors)
     m.site_limit = varying(m, "site_limit_param", inputs.site_rate[:, :, None] * inputs.days)
@@ -44,7 +44,7 @@ def add_collection(m: Model, inputs: Inputs) -> None:
 def donor_supply(m: Model, inputs: Inputs) -> Rows:
     """sum_jt draw[i,j,t] <= donation_capacity[i] x donors_available[i]"""
     for i in m.districts:
-        yield i, sum(m.draw[i, *rest] for rest in product(m.reach[i], m.periods, m.kinds)) <= m.donors[i]
+        yield i, sum(m.draw[i, *rest] for rest in product(m.reach[i], m.shifts, m.kinds)) <= m.donors[i]
 
 
 def joint_capacity(m: Model, inputs: Inputs) -> Rows:
@@ -71,7 +71,7 @@ def site_reach(m: Model, inputs: Inputs) -> Rows:
     """sum_t draw[i,j,t,site] <= donors[i] x site[j]"""
     for i in m.districts:
         for j in m.reach[i]:
-            yield (i, j), sum(m.draw[i, j, t, AT_SITE] for t in m.periods) - m.donors[i] * m.site[j] <= 0
+            yield (i, j), sum(m.draw[i, j, t, AT_SITE] for t in m.shifts) - m.donors[i] * m.site[j] <= 0
 
 
 def mobile_reach(m: Model, inputs: Inputs) -> Rows:
@@ -81,7 +81,7 @@ def mobile_reach(m: Model, inputs: Inputs) -> Rows:
     """
     most_drawn = inputs.mobile_rate.max(axis=0)[:, None] * inputs.days
     for i, fewest_donors in enumerate(inputs.donors.min(axis=0)):
-        for j, t in product(m.reach[i], m.periods):
+        for j, t in product(m.reach[i], m.shifts):
             if fewest_donors < most_drawn[j, t]:
                 yield (i, j, t), m.draw[i, j, t, AT_MOBILE] - m.donors[i] * m.units[j, t] <= 0
 
@@ -100,6 +100,7 @@ def intake(m: Model, inputs: Inputs) -> Rows:
 
 
 def processing(m: Model, inputs: Inputs) -> Rows:
-    """received[k,t] <= days[t] x processing_capacity[k]"""
+    """received[k,t] <= days[t] x processing_capacity[k] x processing_available[k] x is_open[k]"""
+    limit = varying(m, "intake_param", inputs.intake_rate[:, :, None] * inputs.days)
     for k, t in m.received:
-        yield (k, t), m.received[k, t] <= float(inputs.days[t] * inputs.case.centres[k].processing_capacity)
+        yield (k, t), m.received[k, t] - limit[k, t] * m.is_open[k] <= 0

@@ -1,33 +1,36 @@
-"""Before the earthquake: permanent facilities and pre-stocked blood."""
+"""Before the earthquake, in both models: permanent facilities, and the budget."""
+
+from collections.abc import Sequence
+from typing import Any
 
 import pyomo.environ as pyo
 
 from bloodmodel.model.inputs import Inputs
 from bloodmodel.model.parts import Model, Rows, add_rows
 
-_SITE_BOUNDS = {"candidate": (0, 1), "required": (1, 1), "existing": (1, 1), "excluded": (0, 0)}
+_BOUNDS = {"candidate": (0, 1), "required": (1, 1), "existing": (1, 1), "excluded": (0, 0)}
 
 
-def add_first_stage(m: Model, inputs: Inputs) -> None:
-    case = inputs.case
-    m.site = pyo.Var(m.districts, within=pyo.Binary, bounds=lambda _, j: _SITE_BOUNDS[case.districts[j].site])
-    m.prestock = pyo.Var(m.centres, m.groups, bounds=lambda _, k, g: (0, case.centres[k].blood_storage))
+def opening(rules: Sequence[str]) -> Any:
+    """Whether each place is open, as far as its rule allows."""
+    return pyo.Var(range(len(rules)), within=pyo.Binary, bounds=lambda _, at: _BOUNDS[rules[at]])
+
+
+def add_facilities(m: Model, inputs: Inputs) -> None:
+    districts = inputs.case.districts
+    m.site = opening([district.site for district in districts])
     m.costs["facilities"] = sum(
-        district.site_cost * m.site[j] for j, district in enumerate(case.districts) if district.site != "existing"
+        district.site_cost * m.site[j] for j, district in enumerate(districts) if district.site != "existing"
     )
-    m.costs["prestock"] = sum(
-        float(case.prestock.cost * inputs.storage_factor[k]) * stock for (k, _), stock in m.prestock.items()
-    )
-    add_rows(m, inputs, prestock_storage, budget)
 
 
-def prestock_storage(m: Model, inputs: Inputs) -> Rows:
-    """sum_g prestock[k,g] <= blood_storage[k]"""
-    for k, centre in enumerate(inputs.case.centres):
-        yield k, sum(m.prestock[k, g] for g in m.groups) <= centre.blood_storage
+def add_budget(m: Model, inputs: Inputs) -> None:
+    """It ends the first stage."""
+    add_rows(m, inputs, budget)
+    m.first_stage = {component.local_name for component in m.component_objects()}
 
 
 def budget(m: Model, inputs: Inputs) -> Rows:
-    """cost of facilities + cost of pre-stock <= budget"""
+    """all that is spent before the earthquake <= budget"""
     if inputs.case.policy.budget is not None:
-        yield 0, (None, m.costs["facilities"] + m.costs["prestock"], inputs.case.policy.budget)
+        yield 0, (None, sum(m.costs.values()), inputs.case.policy.budget)

@@ -6,25 +6,16 @@ from typing import Any
 
 import numpy as np
 import pyomo.environ as pyo
-from numpy.typing import NDArray
 from pyomo.common.gc_manager import PauseGC
 from pyomo.core.expr import NegationExpression, ProductExpression, SumExpression
 from pyomo.repn import generate_standard_repn
 
-from bloodmodel.model.build import FIRST_STAGE, build
-from bloodmodel.model.collection import AT_SITE
+from bloodmodel.lshaped.two_stage import Stage, TwoStageProblem
+from bloodmodel.model.build import build
+from bloodmodel.model.hints import branching_hints, supply_networks
 from bloodmodel.model.inputs import Inputs
-from bloodmodel.model.parts import Model
+from bloodmodel.model.parts import Model, Span
 from bloodmodel.model.shared_structure import SharedStructure, Varying, VaryingMatrix, pick
-from bloodmodel.model.two_stage import Stage, TwoStageProblem
-
-
-@dataclass(frozen=True)
-class Span:
-    """Where one Pyomo component lies among the columns or rows of its stage."""
-
-    at: slice
-    index: NDArray[np.intp]  # [entry, axis]
 
 
 @dataclass(frozen=True)
@@ -44,8 +35,8 @@ def compile_model(
 
 def to_matrices(m: Model, inputs: Inputs, checkpoint: Callable[[], None] = lambda: None) -> CompiledModel:
     variables = list(m.component_objects(pyo.Var))
-    first = [var for var in variables if var.local_name in FIRST_STAGE]
-    second = [var for var in variables if var.local_name not in FIRST_STAGE]
+    first = [var for var in variables if var.local_name in m.first_stage]
+    second = [var for var in variables if var.local_name not in m.first_stage]
     x, y = ([entry for var in stage for entry in var.values()] for stage in (first, second))
     column_of = {id(entry): at for at, entry in enumerate(x + y)}
 
@@ -61,7 +52,7 @@ def to_matrices(m: Model, inputs: Inputs, checkpoint: Callable[[], None] = lambd
     rows: dict[bool, list[Any]] = {True: [], False: []}
     for family in m.component_objects(pyo.Constraint, active=True):
         parsed = [_row(row, linear) for row in family.values()]
-        is_first = family.local_name in FIRST_STAGE
+        is_first = family.local_name in m.first_stage
         families[is_first].append(family)
         rows[is_first] += parsed
 
@@ -99,37 +90,13 @@ def to_matrices(m: Model, inputs: Inputs, checkpoint: Callable[[], None] = lambd
     fixed = pick(stage(x, 0, True), 0)
     scenarios = SharedStructure(
         len(inputs.probability),
-        stage(y, len(x), False) | {"linking": matrix(rows[False], 0, len(x))} | _hints(columns, len(y)),
-        _supply_network(inputs, columns, len(x)) if m.tight else None,
+        stage(y, len(x), False)
+        | {"linking": matrix(rows[False], 0, len(x))}
+        | branching_hints(inputs, columns, len(y)),
+        supply_networks(inputs, columns, len(x)) if m.tight else (),
     )
     problem = TwoStageProblem(Stage(**fixed), scenarios, inputs.probability)
     return CompiledModel(inputs, problem, columns, _spans(families[True]) | _spans(families[False]))
-
-
-def _hints(columns: dict[str, Span], width: int) -> dict[str, Any]:
-    priority, seldom_used = np.zeros(width), np.zeros(width, bool)
-    if "working" in columns:
-        priority[columns["working"].at] = 1
-    trips = columns["move"].index.reshape(-1, 3)
-    seldom_used[columns["move"].at] = trips[:, 0] != trips[:, 1]
-    return {"priority": priority, "seldom_used": seldom_used}
-
-
-def _supply_network(inputs: Inputs, columns: dict[str, Span], first_width: int) -> dict[str, Any]:
-    """Donors are the sources; the gates are each facility, then each district's mobile units by period."""
-    donor, district, period, kind = columns["draw"].index.T
-    districts, periods = inputs.donors.shape[1], len(inputs.days)
-    site_capacity = inputs.site_rate * inputs.days.sum()
-    unit_capacity = (inputs.mobile_rate[:, :, None] * inputs.days).reshape(len(site_capacity), -1)
-    sites, units, draws = (np.r_[columns[name].at] for name in ("site", "units", "draw"))
-    return {
-        "flow_column": first_width + draws,
-        "flow_source": donor,
-        "flow_gate": np.where(kind == AT_SITE, district, districts + district * periods + period),
-        "supply": Varying.everywhere(inputs.donors),
-        "count_column": np.concatenate([sites, first_width + units]),
-        "capacity": Varying.everywhere(np.hstack([site_capacity, unit_capacity])),
-    }
 
 
 def _row(constraint: Any, linear: Any) -> tuple[Any, Any, list[int], Sequence[Any]]:

@@ -10,10 +10,10 @@ from bloodmodel.model.parts import Model, Rows, add_rows, amounts
 
 def add_mobile_units(m: Model, inputs: Inputs) -> None:
     mobile = inputs.case.mobile
-    m.units = pyo.Var(m.districts, m.periods, within=pyo.Integers, bounds=(0, mobile.max_per_district))
+    m.units = pyo.Var(m.districts, m.shifts, within=pyo.Integers, bounds=(0, mobile.max_per_district))
     # With whole `units` these form a network flow, whose corner solutions are whole too.
-    m.launch = amounts(product(m.centres, m.districts, m.periods))
-    m.move = amounts(product(m.districts, m.districts, m.periods[1:]))
+    m.launch = amounts(product(m.centres, m.districts, m.shifts))
+    m.move = amounts(product(m.districts, m.districts, m.shifts[1:]))
 
     to_centre, between, days = inputs.centre_km.tolist(), inputs.district_km.tolist(), inputs.days.tolist()
     trips = [(to_centre[j][k], trip) for (k, j, _), trip in m.launch.items()]
@@ -26,8 +26,17 @@ def add_mobile_units(m: Model, inputs: Inputs) -> None:
     add_rows(m, inputs, arrivals, departures, fleet)
     if m.tight:
         size = sum(centre.mobile_units for centre in inputs.case.centres)
-        m.working = pyo.Var(m.periods, within=pyo.Integers, bounds=(0, size))
+        m.working = pyo.Var(m.shifts, within=pyo.Integers, bounds=(0, size))
         add_rows(m, inputs, head_count)
+
+
+def add_visits(m: Model, inputs: Inputs) -> None:
+    """Worth their cost where periods are many or uneven, so that units move often."""
+    if m.tight:
+        m.visits = pyo.Var(
+            m.districts, within=pyo.Integers, bounds=(0, inputs.case.mobile.max_per_district * len(m.shifts))
+        )
+        add_rows(m, inputs, visit_count)
 
 
 def arrivals(m: Model, inputs: Inputs) -> Rows:
@@ -39,14 +48,25 @@ def arrivals(m: Model, inputs: Inputs) -> Rows:
 
 def departures(m: Model, inputs: Inputs) -> Rows:
     """sum_j move[l,j,t] <= units[l,t-1]"""
-    for origin, t in product(m.districts, m.periods[1:]):
+    for origin, t in product(m.districts, m.shifts[1:]):
         yield (origin, t), sum(m.move[origin, j, t] for j in m.districts) - m.units[origin, t - 1] <= 0
 
 
 def fleet(m: Model, inputs: Inputs) -> Rows:
-    """sum_jt launch[k,j,t] <= mobile_units[k]"""
+    """sum_jt launch[k,j,t] <= mobile_units[k] x is_open[k]"""
     for k, centre in enumerate(inputs.case.centres):
-        yield k, sum(m.launch[k, j, t] for j, t in m.units) <= centre.mobile_units
+        yield k, sum(m.launch[k, j, t] for j, t in m.units) - centre.mobile_units * m.is_open[k] <= 0
+
+
+def visit_count(m: Model, inputs: Inputs) -> Rows:
+    """visits[j] = sum_kt launch[k,j,t] + sum_{l!=j,t} move[l,j,t]
+
+    It limits nothing. Rounding it makes a district pay for whole set-ups, which the relaxation would not.
+    """
+    for j in m.districts:
+        launched = sum(m.launch[k, j, t] for k, t in product(m.centres, m.shifts))
+        moved = sum(m.move[origin, j, t] for origin, t in product(m.districts, m.shifts[1:]) if origin != j)
+        yield j, launched + moved - m.visits[j] == 0
 
 
 def head_count(m: Model, inputs: Inputs) -> Rows:
@@ -55,5 +75,5 @@ def head_count(m: Model, inputs: Inputs) -> Rows:
     It limits nothing. Branching on the total settles in one step a fraction of a unit that would
     otherwise slip from one district to the next.
     """
-    for t in m.periods:
+    for t in m.shifts:
         yield t, sum(m.units[j, t] for j in m.districts) - m.working[t] == 0

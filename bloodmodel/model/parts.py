@@ -1,16 +1,26 @@
 """What every family of equations needs: scenario parameters, and a way to declare constraints."""
 
 from collections.abc import Callable, Iterator
-from typing import Any
+from dataclasses import dataclass
+from typing import Any, TypeVar
 
 import numpy as np
 import pyomo.environ as pyo
+from numpy.typing import NDArray
 
 from bloodmodel.model.inputs import Array, Inputs
 
 Model = Any  # Pyomo's components are attributes made at run time
 Rows = Iterator[tuple[Any, Any]]  # each row's index and its inequality
-Family = Callable[[Model, Inputs], Rows]
+Given = TypeVar("Given", bound=Inputs)
+
+
+@dataclass(frozen=True)
+class Span:
+    """Where one Pyomo component lies among the columns or rows of its stage."""
+
+    at: slice
+    index: NDArray[np.intp]  # [entry, axis]
 
 
 def varying(m: Model, name: str, values: Array) -> Any:
@@ -33,7 +43,7 @@ def amounts(index: Any) -> Any:
     return pyo.Var(list(index), bounds=(0, None))
 
 
-def add_rows(m: Model, inputs: Inputs, *families: Family) -> None:
+def add_rows(m: Model, inputs: Given, *families: Callable[[Model, Given], Rows]) -> None:
     """Add each family as a constraint named after its function."""
     for family in families:
         rows = dict(family(m, inputs))

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from bloodmodel.model.two_stage import Array, Recourse, Scenarios, Stage, TwoStageProblem
+from bloodmodel.lshaped.two_stage import Array, Recourse, Scenarios, Stage, TwoStageProblem
 
 
 @dataclass(frozen=True)
@@ -60,10 +60,11 @@ class _WithExcess:
     def __getitem__(self, scenario: int) -> Recourse:
         """excess + v - cost.y >= 0"""
         old, risk, one = self.scenarios[scenario], self.risk, sparse.csr_array([[1.0]])
-        network, first_width = old.network, old.linking.shape[1]
-        if network:
-            counts = network.count_column + (network.count_column >= first_width)
-            network = replace(network, flow_column=network.flow_column + 1, count_column=counts)
+        first_width = old.linking.shape[1]
+        networks = tuple(
+            replace(n, flow_column=n.flow_column + 1, count_column=n.count_column + (n.count_column >= first_width))
+            for n in old.networks
+        )
         spent = sparse.csr_array(-old.cost[None] / self.unit)
         return Recourse(
             **_with_variable(old, (1 - risk.weight) * old.cost, risk.weight * self.unit / (1 - risk.level)),
@@ -73,5 +74,5 @@ class _WithExcess:
             row_upper=np.append(old.row_upper, np.inf),
             seldom_used=None if old.seldom_used is None else np.append(old.seldom_used, False),
             priority=None if old.priority is None else np.append(old.priority, 0.0),
-            network=network,
+            networks=networks,
         )

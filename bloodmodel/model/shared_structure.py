@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.sparse import csr_array
 
-from bloodmodel.model.two_stage import Array, Recourse, SupplyNetwork
+from bloodmodel.lshaped.two_stage import Array, Recourse, SupplyNetwork
 
 
 @dataclass(frozen=True)
@@ -60,7 +60,7 @@ def pick(parts: dict[str, Any], scenario: int) -> dict[str, Any]:
 class SharedStructure:
     count: int
     parts: dict[str, Any]  # the fields of Recourse, each plain or varying
-    network: dict[str, Any] | None = None  # those of SupplyNetwork
+    networks: tuple[dict[str, Any], ...] = ()  # those of each SupplyNetwork
 
     def __len__(self) -> int:
         return self.count
@@ -68,5 +68,5 @@ class SharedStructure:
     def __getitem__(self, scenario: int) -> Recourse:
         if scenario >= self.count:
             raise IndexError(scenario)
-        network = SupplyNetwork(**pick(self.network, scenario)) if self.network else None
-        return Recourse(**pick(self.parts, scenario), network=network)
+        networks = tuple(SupplyNetwork(**pick(network, scenario)) for network in self.networks)
+        return Recourse(**pick(self.parts, scenario), networks=networks)

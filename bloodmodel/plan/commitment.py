@@ -2,50 +2,125 @@
 
 import math
 from collections.abc import Collection, Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
 from bloodmodel.case.problems import listed
-from bloodmodel.model.inputs import Array, Inputs
+from bloodmodel.case.schema import PRODUCTS
+from bloodmodel.model.hospitals.inputs import HospitalInputs
+from bloodmodel.model.hospitals.reserve import with_least_expiry
+from bloodmodel.model.inputs import BLOOD, Array
+from bloodmodel.model.matrices import CompiledModel
 from bloodmodel.plan.options import OptionError
 
-Stock = Mapping[str, float | Mapping[str, float]]  # by centre: a total to split by group share, or by group
+Amount = float | Mapping[str, float]  # a total to split by group share, or units by group
+Stock = Mapping[str, Amount]  # blood, by centre
+Reserve = Mapping[str, Mapping[str, Amount]]  # by place and product
 
 
 @dataclass(frozen=True)
 class Commitment:
-    open_sites: tuple[str, ...]  # required and existing sites are open whether listed or not
-    prestock: Stock
+    """Required and existing places are open whether listed or not."""
 
-    def vector(self, inputs: Inputs) -> Array:
+    open_sites: tuple[str, ...] = ()
+    prestock: Stock = field(default_factory=dict)
+    open_centres: tuple[str, ...] = ()
+    reserve: Reserve = field(default_factory=dict)
+
+    def vector(self, model: CompiledModel) -> Array:
         """The model's first stage. Raises OptionError with all that does not fit the case."""
-        case = inputs.case
-        rules = {district.id: district.site for district in case.districts}
-        groups = [row.group for row in case.blood_groups]
-        faults = _unknown("district", self.open_sites, rules)
-        faults += _unknown("centre", self.prestock, [centre.id for centre in case.centres])
-        faults += [
-            f"District {id_} is excluded in this case. Leave it out, or make it a candidate."
-            for id_ in self.open_sites
+        reading = _Reading(self, model)
+        x = (
+            reading.with_hospitals(model.inputs)
+            if isinstance(model.inputs, HospitalInputs)
+            else reading.as_in_the_paper()
+        )
+        if reading.faults:
+            raise OptionError("\n".join(dict.fromkeys(reading.faults)))
+        return x
+
+
+class _Reading:
+    def __init__(self, given: Commitment, model: CompiledModel) -> None:
+        self.given, self.model, self.case = given, model, model.inputs.case
+        self.faults: list[str] = []
+        self.x = np.zeros(len(model.problem.first.cost))
+        self._put("site", self._open("district", given.open_sites, {d.id: d.site for d in self.case.districts}))
+        self.is_open = self._open("centre", given.open_centres, {c.id: c.rule for c in self.case.centres})
+        self._known("centre", given.prestock, [centre.id for centre in self.case.centres])
+
+    def as_in_the_paper(self) -> Array:
+        if self.given.reserve:
+            self.faults.append(
+                "A reserve by product belongs to the hospital model. Give this case's blood as pre-stock."
+            )
+        stock = [self._by_group(self.given.prestock.get(centre.id, 0.0)) for centre in self.case.centres]
+        for centre, units in zip(self.case.centres, stock, strict=True):
+            self._check_room(f"{centre.name} cannot stock", "units", units, centre.blood_storage)
+        self._put("prestock", stock)
+        return self.x
+
+    def with_hospitals(self, inputs: HospitalInputs) -> Array:
+        case, reserve = inputs.case, self.given.reserve
+        self._known("centre or hospital", reserve, [place.id for place in case.stores])
+        self._known("product", (product for products in reserve.values() for product in products), PRODUCTS)
+        at_centres = np.array(
+            [[self._by_group(reserve.get(c.id, {}).get(p, 0.0)) for p in PRODUCTS] for c in case.centres]
+        )
+        for k, centre in enumerate(case.centres):
+            if centre.id in self.given.prestock:  # it may tell the groups of a total that the reserve gives
+                units, total = self._by_group(self.given.prestock[centre.id]), at_centres[k, BLOOD].sum()
+                if total and not math.isclose(units.sum(), total, rel_tol=1e-6, abs_tol=1e-3):
+                    self.faults.append(
+                        f"The pre-stock and the reserve give {centre.name} different red cells. Give one."
+                    )
+                at_centres[k, BLOOD] = units
+            if at_centres[k].any() and not self.is_open[k]:
+                self.faults.append(
+                    f"{centre.name} is not open, so it keeps no reserve. Open it, or leave that out."
+                )
+        at_hospitals = np.array(
+            [[self._total(reserve.get(h.id, {}).get(p, 0.0)) for p in PRODUCTS] for h in case.hospitals]
+        )
+        kept, room = [*at_centres, *at_hospitals[..., None]], [*inputs.at_centres.room, *inputs.at_hospitals.room]
+        for place, its_units, its_room in zip(case.stores, kept, room, strict=True):
+            for product, units, most in zip(PRODUCTS, its_units, its_room, strict=True):
+                self._check_room(f"{place.name} cannot keep", f"units of {product} in reserve", units, most)
+        for name, values in (("is_open", self.is_open), ("reserve", at_centres), ("shelf_reserve", at_hospitals)):
+            self._put(name, values)
+        return with_least_expiry(self.x, inputs, self.model.columns)
+
+    def _put(self, name: str, values: object) -> None:
+        self.x[self.model.columns[name].at] = np.ravel(np.array(values, float))
+
+    def _known(self, noun: str, ids: Iterable[str], known: Collection[str]) -> None:
+        self.faults += [
+            f'There is no {noun} "{id_}". Use one of: {listed(known, 30)}.' for id_ in ids if id_ not in known
+        ]
+
+    def _open(self, noun: str, ids: Collection[str], rules: Mapping[str, str]) -> list[bool]:
+        self._known(noun, ids, rules)
+        self.faults += [
+            f"{noun.title()} {id_} is excluded in this case. Leave it out, or make it a candidate."
+            for id_ in ids
             if rules.get(id_) == "excluded"
         ]
-        stock = []
-        for centre in case.centres:
-            given = self.prestock.get(centre.id, 0.0)
-            if isinstance(given, Mapping):
-                faults += _unknown("blood group", given, groups)
-                stock.append(np.array([given.get(group, 0.0) for group in groups], float))
-            else:
-                stock.append(given * inputs.group_share)
-            total, room = stock[-1].sum(), centre.blood_storage
-            if not math.isfinite(total) or stock[-1].min() < 0 or total > room * (1 + 1e-9):
-                faults.append(f"{centre.name} cannot stock {total:,.0f} units. Give amounts from 0 to {room:,.0f}.")
-        if faults:
-            raise OptionError("\n".join(faults))
-        sites = [id_ in self.open_sites or rule in ("required", "existing") for id_, rule in rules.items()]
-        return np.concatenate([sites, *stock])
+        return [id_ in ids or rule in ("required", "existing") for id_, rule in rules.items()]
 
+    def _by_group(self, amount: Amount) -> Array:
+        if not isinstance(amount, Mapping):
+            return amount * self.model.inputs.group_share
+        groups = [row.group for row in self.case.blood_groups]
+        self._known("blood group", amount, groups)
+        return np.array([amount.get(group, 0.0) for group in groups], float)
 
-def _unknown(noun: str, ids: Iterable[str], known: Collection[str]) -> list[str]:
-    return [f'There is no {noun} "{id_}". Use one of: {listed(known, 30)}.' for id_ in ids if id_ not in known]
+    def _total(self, amount: Amount) -> float:
+        if isinstance(amount, Mapping):
+            self.faults.append("A hospital keeps its reserve in the product's urgent group. Give it a total.")
+            return 0.0
+        return amount
+
+    def _check_room(self, who: str, what: str, units: Array, room: float) -> None:
+        if not math.isfinite(total := units.sum()) or units.min() < 0 or total > room * (1 + 1e-9) + 1e-6:
+            self.faults.append(f"{who} {total:,.0f} {what}. Give amounts from 0 to {room:,.0f}.")

@@ -1,48 +1,64 @@
 """From the solver's vectors to decisions and costs."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
 from bloodmodel.case.schema import PRODUCTS
 from bloodmodel.model.matrices import CompiledModel
-from bloodmodel.plan.decisions import AXES, COMPONENTS, Array, Decisions, Entries
+from bloodmodel.plan.decisions import DECLARATIONS, Array, Decisions, Entries
 
-_WHOLE = ("site", "units", "launch", "move")
 _NOISE = 2e-7  # just above the tolerance of HiGHS
+_ID_AXES = {
+    "scenario": "scenarios",
+    "district": "districts",
+    "centre": "centres",
+    "hospital": "hospitals",
+    "load": "suppliers",
+}
 
 
-def decode(model: CompiledModel, x: Array, responses: Sequence[Array]) -> tuple[Decisions, Array]:
-    """The decisions, and their costs by [scenario, component]; each scenario bears the first stage's."""
+def decode(
+    model: CompiledModel, x: Array, responses: Sequence[Array], derived: Mapping[str, Array] = {}
+) -> tuple[Decisions, Array]:
+    """The decisions, and their costs by [scenario, component]; each scenario bears the first stage's.
+
+    `derived` holds, as dense arrays, the decisions that are no variables of the model.
+    """
     case, problem = model.inputs.case, model.problem
+    declaration = DECLARATIONS[case.model]
     # Risk aversion adds a variable at the end of each stage, which is no decision.
     x, y = x[: len(problem.first.cost)], np.array(responses)[:, : len(problem.scenarios[0].cost)]
-    entries = {}
-    for name, axes in AXES.items():
-        span, by_scenario = model.columns[name], axes[0] == "scenario"
-        values = y[:, span.at] if by_scenario else x[None, span.at]
-        if name in _WHOLE:  # only noise is rounded away, so that the audit still sees a true fraction
+    entries = {
+        name: Entries(np.argwhere(dense > _NOISE).astype(np.int32), dense[dense > _NOISE])
+        for name, dense in derived.items()
+    }
+    variables = {name: decision for name, decision in declaration.decisions.items() if name in model.columns}
+    for name, decision in variables.items():
+        span = model.columns[name]
+        values = x[None, span.at] if decision.is_before else y[:, span.at]
+        if decision.is_whole:  # only noise is rounded away, so that the audit still sees a true fraction
             values = np.where(abs(values - values.round()) < 1e-5, values.round(), values)
         scenario, column = np.nonzero(abs(values) > _NOISE)
-        index = span.index.reshape(-1, len(axes) - by_scenario)[column]
-        index = np.column_stack([scenario, index]) if by_scenario else index
+        index = span.index.reshape(-1, len(decision.axes) - (not decision.is_before))[column]
+        index = index if decision.is_before else np.column_stack([scenario, index])
         entries[name] = Entries(index.astype(np.int32), values[scenario, column])
 
     spent_before = problem.first.cost * x
     y *= np.array([problem.scenarios[s].cost for s in range(len(y))])
-    costs = np.zeros((len(y), len(COMPONENTS)))
-    for at, names in enumerate(COMPONENTS.values()):
-        for name in names:
-            spent = y if AXES[name][0] == "scenario" else spent_before
-            costs[:, at] += spent[..., model.columns[name].at].sum(axis=-1)
+    costs = np.zeros((len(y), len(components := declaration.components)))
+    for name, decision in variables.items():
+        if decision.component:
+            spent = spent_before if decision.is_before else y
+            costs[:, components.index(decision.component)] += spent[..., model.columns[name].at].sum(axis=-1)
 
     labels: dict[str, tuple[str | int, ...]] = {
-        "scenario": tuple(row.id for row in case.scenarios),
-        "district": tuple(row.id for row in case.districts),
-        "centre": tuple(row.id for row in case.centres),
+        **{
+            axis: tuple(row.id for row in case.rows(name)) for axis, name in _ID_AXES.items() if name in case.tables
+        },
         "group": tuple(row.group for row in case.blood_groups),
         "product": PRODUCTS,
         "period": tuple(range(1, len(case.periods.hours) + 1)),
         "drawn_by": ("facility", "mobile"),
     }
-    return Decisions(labels, entries), costs
+    return Decisions(declaration, labels, entries), costs

@@ -4,6 +4,7 @@ import threading
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 
+from bloodmodel.case.catalogue import HOSPITALS
 from bloodmodel.case.schema import Case
 from bloodmodel.lshaped.clock import Clock, Stopped
 from bloodmodel.lshaped.cluster import DaskExecutor
@@ -11,16 +12,20 @@ from bloodmodel.lshaped.extensive import solve_extensive
 from bloodmodel.lshaped.memory import Memory
 from bloodmodel.lshaped.progress import Listener, Progress, Result, Solution
 from bloodmodel.lshaped.solver import solve_l_shaped
-from bloodmodel.model.inputs import prepare
+from bloodmodel.lshaped.two_stage import Array, TwoStageProblem
+from bloodmodel.model.build import prepare
 from bloodmodel.model.matrices import compile_model
 from bloodmodel.model.risk import Risk, risk_averse
-from bloodmodel.model.two_stage import TwoStageProblem
-from bloodmodel.plan.checked import passed_audit
+from bloodmodel.plan.audit import passed_audit
 from bloodmodel.plan.commitment import Commitment
 from bloodmodel.plan.conflict import InfeasibleError, explain
 from bloodmodel.plan.decode import decode
 from bloodmodel.plan.options import DEFAULT_GAP, Options
 from bloodmodel.plan.plan import GIVEN, Plan
+from bloodmodel.plan.ties import settle_ties
+from bloodmodel.plan.today import responses_today
+
+_TIE_BREAKS = {HOSPITALS.model: settle_ties}
 
 
 class NoPlanError(Exception):
@@ -75,15 +80,20 @@ def solve_watched(
     clock = Clock(options.time_limit, watch.cancel)
     try:
         model = compile_model(prepare(case), checkpoint=clock.check)
+        x = given.vector(model) if given else None
+        today = responses_today(model, clock)
     except Stopped:
         raise NoPlanError(watch.cancel.is_set()) from None
-    if given:
-        model = replace(model, problem=model.problem.holding(given.vector(model.inputs)))
+    if x is not None:
+        model = replace(model, problem=model.problem.holding(x))
     history: list[Progress] = []
     shown: Solution | None = None
 
     def audited(status: str, solution: Solution) -> Plan:
-        decisions, costs = decode(model, solution.x, solution.responses)
+        derived: dict[str, Array] = {}
+        if settle := _TIE_BREAKS.get(case.model):
+            solution, derived = settle(model, solution, evenly=status != "solving")
+        decisions, costs = decode(model, solution.x, solution.responses, derived)
         by_scenario, probability = costs.sum(axis=1), model.inputs.probability
         # With risk, the solver's figure can be a little high: its threshold need not be the very best one.
         objective = options.risk.blend(by_scenario, probability) if options.risk.weight else solution.objective
@@ -92,7 +102,7 @@ def solve_watched(
         )
         bound = min(max(history[-1].bound, 0.0), objective)  # no cost is negative
         figures = (objective, bound, clock.elapsed(), GIVEN if given else options.method, options.risk)
-        return Plan(case, status, *figures, decisions, costs, tuple(history), checks)
+        return Plan(case, status, *figures, decisions, costs, tuple(history), checks, today)
 
     def listener(progress: Progress, best: Solution | None) -> None:
         nonlocal shown

@@ -9,29 +9,26 @@ from bloodmodel import wording
 from bloodmodel.figures.maps import district_figures
 from bloodmodel.files import workbook_of
 from bloodmodel.plan.plan import Plan
-from bloodmodel.plan.tables import NAMES
 from bloodmodel.report.assumptions import assumptions
 
 _EXCEL_ROWS = 1_048_575
 
 
 def workbook(plan: Plan) -> bytes:
-    early, local = wording.shares_met(plan)
+    told = wording.story(plan)
     summary = {
         "Case": plan.case.name,
         "About the case": " ".join(filter(None, (plan.case.description, *plan.case.notices))),
-        "Plan": wording.recommendation(plan),
+        "Plan": told.recommendation(),
         "What is proven": wording.assurance(plan),
         "Currency": plan.case.currency,
-        "Expected cost": plan.expected_cost,
+        told.price.label: told.cost,
         "Objective": plan.objective,
         "Lower bound": plan.bound,
         "Gap": plan.gap,
-        f"Share of demand met {wording.first_period(plan.case)}": early,
-        "Share of demand met from within the city": local,
-        "District shortages": "Each is the district's pro-rata share of its centre's.",
+        **told.key_figures(),
     }
-    tables = {name: plan.table(name) for name in NAMES}
+    tables = {name: plan.table(name) for name in plan.table_names}
     if too_long := [name for name, table in tables.items() if len(table) > _EXCEL_ROWS]:
         summary["Left out, as too long for Excel"] = ", ".join(too_long)
     sheets = {"summary": pd.DataFrame(summary.items(), columns=["figure", "value"])}
@@ -40,7 +37,7 @@ def workbook(plan: Plan) -> bytes:
 
 
 def geojson(plan: Plan) -> str:
-    """One collection; the property `kind` tells districts, facilities, centres, mobile units and trips apart."""
+    """One collection; the property `kind` says what each feature is."""
     case, features = plan.case, []
     districts, centres = {row.id: row for row in case.districts}, {row.id: row for row in case.centres}
 
@@ -61,7 +58,12 @@ def geojson(plan: Plan) -> str:
             add("facility", point(row), id=id_, name=row.name)
     for id_, stock in plan.prestock.items():
         by_group = {f"prestock_{group}": units for group, units in stock.items()}
-        add("centre", point(centres[id_]), id=id_, name=centres[id_].name, prestock=sum(stock.values()), **by_group)
+        by_group |= {"prestock": sum(stock.values()), "open": id_ in plan.open_centres}
+        add("centre", point(centres[id_]), id=id_, name=centres[id_].name, **by_group)
+    reserve = plan.reserve
+    for row in case.rows("hospitals"):
+        kept = {f"reserve_{product}": units for product, units in reserve[row.id].items()}
+        add("hospital", point(row), id=row.id, name=row.name, capacity=row.capacity, **kept)
     for units in plan.table("mobile_units").to_dict("records"):
         add("mobile_units", point(districts[units["district"]]), **units)
     for leg in plan.table("itineraries").query("action != 'stay'").to_dict("records"):

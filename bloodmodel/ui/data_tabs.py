@@ -9,7 +9,8 @@ import streamlit as st
 
 from bloodmodel import files, wording
 from bloodmodel.bundle import shipped_cases
-from bloodmodel.case.catalogue import TABLES
+from bloodmodel.case.catalogue import catalogue_of
+from bloodmodel.case.conversion import convert
 from bloodmodel.case.problems import CaseError
 from bloodmodel.case.schema import Case
 from bloodmodel.figures.scene import base_scene
@@ -17,8 +18,8 @@ from bloodmodel.files.loading import load
 from bloodmodel.ui import uploads
 from bloodmodel.ui.sharing import XLSX, download, file_stem
 from bloodmodel.ui.widgets import KEPT, choice, heading, md, show_map, show_problems, table
-from bloodmodel.ui.workshop import Workshop
 from bloodmodel.workspace.store import WorkspaceError
+from bloodmodel.workspace.workshop import Workshop
 
 _MODES = {"update": "Update rows", "add": "Update, and add new ids", "replace": "Replace the table"}
 _MOST_PREVIEWED = 2000
@@ -60,10 +61,13 @@ def open_and_save(workshop: Workshop) -> None:
             st.button("Open it", type="primary", on_click=open_, args=(opened,), disabled=is_busy)
         for name in shipped_cases():
             st.button(
-                f"Open {name.title()} as shipped",
+                f"Open {name} as shipped",
                 on_click=partial(lambda name: open_(load(name)), name),
                 disabled=is_busy,
             )
+    if case := workshop.edited:
+        with right, st.container(border=True):
+            _conversion(workshop, case)
     with right, st.container(border=True):
         heading("The whole workspace")
         st.caption(
@@ -83,24 +87,46 @@ def open_and_save(workshop: Workshop) -> None:
                     st.rerun()
 
 
-def names_in(case: Case, name: str) -> dict[str, str]:
-    ids = {getattr(row, TABLES[name].key[0]): row for row in getattr(case, name)}
-    return {id_: getattr(row, "name", id_) for id_, row in ids.items()}
+def _conversion(workshop: Workshop, case: Case) -> None:
+    other = catalogue_of(case).other
+    heading(f"Convert to {other.title}")
+    st.caption(
+        "A copy of this case, with your edits, takes the place of that model's inputs. Figures that it needs and "
+        "this case lacks are marked as assumptions, and those that it has no use for are left out."
+    )
+
+    def go() -> None:
+        try:
+            workshop.open_case(convert(case, other.model))
+            done("Converted. Check the assumptions under Inputs > Sources.")
+        except CaseError as error:
+            done(str(error.problems[0]))
+
+    st.button("Convert this case", on_click=go, disabled=workshop.worker.job is not None)
+
+
+def names_in(case: Case, target: str) -> dict[str, str]:
+    return {id_: (*names, id_)[0] for id_, names in files.names_in(case, target).names.items()}
 
 
 def one_table(workshop: Workshop, case: Case) -> None:
+    specs = catalogue_of(case).tables
     with st.container(horizontal=True, vertical_alignment="bottom"):
         name = choice(
-            st.selectbox, "Table", "upload_table", {n: spec.label for n, spec in TABLES.items()}, width=240
+            st.selectbox, "Table", "upload_table", {n: spec.label for n, spec in specs.items()}, width=240
         )
         mode = choice(st.selectbox, "What to do", "upload_mode", _MODES, width=240)
         download("The table as it is", partial(files.table_as_csv, case, name), f"{name}.csv", "text/csv")
-    upload = uploads.read_file("table", "CSV or Excel file", files.open_upload, known_names=files.known_names(case))
+    upload = uploads.read_file(
+        "table", "CSV or Excel file, or a map of points", files.open_places, known_names=files.known_names(case)
+    )
     if upload is None:
         return
-    spec = TABLES[name]
-    selection = uploads.pick_columns("table", upload, name, {field: f.label for field, f in spec.fields.items()})
-    fixed: dict[str, str] = {}
+    spec = specs[name]
+    selection = uploads.pick_columns(
+        "table", upload, name, {field: f.label for field, f in spec.fields.items()}, case.model
+    )
+    fixed = dict(selection.fixed)
     new_scenario = None
     with st.container(horizontal=True, vertical_alignment="bottom"):
         for field in [field for field in spec.key if field not in selection.columns and len(spec.key) > 1]:
@@ -134,14 +160,14 @@ def one_table(workshop: Workshop, case: Case) -> None:
         st.caption(md(" ".join(preview.notes)))
     rows = [
         (
-            TABLES[d.table].label,
+            specs[d.table].label,
             " / ".join(d.key),
-            TABLES[d.table].fields[d.column].label,
+            specs[d.table].fields[d.column].label,
             wording.entry(d.old),
             wording.entry(d.new),
         )
         if d.column
-        else (TABLES[d.table].label, " / ".join(d.key), f"row {d.kind}", "", "")
+        else (specs[d.table].label, " / ".join(d.key), f"row {d.kind}", "", "")
         for d in preview.differences[:_MOST_PREVIEWED]
     ]
     if rows:

@@ -10,16 +10,15 @@ import pandas as pd
 import streamlit as st
 
 from bloodmodel import wording
-from bloodmodel.analysis.differences import row_key
-from bloodmodel.case.catalogue import SETTINGS, TABLES, FieldSpec
+from bloodmodel.case.catalogue import FieldSpec, TableSpec, tables_behind
 from bloodmodel.case.cells import is_blank
 from bloodmodel.case.draft import Row
 from bloodmodel.case.problems import CaseError
 from bloodmodel.case.sources import source_of
 from bloodmodel.report.assumptions import status_of
 from bloodmodel.ui.widgets import bound, md
-from bloodmodel.ui.workshop import Workshop
 from bloodmodel.workspace import edits
+from bloodmodel.workspace.workshop import Workshop
 
 CHANGED = " :orange[●]"
 _STATUS_COLOURS = {
@@ -37,7 +36,7 @@ def status_badge(status: str) -> str:
 
 def _help(workshop: Workshop, field: str, spec: FieldSpec) -> str:
     source = source_of(workshop.edited or workshop.setup.baseline, field)
-    if source is None or spec.kind == "text":
+    if source is None or (spec.kind == "text" and not spec.name.endswith("_group")):
         return md(spec.help)
     return f"{md(spec.help)}\n\n**{source.status.title()}.** {md(source.basis or '')}"
 
@@ -59,7 +58,7 @@ def number_field(
 
 
 def setting_field(workshop: Workshop, path: str, place: str, label: str = "", with_status: bool = True) -> None:
-    spec, value = SETTINGS[path], workshop.setup.draft.settings[path]
+    spec, value = workshop.setup.draft.catalogue.settings[path], workshop.setup.draft.settings[path]
     loaded = reduce(getattr, path.split("."), workshop.setup.baseline)
     label, help_ = md((label or spec.label) + _unit(workshop, spec)), _help(workshop, path, spec)
     if value != loaded:
@@ -69,7 +68,7 @@ def setting_field(workshop: Workshop, path: str, place: str, label: str = "", wi
 
     def store(new: Any) -> None:
         with workshop.editing() as setup:
-            setup.draft.settings[path] = _numbers(new) if spec.kind == "numbers" else None if is_blank(new) else new
+            setup.draft.settings[path] = None if is_blank(new) else _numbers(new) if spec.kind == "numbers" else new
 
     key = f"{place}-{path}"
     if spec.kind in ("number", "integer"):
@@ -95,17 +94,20 @@ def _column(workshop: Workshop, table: str, spec: FieldSpec) -> Any:
         "label": spec.label + _unit(workshop, spec),
         "help": _help(workshop, f"{table}.{spec.name}", spec),
     }
-    target = TABLES[table].references.get(spec.name, "")
+    target = workshop.setup.draft.catalogue.tables[table].references.get(spec.name, "")
     if spec.choices or target:
-        options = spec.choices or [row[TABLES[target].key[0]] for row in workshop.setup.draft.tables[target]]
+        draft = workshop.setup.draft
+        options = spec.choices or [
+            row[draft.catalogue.tables[name].key[0]] for name in tables_behind(target) for row in draft.tables[name]
+        ]
         return st.column_config.SelectboxColumn(options=options, **look)
     if spec.kind == "text":
         return st.column_config.TextColumn(**look)
     return st.column_config.NumberColumn(format="%.12g", step=1 if spec.kind == "integer" else None, **look)
 
 
-def _frame(table: str, rows: Sequence[Row]) -> pd.DataFrame:
-    fields = TABLES[table].fields
+def _frame(table: TableSpec, rows: Sequence[Row]) -> pd.DataFrame:
+    fields = table.fields
     return pd.DataFrame(
         {
             name: pd.Series([row.get(name) for row in rows], dtype="string")
@@ -135,27 +137,28 @@ def table_editor(
     new_row: Row | None = None,
 ) -> None:
     """Edit the rows for which `only` holds. With `new_row`, the start of an added row, rows can come and go."""
-    spec, all_rows = TABLES[table], workshop.setup.draft.tables[table]
+    spec, all_rows = workshop.setup.draft.catalogue.tables[table], workshop.setup.draft.tables[table]
     positions = [at for at, row in enumerate(all_rows) if only(row)]
     rows, columns = [all_rows[at] for at in positions], columns or list(spec.fields)
-    loaded = {row_key(table, dict(row)): dict(row) for row in getattr(workshop.setup.baseline, table)}
+    loaded = spec.by_label(map(dict, workshop.setup.baseline.rows(table)))
     name = f"editor-{table}-{view}"
     key = _editor_key(workshop, name)
 
-    def was(row: Row) -> str:
-        if (old := loaded.get(row_key(table, row))) is None:
+    def was(row: Row, label: str) -> str:
+        if (old := loaded.get(label)) is None:
             return "● new"
         changed = [column for column in columns if row.get(column) != old[column]]
         return "● was " + "; ".join(wording.entry(old[column]) for column in changed) if changed else ""
 
-    keys = [row_key(table, row) for row in rows]
+    labels = list(spec.by_label(all_rows))
+    keys = [labels[at] for at in positions]
 
     def store() -> None:
         state, refused = st.session_state[key], False
         applied = st.session_state.setdefault(f"{key}-applied", {})  # the state lists the earlier edits too
         with workshop.editing() as setup:
             # Rows may have come or gone in another tab since these were drawn.
-            now = [row_key(table, row) for row in setup.draft.tables[table]]
+            now = list(spec.by_label(setup.draft.tables.get(table, ())))
             found = [
                 at if now[at : at + 1] == [k] else now.index(k) if k in now else None
                 for at, k in zip(positions, keys, strict=True)
@@ -177,7 +180,7 @@ def table_editor(
 
     config = {column: _column(workshop, table, field) for column, field in spec.fields.items()}
     st.data_editor(
-        _frame(table, rows).assign(changed=pd.array([was(row) for row in rows], "string")),
+        _frame(spec, rows).assign(changed=pd.array(list(map(was, rows, keys)), "string")),
         key=key,
         on_change=store,
         column_order=[*columns, "changed"],
@@ -196,7 +199,7 @@ def table_editor(
 
 def row_tools(workshop: Workshop, table: str, noun: str) -> None:
     """Add or remove a row of a table that others refer to."""
-    column = TABLES[table].key[0]
+    column = workshop.setup.draft.catalogue.tables[table].key[0]
     names = {row[column]: str(row.get("name") or row[column]) for row in workshop.setup.draft.tables[table]}
 
     def apply(edit: Callable[..., None], *keys: str) -> None:

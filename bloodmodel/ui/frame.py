@@ -12,12 +12,12 @@ from bloodmodel.figures.symbols import LEGEND_CSS, icon
 from bloodmodel.plan.conflict import InfeasibleError
 from bloodmodel.plan.plan import Plan
 from bloodmodel.plan.solving import NoPlanError
-from bloodmodel.ui.levers import levers
+from bloodmodel.ui.levers import levers, model_switch
 from bloodmodel.ui.session import current_workshop, remember_browser
 from bloodmodel.ui.sharing import downloads
 from bloodmodel.ui.solve_panel import solve_panel
 from bloodmodel.ui.widgets import md, show_problems
-from bloodmodel.ui.workshop import SOLVE, Workshop
+from bloodmodel.workspace.workshop import SOLVE, Workshop
 
 PAGES = ("plan", "inputs", "response", "compare", "analysis", "data", "method")
 _CSS = (Path(__file__).parent / "style.css").read_text("utf-8") + LEGEND_CSS
@@ -46,6 +46,7 @@ def open_page(title: str) -> Workshop:
     with workshop.lock:
         st.session_state["drawn"] = workshop.worker.job, workshop.plan, workshop.is_out_of_date
     with st.sidebar:
+        model_switch(workshop)
         solve_panel(workshop)
         levers(workshop)
         downloads(workshop)
@@ -65,7 +66,9 @@ def _notices(workshop: Workshop) -> None:
             st.button("Open the new files", on_click=workshop.accept_case_on_disk, args=(True,))
             st.button("Keep my inputs", on_click=workshop.accept_case_on_disk, args=(False,))
     if workshop.problems:
-        show_problems(workshop.problems, "Mend this before solving. What you entered is kept.", in_file=False)
+        show_problems(
+            workshop.problems, "Mend this before solving. What you entered is kept.", workshop.setup.draft.catalogue
+        )
     for notice in workshop.case.notices if workshop.case else ():
         st.info(md(notice), icon=":material/percent:")
     if (failure := workshop.failure) and failure.error:

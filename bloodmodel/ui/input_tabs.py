@@ -1,22 +1,22 @@
 """The Inputs page's tabs. Between them they cover every field of the catalogue."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import streamlit as st
 
 from bloodmodel import wording
 from bloodmodel.analysis.differences import Difference, differences
-from bloodmodel.case.catalogue import SETTINGS, TABLES
+from bloodmodel.case.catalogue import Catalogue
 from bloodmodel.case.draft import Draft
 from bloodmodel.case.schema import PRODUCTS
 from bloodmodel.report.assumptions import assumptions
 from bloodmodel.ui.editors import row_tools, setting_field, table_editor
 from bloodmodel.ui.widgets import choice, heading, md, table
-from bloodmodel.ui.workshop import Workshop
 from bloodmodel.workspace import edits
+from bloodmodel.workspace.workshop import Workshop
 
-_COSTS = [path for path, spec in SETTINGS.items() if "money" in spec.unit and not path.startswith("products.")]
 _MOST_LISTED = 30
+_OF_BLOOD = ("demand.", "prestock.")
 
 
 def changes(workshop: Workshop) -> None:
@@ -66,18 +66,41 @@ def what_if_note(workshop: Workshop) -> None:
 
 
 def _fields(workshop: Workshop, paths: Sequence[str]) -> None:
+    """Those that the case has."""
+    paths = [path for path in paths if path in workshop.setup.draft.settings]
     for start in range(0, len(paths), 3):
         for column, path in zip(st.columns(3, vertical_alignment="bottom"), paths[start : start + 3], strict=False):
             with column:
                 setting_field(workshop, path, "input")
 
 
-def _product_fields(workshop: Workshop, names: Sequence[str]) -> None:
+def _product_fields(workshop: Workshop, is_money: bool) -> None:
     for column, product in zip(st.columns(3), PRODUCTS, strict=True):
         with column.container(border=True):
             heading(product.title())
-            for name in names:
-                setting_field(workshop, f"products.{product}.{name}", "input")
+            for path, spec in workshop.setup.draft.catalogue.settings.items():
+                if path.startswith(f"products.{product}.") and ("money" in spec.unit) == is_money:
+                    setting_field(workshop, path, "input")
+
+
+def _settings(workshop: Workshop, is_money: bool) -> list[str]:
+    """Other than the products'."""
+    specs = workshop.setup.draft.catalogue.settings
+    return [
+        path
+        for path, spec in specs.items()
+        if ("money" in spec.unit) == is_money and not path.startswith("products.")
+    ]
+
+
+def _has(workshop: Workshop, table: str, *columns: str) -> list[str]:
+    return [column for column in columns if column in workshop.setup.draft.catalogue.tables[table].fields]
+
+
+def _optional_table(workshop: Workshop, table: str, title: str) -> None:
+    if table in workshop.setup.draft.tables:
+        heading(title)
+        table_editor(workshop, table, new_row={})
 
 
 def donors(workshop: Workshop) -> None:
@@ -91,38 +114,65 @@ def scenarios(workshop: Workshop) -> None:
 
 
 def costs(workshop: Workshop) -> None:
-    _fields(workshop, _COSTS)
-    _product_fields(workshop, ["outside_cost", "delay_cost", "holding_cost"])
+    _fields(workshop, _settings(workshop, is_money=True))
+    _product_fields(workshop, is_money=True)
     st.caption("Each district's facility cost is under Facilities.")
 
 
 def facilities(workshop: Workshop) -> None:
-    table_editor(workshop, "districts", ["name", "site", "site_cost", "site_capacity", "centre"], view="sites")
+    columns = _has(workshop, "districts", "name", "site", "site_cost", "site_capacity", "centre")
+    table_editor(workshop, "districts", columns, view="sites")
 
 
 def centres(workshop: Workshop) -> None:
-    table_editor(workshop, "centres", ["name", "processing_capacity", "mobile_units", "storage_cost_factor"])
-    table_editor(workshop, "centres", ["name", *(f"{product}_storage" for product in PRODUCTS)], view="storage")
+    table_editor(
+        workshop,
+        "centres",
+        _has(workshop, "centres", "name", "site", "site_cost", "processing_capacity", "mobile_units"),
+    )
+    storage = ["name", *(f"{product}_storage" for product in PRODUCTS), "storage_cost_factor"]
+    table_editor(workshop, "centres", storage, view="storage")
     row_tools(workshop, "centres", "centre")
-    left, right = st.columns(2)
-    with left:
-        heading("Stock that survives, where not all does")
-        table_editor(workshop, "centre_impacts", new_row={})
-    with right:
-        heading("Demand given directly, in place of deaths")
-        table_editor(workshop, "centre_demand", new_row={})
+    _optional_table(workshop, "centre_demand", "Demand given directly, in place of deaths")
+
+
+def hospitals(workshop: Workshop) -> None:
+    table_editor(workshop, "hospitals")
+    row_tools(workshop, "hospitals", "hospital")
+
+
+def shelves(workshop: Workshop) -> None:
+    st.caption("What each centre and hospital holds and uses on a normal day. One with no row holds nothing.")
+    table_editor(workshop, "shelves", new_row={})
+
+
+def suppliers(workshop: Workshop) -> None:
+    st.caption("Nothing else comes from outside the city. Each scenario's delay is under Scenarios.")
+    table_editor(workshop, "suppliers", new_row={})
 
 
 def impacts(workshop: Workshop) -> None:
-    names = {row["id"]: str(row["name"]) for row in workshop.setup.draft.tables["scenarios"]}
-    scenario = choice(st.selectbox, "Scenario", "impact_scenario", names, label_visibility="collapsed", width=360)
-    columns = [column for column in TABLES["impacts"].fields if column != "scenario"]
-    table_editor(workshop, "impacts", columns, lambda row: row["scenario"] == scenario, scenario)
+    draft = workshop.setup.draft
+    with st.container(horizontal=True):
+        names = {row["id"]: str(row["name"]) for row in draft.tables["scenarios"]}
+        scenario = choice(
+            st.selectbox, "Scenario", "impact_scenario", names, label_visibility="collapsed", width=360
+        )
+        tables = {name: spec.label for name, spec in draft.catalogue.tables.items() if name.endswith("impacts")}
+        name = choice(
+            st.segmented_control, "On", "impact_table", tables, required=True, label_visibility="collapsed"
+        )
+    spec = draft.catalogue.tables[name]
+    columns, new_row = (
+        [c for c in spec.fields if c != "scenario"],
+        {"scenario": scenario} if spec.optional else None,
+    )
+    table_editor(workshop, name, columns, lambda row: row["scenario"] == scenario, scenario, new_row)
 
 
 def blood(workshop: Workshop) -> None:
-    _fields(workshop, ["demand.injured_per_death", "demand.transfused_share", "prestock.separable_share"])
-    _product_fields(workshop, ["units_per_patient", "separation_yield", "outside_limit"])
+    _fields(workshop, [path for path in _settings(workshop, is_money=False) if path.startswith(_OF_BLOOD)])
+    _product_fields(workshop, is_money=False)
     left, right = st.columns(2)
     with left:
         heading("Blood groups")
@@ -149,9 +199,9 @@ def blood(workshop: Workshop) -> None:
 
 
 def operations(workshop: Workshop) -> None:
-    elsewhere = ("products.", "demand.", "prestock.")
-    paths = [path for path in SETTINGS if path not in _COSTS and not path.startswith(elsewhere)]
-    _fields(workshop, sorted(paths, key=lambda path: SETTINGS[path].kind == "text"))
+    specs = workshop.setup.draft.catalogue.settings
+    paths = [path for path in _settings(workshop, is_money=False) if not path.startswith(_OF_BLOOD)]
+    _fields(workshop, sorted(paths, key=lambda path: specs[path].kind == "text"))
 
 
 def places(workshop: Workshop) -> None:
@@ -162,9 +212,10 @@ def places(workshop: Workshop) -> None:
         row_tools(workshop, "districts", "district")
     with right:
         heading("Blood centres")
-        table_editor(workshop, "centres", ["id", "name", "lat", "lon"], view="places")
-        heading("Road distances, in place of the straight-line estimate")
-        table_editor(workshop, "road_distances", new_row={})
+        table_editor(
+            workshop, "centres", _has(workshop, "centres", "id", "name", "local_name", "lat", "lon"), view="places"
+        )
+        _optional_table(workshop, "road_distances", "Road distances, in place of the straight-line estimate")
 
 
 def sources(workshop: Workshop) -> None:
@@ -177,3 +228,23 @@ def sources(workshop: Workshop) -> None:
     with st.expander("Edit the sources"):
         st.caption("The first row that matches a field counts. A figure that you change is marked as edited.")
         table_editor(workshop, "sources", new_row={})
+
+
+def tabs_for(catalogue: Catalogue) -> dict[str, Callable[[Workshop], None]]:
+    """Each is shown if the case has the table beside it."""
+    every = {
+        "Donors": (donors, "districts"),
+        "Scenarios": (scenarios, "scenarios"),
+        "Costs": (costs, "districts"),
+        "Facilities": (facilities, "districts"),
+        "Centres": (centres, "centres"),
+        "Hospitals": (hospitals, "hospitals"),
+        "Everyday stock": (shelves, "shelves"),
+        "Suppliers": (suppliers, "suppliers"),
+        "Impacts": (impacts, "impacts"),
+        "Blood": (blood, "blood_groups"),
+        "Operations": (operations, "districts"),
+        "Places": (places, "districts"),
+        "Sources": (sources, "sources"),
+    }
+    return {title: draw for title, (draw, table) in every.items() if table in catalogue.tables}

@@ -6,31 +6,46 @@ from typing import Any
 
 import streamlit as st
 
-from bloodmodel.analysis.what_if import major_faults, suggested_budget
+from bloodmodel import wording
+from bloodmodel.analysis.what_if import major_faults
 from bloodmodel.case.draft import Draft
-from bloodmodel.case.schema import Case
 from bloodmodel.figures.charts import MOST_SCENARIOS
 from bloodmodel.plan.options import CUTS, METHODS
 from bloodmodel.ui.editors import CHANGED, number_field, setting_field
 from bloodmodel.ui.widgets import bound, md
-from bloodmodel.ui.workshop import Workshop
 from bloodmodel.workspace.edits import set_by_key
-from bloodmodel.workspace.setup import SWITCHES
+from bloodmodel.workspace.switches import SWITCHES
+from bloodmodel.workspace.workshop import Workshop
 
-_MAIN_COSTS = {
-    "prestock.cost": "Pre-stock",
+_MAIN_COSTS = {  # those that the case has
+    "prestock.cost": "",
+    "products.blood.unrotated_cost": "",
     "products.blood.outside_cost": "Blood from outside",
+    "products.blood.urgent_cost": "",
     "products.blood.delay_cost": "Blood that waits",
     "collection.cost_per_unit": "Collection",
     "mobile.cost_per_day": "A mobile unit",
 }
 _GAPS = {0.01: "1%", 0.001: "0.1%", 0.0001: "0.01%", 0.0: "Exact"}
-_WHAT_IF_HELP = """They combine, and lie on top of the Inputs page's figures.
+_DEMAND_HELP = """Low is 1 injured for each death, of whom 5% are transfused; high is 3 and 10%: the range that
+Tabatabaie et al. 2010 try. Central is the case's own figures."""
 
-**Blood-bank practice** keeps the red cells at separation, and separates only fresh blood.
 
-**Tight outside supply** limits outside blood so that, in the worst scenario, the city must supply 60% of all that
-it could stock and collect."""
+def model_switch(workshop: Workshop) -> None:
+    names = {model: story.name for model, story in wording.STORIES.items()}
+    look = {"options": list(names), "format_func": names.get, "required": True, "label_visibility": "collapsed"}
+    is_busy = st.session_state["drawn"][0] is not None
+    bound(
+        st.segmented_control,
+        "Model",
+        "model",
+        workshop.model,
+        workshop.switch_model,
+        disabled=is_busy,
+        width="stretch",
+        **look,
+    )
+    st.caption(f"{wording.STORIES[workshop.model].in_a_line} Each model keeps its own edits.")
 
 
 def levers(workshop: Workshop) -> None:
@@ -43,7 +58,8 @@ def levers(workshop: Workshop) -> None:
     with st.expander("Main costs"):
         _facility_cost(workshop)
         for path, label in _MAIN_COSTS.items():
-            setting_field(workshop, path, "lever", label, with_status=False)
+            if path in workshop.setup.draft.settings:
+                setting_field(workshop, path, "lever", label, with_status=False)
     with st.expander("Fleet"):
         _column_fields(workshop, "centres", "mobile_units", "mobile units", 1)
         setting_field(workshop, "mobile.capacity", "lever", "Capacity", with_status=False)
@@ -66,11 +82,24 @@ def _what_ifs(workshop: Workshop) -> None:
     def switch(chosen: list[str]) -> None:
         with workshop.editing() as setup:
             added = [key for key in chosen if key not in setup.what_ifs]
-            rivals = {"outside_tight": "outside_unlimited", "outside_unlimited": "outside_tight"}
-            for key in [key for key in SWITCHES if key not in chosen or rivals.get(key) in added]:
+            for key in [key for key, one in SWITCHES.items() if key not in chosen or one.rival in added]:
                 setup.what_ifs.pop(key, None)
-            setup.what_ifs |= {key: _usual_argument(key, case) for key in added}
+            setup.what_ifs |= {key: SWITCHES[key].usual(case) for key in added}
 
+    if not SWITCHES["budget"].applies(case):  # then the budget is no what-if, but the plan's main limit
+        setting_field(workshop, "policy.budget", "lever", with_status=False)
+    levels = {"options": ["low", "central", "high"], "format_func": str.title, "required": True, "width": "stretch"}
+    demand = setter("demand")
+    label = "Demand" + CHANGED * ("demand" in on)
+    bound(
+        st.segmented_control,
+        label,
+        "demand",
+        on.get("demand", "central"),
+        lambda level: demand(None if level == "central" else level),
+        help=_DEMAND_HELP,
+        **levels,
+    )
     turnout = round(100 * on.get("turnout", 1))
     bound(
         st.slider,
@@ -84,29 +113,27 @@ def _what_ifs(workshop: Workshop) -> None:
         format="%d%%",
         help="Scales every district's donation capacity.",
     )
-    active = [key for key in SWITCHES if key in on]
-    options = {"options": list(SWITCHES), "format_func": SWITCHES.get, "selection_mode": "multi", "wrap": True}
-    bound(st.pills, "What if…", "what_ifs", active, switch, help=_WHAT_IF_HELP, **options)
-    if "centre_lost" in on:
-        names = {on["centre_lost"]: on["centre_lost"]} | {centre.id: centre.name for centre in case.centres}
-        options = {"options": sorted(names), "format_func": names.get}
-        bound(st.selectbox, "Which centre", "centre_lost", on["centre_lost"], setter("centre_lost"), **options)
+    offered = {key: one.name for key, one in SWITCHES.items() if key in on or one.applies(case)}
+    options = {"options": list(offered), "format_func": offered.get, "selection_mode": "multi", "wrap": True}
+    help_ = "\n\n".join(
+        ["They combine, and lie on top of the Inputs page's figures."]
+        + [f"**{SWITCHES[key].name}:** {SWITCHES[key].meaning}" for key in offered if SWITCHES[key].meaning]
+    )
+    bound(st.pills, "What if…", "what_ifs", [key for key in offered if key in on], switch, help=help_, **options)
+    for key, label in (("centre_lost", "Whose stock is lost"), ("laboratory_lost", "Whose laboratory is lost")):
+        if key in on:
+            names = {on[key]: on[key]} | {centre.id: centre.name for centre in case.centres}
+            bound(st.selectbox, label, key, on[key], setter(key), options=sorted(names), format_func=names.get)
     if "likelier_fault" in on:
         faults = list(dict.fromkeys([*major_faults(case), on["likelier_fault"]]))
         bound(st.selectbox, "Which fault", "fault", on["likelier_fault"], setter("likelier_fault"), options=faults)
-    if "budget" in on:
-        number_field(f"Budget ({md(case.currency)})", "budget", on["budget"], setter("budget"))
-
-
-def _usual_argument(key: str, case: Case) -> Any:
-    match key:
-        case "centre_lost":
-            return max(case.centres, key=lambda centre: centre.blood_storage).id
-        case "likelier_fault":
-            return next(iter(major_faults(case)), case.scenarios[0].name)
-        case "budget":
-            return suggested_budget(case)
-    return True
+    for key, label in (
+        ("provinces_late", "Provinces are late by (hours)"),
+        ("roads_closed_longer", "Closed roads stay so for (more hours)"),
+        ("budget", f"Budget ({md(case.currency)})"),
+    ):
+        if key in on:
+            number_field(label, key, on[key], setter(key))
 
 
 def _column_fields(workshop: Workshop, table: str, column: str, unit: str, scale: int) -> None:
@@ -134,7 +161,8 @@ def _column_fields(workshop: Workshop, table: str, column: str, unit: str, scale
 
 def _facility_cost(workshop: Workshop) -> None:
     def mean(draft: Draft) -> float:
-        costs = [cost for row in draft.tables["districts"] if isinstance(cost := row["site_cost"], int | float)]
+        paid = [row["site_cost"] for row in draft.tables["districts"] if row["site"] != "existing"]
+        costs = [cost for cost in paid if isinstance(cost, int | float)]
         return round(sum(costs) / max(len(costs), 1), 2)
 
     def store(value: float | None) -> None:
@@ -148,7 +176,10 @@ def _facility_cost(workshop: Workshop) -> None:
                 row["site_cost"] = float(f"{row['site_cost'] * value / old:.9g}") if known else value
 
     setup = workshop.setup
-    label = f"A facility ({md(setup.draft.settings['currency'])})"
+    label = (
+        "A facility "
+        f"({md(setup.draft.catalogue.field('districts.site_cost').unit_in(str(setup.draft.settings['currency'])))})"
+    )
     label += CHANGED * (mean(setup.draft) != mean(Draft.of(setup.baseline)))
     number_field(
         label, "lever-site_cost", mean(setup.draft), store, help="The mean. Each district's is scaled with it."

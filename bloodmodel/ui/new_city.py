@@ -7,19 +7,21 @@ import streamlit as st
 
 from bloodmodel import files, wording
 from bloodmodel.bundle import ROOT
+from bloodmodel.case.catalogue import CATALOGUES, HOSPITALS
+from bloodmodel.case.draft import Row
 from bloodmodel.case.problems import CaseError
 from bloodmodel.figures.scene import base_scene
 from bloodmodel.ui import uploads
 from bloodmodel.ui.data_tabs import done
-from bloodmodel.ui.widgets import KEPT, bound, map_key, md, picked_district, show_map, show_problems
-from bloodmodel.ui.workshop import Workshop
+from bloodmodel.ui.widgets import KEPT, bound, choice, map_key, md, picked_district, show_map, show_problems
+from bloodmodel.workspace.workshop import Workshop
 
-_UPLOADS = ("city-map", "city-population", "city-deaths")
+_UPLOADS = ("city-map", "city-population", "city-deaths", "city-hospitals")
 
 
 def new_city(workshop: Workshop) -> None:
     st.caption(
-        "Four steps. All that you do not give is filled in with defaults, marked as assumptions, for "
+        "Five steps. All that you do not give is filled in with defaults, marked as assumptions, for "
         "you to edit afterwards."
     )
     with st.container(border=True):
@@ -44,8 +46,30 @@ def new_city(workshop: Workshop) -> None:
         if deaths is None and uploads.has_file("city-deaths"):
             return
     with st.container(border=True):
-        st.markdown("4\\. Blood centres: click their districts on the map, or pick them from the list")
-        _centres_and_create(workshop, outline, population, deaths)
+        names = {model: story.name for model, story in wording.STORIES.items()}
+        model = choice(st.segmented_control, "4\\. The model", "city_model", names, workshop.model, required=True)
+        hospitals = _hospitals() if "hospitals" in CATALOGUES[model].tables else ()
+        if hospitals is None:
+            return
+    with st.container(border=True):
+        st.markdown("5\\. Blood centres: click their districts on the map, or pick them from the list")
+        _centres_and_create(workshop, outline, population, deaths, model=model, hospitals=hospitals)
+
+
+def _hospitals() -> tuple[Row, ...] | None:
+    """None while a file that was given cannot be used."""
+    name, label = "city-hospitals", "Hospitals (optional: with no list, each district gets one zone)"
+    if (upload := uploads.read_file(name, label, files.open_places, "CSV, Excel, or a map of points.")) is None:
+        return None if uploads.has_file(name) else ()
+    fields = {
+        column: field.label for column, field in HOSPITALS.tables["hospitals"].fields.items() if not field.optional
+    }
+    found = files.read_hospitals(upload, uploads.pick_columns(name, upload, "hospitals", fields, HOSPITALS.model))
+    if found.problems:
+        show_problems(found.problems[:5], "This list cannot be used yet.")
+        return None
+    st.caption(f"✓ {wording.counted(len(found.rows), 'hospital')}")
+    return found.rows
 
 
 def _figures(
@@ -70,7 +94,11 @@ def _figures(
 
 
 def _centres_and_create(
-    workshop: Workshop, outline: files.Outline, population: dict[str, float], deaths: dict[str, float] | None
+    workshop: Workshop,
+    outline: files.Outline,
+    population: dict[str, float],
+    deaths: dict[str, float] | None,
+    **model: Any,
 ) -> None:
     key, views = uploads.scope("city-map"), st.session_state.setdefault("views", {})
     hosts = [id_ for id_ in views.get(key, [max(population, key=population.__getitem__)]) if id_ in outline.names]
@@ -105,10 +133,17 @@ def _centres_and_create(
             )
         try:
             case = files.new_city(
-                name, outline, population, centres.to_dict("records"), deaths, currency=currency, per_dollar=rate
+                name,
+                outline,
+                population,
+                centres.to_dict("records"),
+                deaths,
+                currency=currency,
+                per_dollar=rate,
+                **model,
             )
         except CaseError as error:
-            show_problems(error.problems[:5], "The city cannot be created yet.", in_file=False)
+            show_problems(error.problems[:5], "The city cannot be created yet.", HOSPITALS)
             return
 
         def create() -> None:

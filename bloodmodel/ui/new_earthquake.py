@@ -11,7 +11,7 @@ from bloodmodel.hazard import earthquake
 from bloodmodel.hazard.shaking import VULNERABILITY, Vulnerability
 from bloodmodel.plan.options import OptionError
 from bloodmodel.ui.widgets import KEPT, choice, md, show_map
-from bloodmodel.ui.workshop import Workshop
+from bloodmodel.workspace.workshop import Workshop
 
 _EPICENTRE = "An epicentre"
 _SHADINGS = {
@@ -99,6 +99,8 @@ def new_earthquake(workshop: Workshop, case: Case) -> None:
         st.caption(
             "Intensity after Allen, Wald and Worden 2012; deaths after USGS PAGER, and a quarter of that "
             "by day. Availability is an assumption."
+            + " So is the damage to hospitals, centres and roads, which is filled in from it."
+            * bool(case.rows("hospitals"))
         )
     with right:
         measure = choice(st.selectbox, "Shade by", "quake_shading", _SHADINGS)

@@ -6,6 +6,7 @@ import streamlit as st
 
 from bloodmodel import wording
 from bloodmodel.analysis import site_alternatives
+from bloodmodel.case.catalogue import catalogue_of
 from bloodmodel.figures import maps
 from bloodmodel.plan.plan import Plan
 from bloodmodel.ui import questions
@@ -20,8 +21,8 @@ from bloodmodel.ui.widgets import (
     show_map,
     weightiest_scenario,
 )
-from bloodmodel.ui.workshop import Workshop
 from bloodmodel.workspace.edits import set_by_key
+from bloodmodel.workspace.workshop import Workshop
 
 _RULES = {"candidate": "Free", "required": "Require", "excluded": "Exclude", "existing": "Exists"}
 _HIDDEN = {"label_visibility": "collapsed"}
@@ -40,7 +41,7 @@ def plan_map(plan: Plan) -> str | None:
         scenario = (
             choice(st.selectbox, "Scenario", "map_scenario", names, weightiest_scenario(plan), **_HIDDEN) or None
         )
-        measures = {key: measure.name for key, measure in maps.MEASURES.items()}
+        measures = {key: measure.name for key, measure in maps.measures(plan).items()}
         measure = choice(st.selectbox, "Shade by", "measure", measures, **_HIDDEN)
     with st.container(horizontal=True, gap="medium"):
         period = period_choice(plan, disabled=scenario is None, **_HIDDEN)
@@ -85,7 +86,9 @@ def district_card(workshop: Workshop, plan: Plan, scenario: str | None) -> None:
     district = next(d for d in plan.case.districts if d.id == id_)
     with st.container(border=True):
         verdict = "**A facility opens here.**" if id_ in plan.open_sites else "**No facility here.**"
-        st.markdown(f"{verdict} One costs {md(wording.money(district.site_cost, plan.case))}.")
+        unit = catalogue_of(plan.case).field("districts.site_cost").unit_in(plan.case.currency)
+        cost = f"{verdict} One costs {wording.short(district.site_cost)} {md(unit)}."
+        st.markdown("**A facility exists here.**" if district.site == "existing" else cost)
         rules = {"options": list(_RULES), "format_func": _RULES.get, "required": True, **_HIDDEN}
         bound(st.segmented_control, "Its site", "site_rule", row["site"], set_rule, **rules)
         figures = maps.described(maps.district_figures(plan, scenario).loc[id_])

@@ -8,13 +8,14 @@ import pandas as pd
 import streamlit as st
 
 from bloodmodel import wording
+from bloodmodel.plan.decisions import DECLARATIONS
 from bloodmodel.plan.plan import GIVEN, Plan
 from bloodmodel.ui.frame import show_failure
 from bloodmodel.ui.widgets import md, table
-from bloodmodel.ui.workshop import Outcome, Workshop
+from bloodmodel.workspace.workshop import Outcome, Workshop
 
 # An analysis is many solves. One that is not proven by then is shown with the gap that it reached.
-SECONDS_A_SOLVE = 10
+SECONDS_A_SOLVE = 15
 _SCENARIOS_IN_THAT_TIME = 8
 
 
@@ -72,7 +73,8 @@ def site_verdict(row: Any, plan: Plan) -> str:
     action = "Closing it" if row.is_open else "Opening it"
     if row.plan is None:
         return f"{action} {'leaves no plan' if row.status == 'infeasible' else 'could not be tried'}. {row.note}"
-    most = wording.money(abs(row.extra_most), plan.case)
+    told = wording.story(plan)
+    most = told.amount(abs(row.extra_most), abs(row.extra_most))
     if row.near_tie:
         cost = f"is a near-tie: it adds at most {most}, and perhaps nothing"
     elif row.extra_least <= 0 <= row.extra_most:
@@ -80,7 +82,7 @@ def site_verdict(row: Any, plan: Plan) -> str:
     elif row.extra_most < 0:
         cost = f"saves at least {most}"
     else:
-        cost = f"adds between {wording.short(row.extra_least)} and {most} to the {wording.objective_name(plan)}"
+        cost = told.worse_by(row.plan, row.extra_least, row.extra_most)
     return f"{action} {cost}. The best such plan {row.switch}."
 
 
@@ -88,20 +90,18 @@ def variants_table(
     workshop: Workshop, name: str, rows: pd.DataFrame, labels: list[str], clicked: int | None, **columns: Any
 ) -> None:
     """The rows of a series of solves. One that is chosen here, or was `clicked` on a chart, can become a run."""
-    plans = rows["plan"].tolist()
+    plans, told = rows["plan"].tolist(), wording.STORIES[workshop.model]
+    figures = {told.price.label: rows[told.price.column], **columns, told.stock_name: rows["stock"]}
+    figures |= {one.label: rows[one.column] for one in DECLARATIONS[workshop.model].figures[1:]}
     frame = pd.DataFrame(
         {
             "Variant": labels,
-            "Expected cost": rows["cost"],
-            **columns,
+            **figures,
+            "Opens": [wording.story(plan).opens() if plan else "" for plan in plans],
             "Gap": [wording.gap_percent(plan.gap) if plan else "" for plan in plans],
-            "Facilities": [wording.district_names(plan.case, plan.open_sites) if plan else "" for plan in plans],
-            "Pre-stock": rows["stock"],
-            "Waiting": rows["waiting"],
-            "From outside": rows["outside"],
         }
     )
-    whole = ["Expected cost", *columns, "Pre-stock", "Waiting", "From outside"]
+    whole = list(figures)
     above = st.container()
     picked = table(frame, whole, key=f"{name}-rows", on_select="rerun", selection_mode="single-row", row_height=28)
     for label, note in zip(labels, rows["note"], strict=True):

@@ -6,13 +6,14 @@ import re
 import secrets
 import threading
 import time
+from pathlib import Path
 
 import streamlit as st
 
-from bloodmodel.bundle import CASE_VARIABLE
+from bloodmodel.bundle import CASE_VARIABLE, DEFAULT_CASE, WORKSHOP_CASE, shipped_cases
 from bloodmodel.files.loading import load
-from bloodmodel.ui.workshop import Workshop
 from bloodmodel.workspace.store import data_folder
+from bloodmodel.workspace.workshop import Workshop
 
 _COOKIE = "bloodmodel_workspace"
 _COOKIE_SECONDS = 400 * 24 * 3600  # the longest that browsers allow; each visit renews it
@@ -36,16 +37,22 @@ def remember_browser() -> None:
 
 def current_workshop() -> Workshop:
     """Each case that the app is started on has its own workspace. Raises CaseError if it cannot be read."""
-    source = os.environ.get(CASE_VARIABLE, "tehran")
-    name = hashlib.sha256(f"{_token()}/{source}".encode()).hexdigest()[:32]
+    source = os.environ.get(CASE_VARIABLE)
+    name = hashlib.sha256(f"{_token()}/{source or DEFAULT_CASE}".encode()).hexdigest()[:32]
     with _lock:
-        workshop = _open[name][0] if name in _open else Workshop(load(source), data_folder() / f"{name}.sqlite")
+        workshop = _open[name][0] if name in _open else _opened(source, data_folder() / f"{name}.sqlite")
         _open[name] = workshop, time.monotonic()
         for other, (idle, used) in list(_open.items()):
             if time.monotonic() - used > _IDLE_SECONDS and not idle.worker.job:
                 idle.worker.close()
                 del _open[other]
     return workshop
+
+
+def _opened(source: str | None, path: Path) -> Workshop:
+    """A shipped case that is asked for by name opens in its own model, whichever was in use last."""
+    case = load(source or WORKSHOP_CASE)
+    return Workshop(case, path, case.model if source in shipped_cases() else None)
 
 
 def close_all() -> None:

@@ -8,7 +8,7 @@ import streamlit as st
 
 from bloodmodel.report import briefing, results
 from bloodmodel.ui.widgets import choice
-from bloodmodel.ui.workshop import Workshop
+from bloodmodel.workspace.workshop import Workshop
 
 XLSX = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
 
@@ -28,7 +28,7 @@ def downloads(workshop: Workshop) -> None:
         if plan is None:
             st.caption("Solve first: only a plan that matches the inputs can be downloaded.")
         else:
-            others: dict[int, str] = {run.id: workshop.run_name(run.id) for run in workshop.runs if run.id != shown}
+            others = {id_: name for id_, name in workshop.comparable_runs().items() if id_ != shown}
             other = choice(st.selectbox, "Compare in the briefing with", "briefing_other", others | {0: "Nothing"})
             stem = file_stem(plan.case.name)
 

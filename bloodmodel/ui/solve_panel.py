@@ -6,9 +6,9 @@ import time
 import streamlit as st
 
 from bloodmodel import wording
-from bloodmodel.ui.jobs import Job
 from bloodmodel.ui.widgets import md
-from bloodmodel.ui.workshop import SOLVE, Workshop
+from bloodmodel.workspace.jobs import Job
+from bloodmodel.workspace.workshop import SOLVE, Workshop
 
 _POLL_SECONDS = 0.25
 

@@ -8,15 +8,15 @@ import streamlit as st
 from bloodmodel import wording
 from bloodmodel.case.problems import CaseError
 from bloodmodel.case.schema import Case
-from bloodmodel.figures import analysis_charts, style
+from bloodmodel.figures import analysis_charts
 from bloodmodel.hazard import earthquake, sampling
 from bloodmodel.hazard.stress import stress_test
-from bloodmodel.model.inputs import prepare
+from bloodmodel.model.build import prepare
 from bloodmodel.plan.options import OptionError
 from bloodmodel.ui.new_earthquake import vulnerability_choice
 from bloodmodel.ui.questions import ask
 from bloodmodel.ui.widgets import KEPT, chart, table
-from bloodmodel.ui.workshop import Workshop
+from bloodmodel.workspace.workshop import Workshop
 
 
 def stress(workshop: Workshop, case: Case) -> None:
@@ -95,7 +95,15 @@ def stress(workshop: Workshop, case: Case) -> None:
     test, scenarios = outcome.result, outcome.result.tested.table("scenarios")
     if outcome.details != how:
         st.caption("These results are for the earlier settings of the sample.")
-    titles = {"cost": f"Cost ({case.currency})", "waiting": "Units waiting", "outside": "Units from outside"}
+    figures = test.tested.figures
+    titles: dict[str, str] = {}
+    for one in figures:
+        titles |= (
+            {f"{one.column}_today": f"{one.label} today"}
+            if f"{one.column}_today" in scenarios and one is figures[1]
+            else {}
+        )
+        titles[one.column] = one.title(case.currency)
     cells = test.summary.assign(
         text=[
             f"{wording.short(r.value)}  ({wording.short(r.low)} to {wording.short(r.high)})"
@@ -106,15 +114,16 @@ def stress(workshop: Workshop, case: Case) -> None:
         columns=titles, index=str.capitalize
     )
     table(wide.rename_axis(f"Of {len(scenarios):,} earthquakes (95% confidence)").reset_index(), row_height=30)
-    for column, (figure, title), colour in zip(
-        st.columns(3), titles.items(), (style.NEUTRAL, style.WAITING, style.OUTSIDE), strict=True
-    ):
+    for column, one in zip(st.columns(3), figures, strict=True):
         with column:
-            chart(analysis_charts.spread_of(scenarios[figure], title, colour), f"spread-{figure}")
+            spread = analysis_charts.spread_of(
+                scenarios[one.column], titles[one.column], analysis_charts.colour_of(one)
+            )
+            chart(spread, f"spread-{one.column}")
     st.caption(
         f"The responses are proven to within {wording.gap_percent(test.tested.gap)}. The intervals "
         "cover the luck of "
-        "the draw, not the assumptions. Targets, stock losses and outside limits are left out."
+        "the draw, not the assumptions. The case's own targets and damage are left out."
     )
 
 

@@ -10,6 +10,7 @@ import pandas as pd
 import streamlit as st
 
 from bloodmodel import files, wording
+from bloodmodel.case.catalogue import PAPER
 from bloodmodel.case.cells import as_id, as_text, is_blank
 from bloodmodel.case.problems import CaseError
 from bloodmodel.case.schema import Case
@@ -106,10 +107,12 @@ def read_file(
     return None if isinstance(state["result"], CaseError) else state["result"]
 
 
-def pick_columns(name: str, upload: files.Upload, table_name: str, fields: Mapping[str, str]) -> files.Selection:
+def pick_columns(
+    name: str, upload: files.Upload, table_name: str, fields: Mapping[str, str], model: str = PAPER.model
+) -> files.Selection:
     """Which sheet, headings, columns and rows to read. `fields` gives the label of each field on offer."""
     key = f"{scope(name)}-{table_name}"
-    suggested = files.suggest_selection(upload, table_name)
+    suggested = files.suggest_selection(upload, table_name, model=model)
     with st.expander("Sheet, headings and rows", expanded=not suggested.columns):
         with st.container(horizontal=True):
             sheets = list(upload.sheets)
@@ -123,7 +126,7 @@ def pick_columns(name: str, upload: files.Upload, table_name: str, fields: Mappi
             )
             key, suggested, grid = (
                 f"{key}-{sheet}",
-                files.suggest_selection(upload, table_name, sheet),
+                files.suggest_selection(upload, table_name, sheet, model),
                 upload.grid(sheet),
             )
             header = st.number_input(
@@ -180,8 +183,15 @@ def pick_columns(name: str, upload: files.Upload, table_name: str, fields: Mappi
     if "id" in columns and columns.get("name") == columns["id"]:  # a misspelt name must not rename its row
         del columns["name"]
     filters = (files.Filter(column, value, cast(Any, test)),) if column and value else ()
+    fixed = {}
+    if "capacity" in fields and "capacity" not in columns:  # a map of hospitals seldom has their beds
+        help_ = "Leave it blank to keep the figures that the case has."
+        beds = st.number_input(
+            "The patients that each can transfuse", 0, None, None, key=f"{key}-beds", help=help_, width=260, **KEPT
+        )
+        fixed = {} if beds is None else {"capacity": beds}
     return files.Selection(
-        table_name, columns, sheet, header, depth, {}, filters, sum_rows, decimal, resolutions(name)
+        table_name, columns, sheet, header, depth, fixed, filters, sum_rows, decimal, resolutions(name), model
     )
 
 

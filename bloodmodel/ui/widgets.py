@@ -10,10 +10,10 @@ import plotly.graph_objects as go
 import streamlit as st
 
 from bloodmodel import wording
-from bloodmodel.analysis.inputs import field_label
-from bloodmodel.case.catalogue import SETTINGS, TABLES
+from bloodmodel.case.catalogue import Catalogue
 from bloodmodel.case.problems import Problem
 from bloodmodel.figures.deck import deck_of
+from bloodmodel.figures.panels import Panel
 from bloodmodel.figures.scene import Scene
 from bloodmodel.figures.symbols import legend_html
 from bloodmodel.plan.plan import Plan
@@ -70,8 +70,9 @@ def weightiest_scenario(plan: Plan) -> str:
 
 def period_choice(plan: Plan, **options: Any) -> int:
     names = {n: wording.period_name(plan.case, n) for n in range(1, len(plan.case.periods.hours) + 1)}
-    if len(names) > 2:
+    if len(names) > 4:
         return int(choice(st.selectbox, "Period", "period", names, width=140, **options))
+    names = {n: name if n == 1 else name.removeprefix("Hours ") for n, name in names.items()}
     return int(choice(st.segmented_control, "Period", "period", names, required=True, **options))
 
 
@@ -84,12 +85,38 @@ def chart(figure: go.Figure, key: str, **options: Any) -> Any:
 
 
 @lru_cache(maxsize=48)
-def _drawn(draw: Callable[..., go.Figure], *arguments: Any) -> go.Figure:
+def _drawn(draw: Callable[..., Any], *arguments: Any) -> Any:
     return draw(*arguments)
 
 
 def plan_chart(draw: Callable[..., go.Figure], plan: Plan, *arguments: Any) -> None:
-    chart(_drawn(draw, plan, *arguments), draw.__name__)
+    chart(_drawn(draw, plan, *arguments), "-".join([draw.__name__, *arguments[-1:]]))
+
+
+def show_panel(plan: Plan, panel: Panel) -> None:
+    heading(panel.title, md(panel.note) or None)
+    content = _drawn(panel.draw, plan, *panel.arguments)
+    if isinstance(content, go.Figure):
+        plan_chart(panel.draw, plan, *panel.arguments)
+    elif content.empty:
+        st.caption(panel.if_empty)
+    else:
+        table(
+            content, list(content.select_dtypes("number")), row_height=28, height=min(38 + 28 * len(content), 458)
+        )
+
+
+def show_rows(plan: Plan, rows: Iterable[Sequence[Panel]]) -> None:
+    for row in rows:
+        for column, panel in zip(st.columns(len(row), gap="medium"), row, strict=True):
+            with column:
+                show_panel(plan, panel)
+
+
+def show_tiles(tiles: Sequence[wording.Tile]) -> None:
+    for column, tile in zip(st.columns(len(tiles)), tiles, strict=True):
+        look: dict[str, Any] = {"delta_description": md(tile.detail) or None, "border": True, "height": "stretch"}
+        column.metric(md(tile.label), tile.value, help=md(tile.meaning) or None, **look)
 
 
 def show_map(
@@ -120,16 +147,20 @@ def table(frame: pd.DataFrame, whole: Sequence[str] = (), **options: Any) -> Any
     return st.dataframe(rounded, hide_index=True, column_config=config, placeholder="", **options)
 
 
-def _place(problem: Problem) -> str:
-    """In the words of the Inputs page, where the problem is in the case as entered."""
-    if spec := next((spec for spec in TABLES.values() if spec.file == problem.table), None):
+def _place(problem: Problem, catalogue: Catalogue) -> str:
+    """In the words of the Inputs page."""
+    if spec := next((spec for spec in catalogue.tables.values() if spec.file == problem.table), None):
         column = spec.fields[problem.column].label if problem.column in spec.fields else problem.column
         return ", ".join(filter(None, [spec.label, problem.key and f"row {problem.key}", column]))
-    return field_label(problem.column) if problem.column in SETTINGS else problem.place
+    return catalogue.label(problem.column) if problem.column in catalogue.settings else problem.place
 
 
-def show_problems(problems: Iterable[Problem], opening: str, in_file: bool = True) -> None:
-    lines = [f"- **{md(p.place if in_file else _place(p))}:** {md(p.message)} {md(p.remedy)}" for p in problems]
+def show_problems(problems: Iterable[Problem], opening: str, entered_in: Catalogue | None = None) -> None:
+    """With `entered_in`, they are in a case as entered, not in a file."""
+    lines = [
+        f"- **{md(_place(p, entered_in) if entered_in else p.place)}:** {md(p.message)} {md(p.remedy)}"
+        for p in problems
+    ]
     if len(lines) > _MOST_PROBLEMS:
         lines[_MOST_PROBLEMS:] = [f"- And {len(lines) - _MOST_PROBLEMS:,} more."]
     st.error("\n".join([opening, *lines]), icon=":material/error:")
@@ -138,7 +169,8 @@ def show_problems(problems: Iterable[Problem], opening: str, in_file: bool = Tru
 def tabs(key: str, contents: dict[str, Callable[..., None]], *arguments: Any) -> None:
     """Tabs of which only the open one is drawn. It is remembered across pages."""
     views = st.session_state.setdefault("views", {})
-    st.session_state[key] = st.session_state.get(key) or views.get(key, next(iter(contents)))
+    wanted = st.session_state.get(key) or views.get(key)
+    st.session_state[key] = wanted if wanted in contents else next(iter(contents))
     for tab, (name, draw) in zip(
         st.tabs(list(contents), key=key, on_change="rerun"), contents.items(), strict=True
     ):

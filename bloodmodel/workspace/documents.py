@@ -8,22 +8,25 @@ from typing import Any
 import numpy as np
 import shapely
 
-from bloodmodel.case.catalogue import SETTINGS, TABLES
+from bloodmodel.case.catalogue import CATALOGUES, PAPER
 from bloodmodel.case.draft import Draft
 from bloodmodel.case.schema import Case
 from bloodmodel.case.validate import validate
 from bloodmodel.lshaped.progress import Counts, Progress
 from bloodmodel.model.risk import Risk
-from bloodmodel.plan.checked import passed_audit
-from bloodmodel.plan.decisions import AXES, COMPONENTS, Decisions, Entries
+from bloodmodel.plan.audit import passed_audit
+from bloodmodel.plan.decisions import DECLARATIONS, Decisions, Entries
 from bloodmodel.plan.plan import STATUSES, Plan
-from bloodmodel.workspace.setup import SOLVER_DEFAULTS, SWITCHES, Setup
+from bloodmodel.plan.today import as_today
+from bloodmodel.workspace.setup import SOLVER_DEFAULTS, Setup
+from bloodmodel.workspace.switches import KINDS
 
 Document = dict[str, Any]
 
 
 def _draft_document(draft: Draft) -> Document:
     return {
+        "model": draft.model,
         "settings": draft.settings,
         "tables": draft.tables,
         "boundaries": draft.boundaries,
@@ -33,18 +36,19 @@ def _draft_document(draft: Draft) -> Document:
 
 def _draft(document: Document) -> Draft:
     """Fields and tables that the document lacks are blank: they were added after it was saved."""
-    settings = {path: document["settings"].get(path) for path in SETTINGS}
+    catalogue = CATALOGUES[document.get("model", PAPER.model)]  # format 1 knew no other
+    settings = {path: document["settings"].get(path) for path in catalogue.settings}
     settings = {path: tuple(value) if isinstance(value, list) else value for path, value in settings.items()}
     tables = {
         name: [{column: row.get(column) for column in spec.fields} for row in document["tables"].get(name, ())]
-        for name, spec in TABLES.items()
+        for name, spec in catalogue.tables.items()
     }
     cells = [*settings.values(), *(cell for rows in tables.values() for row in rows for cell in row.values())]
     if any(isinstance(cell, dict | list) for cell in cells):
         raise ValueError("not a case")
     _check_map(document["boundaries"], "id", "Polygon")
     _check_map(document["faults"], "name", "LineString")
-    return Draft(settings, tables, document["boundaries"], document["faults"])
+    return Draft(settings, tables, document["boundaries"], document["faults"], model=catalogue.model)
 
 
 @lru_cache(maxsize=8)
@@ -65,35 +69,49 @@ def setup_document(setup: Setup) -> Document:
 
 
 def read_setup(document: Document) -> Setup:
-    kinds: dict[str, Any] = {"turnout": float, "budget": float, "centre_lost": str, "likelier_fault": str}
     saved = document["what_ifs"]
-    what_ifs = {key: kinds.get(key, bool)(saved[key]) for key in ("turnout", *SWITCHES) if key in saved}
+    what_ifs = {key: kind(saved[key]) for key, kind in KINDS.items() if key in saved}
     solver = {key: type(usual)(document["solver"].get(key, usual)) for key, usual in SOLVER_DEFAULTS.items()}
     setup = Setup(_case(document["baseline"]), _draft(document["draft"]), what_ifs, solver)
+    if setup.draft.model != setup.baseline.model:
+        raise ValueError("not one case")
     setup.options()  # raises if they are out of range
     return setup
 
 
+def _entries_document(decisions: Decisions) -> Document:
+    return {name: [e.index.tolist(), e.value.tolist()] for name, e in decisions.entries.items()}
+
+
+def _decisions(case: Case, labels: Document, document: Document) -> Decisions:
+    declaration, entries = DECLARATIONS[case.model], {}
+    for name, decision in declaration.decisions.items():
+        index, value = document[name]
+        entries[name] = Entries(np.array(index, np.int32).reshape(-1, len(decision.axes)), np.array(value, float))
+    return Decisions(declaration, {axis: tuple(ids) for axis, ids in labels.items()}, entries)
+
+
 def plan_document(plan: Plan) -> Document:
-    entries = {name: [e.index.tolist(), e.value.tolist()] for name, e in plan.decisions.entries.items()}
+    components = [component.name for component in plan.decisions.declaration.components]
     # JSON has no infinity, so the history's figures go as text.
     history = [asdict(step) | {"objective": str(step.objective), "bound": str(step.bound)} for step in plan.history]
     return {name: getattr(plan, name) for name in ("status", "objective", "bound", "seconds", "method")} | {
         "case": _draft_document(Draft.of(plan.case)),
         "risk": asdict(plan.risk),
         "labels": plan.decisions.labels,
-        "decisions": entries,
-        "costs": dict(zip(COMPONENTS, plan.costs.T.tolist(), strict=True)),
+        "decisions": _entries_document(plan.decisions),
+        "today": plan.today and _entries_document(plan.today),
+        "costs": dict(zip(components, plan.costs.T.tolist(), strict=True)),
         "history": history,
     }
 
 
 def read_plan(document: Document) -> Plan:
-    entries = {}
-    for name, axes in AXES.items():
-        index, value = document["decisions"][name]
-        entries[name] = Entries(np.array(index, np.int32).reshape(-1, len(axes)), np.array(value, float))
-    decisions = Decisions({axis: tuple(labels) for axis, labels in document["labels"].items()}, entries)
+    case, today = _case(document["case"]), None
+    decisions = _decisions(case, document["labels"], document["decisions"])
+    if case_today := as_today(case):
+        today = _decisions(case, document["labels"], document["today"])
+        passed_audit(case_today, today, None)
     history = tuple(
         Progress(
             float(step["seconds"]),
@@ -106,8 +124,8 @@ def read_plan(document: Document) -> Plan:
         for step in document["history"]
     )
     objective, bound, seconds = (float(document[name]) for name in ("objective", "bound", "seconds"))
-    costs = np.array([document["costs"][name] for name in COMPONENTS], float).T
-    case, risk = _case(document["case"]), Risk(**{name: float(value) for name, value in document["risk"].items()})
+    costs = np.array([document["costs"][one.name] for one in decisions.declaration.components], float).T
+    risk = Risk(**{name: float(value) for name, value in document["risk"].items()})
     if (
         document["status"] not in STATUSES
         or not bound <= objective
@@ -127,5 +145,6 @@ def read_plan(document: Document) -> Plan:
         costs,
         history,
         (),
+        today,
     )
     return replace(plan, checks=passed_audit(case, decisions, plan.expected_cost))

@@ -3,16 +3,12 @@
 import json
 from typing import Any
 
-from bloodmodel.analysis.differences import Difference, row_key
-from bloodmodel.case.catalogue import TABLES
+from bloodmodel.analysis.differences import Difference
+from bloodmodel.case.catalogue import NAMED_TABLES, PLACES, tables_behind
 from bloodmodel.case.cells import as_text, is_blank
 from bloodmodel.case.draft import Draft, Row
 from bloodmodel.case.problems import CaseError, Problem, shown
 from bloodmodel.case.schema import PRODUCTS
-
-
-def has_own_ids(table: str) -> bool:
-    return table in ("districts", "centres", "scenarios", "blood_groups")
 
 
 def undo(draft: Draft, difference: Difference) -> None:
@@ -24,28 +20,28 @@ def undo(draft: Draft, difference: Difference) -> None:
 
 def set_by_key(draft: Draft, table: str, key: str, column: str, value: Any) -> None:
     """Does nothing if the row has gone."""
-    for row in draft.tables[table]:
-        if row_key(table, row) == key:
-            row[column] = value
+    if row := draft.catalogue.tables[table].by_label(draft.tables.get(table, ())).get(key):
+        row[column] = value
 
 
 def _references(draft: Draft, table: str, id_: str) -> list[tuple[str, Row, str]]:
     """Each cell that holds this id: its table, row and column."""
     cells = []
-    for name, spec in TABLES.items():
+    for name, spec in draft.catalogue.tables.items():
         for row in draft.tables.get(name, ()):
             cells += [
                 (name, row, at)
                 for at, target in spec.targets(row).items()
-                if target == table and row.get(at) == id_
+                if table in tables_behind(target) and row.get(at) == id_
             ]
     return cells
 
 
 def _new_id(draft: Draft, table: str, wanted: Any) -> str:
-    spec = TABLES[table]
+    spec = draft.catalogue.tables[table]
     id_ = "" if is_blank(wanted) else as_text(wanted)
-    if not id_ or any(row[spec.key[0]] == id_ for row in draft.tables[table]):
+    rivals = tables_behind(PLACES) if table in tables_behind(PLACES) else (table,)  # shelves name either by its id
+    if not id_ or any(row[spec.key[0]] == id_ for name in rivals for row in draft.tables.get(name, ())):
         message = f"{shown(id_)} is in use." if id_ else "An id cannot be blank."
         raise CaseError([Problem(spec.file, None, spec.key[0], message, "Enter one that no other row has.")])
     return id_
@@ -54,10 +50,14 @@ def _new_id(draft: Draft, table: str, wanted: Any) -> str:
 def set_cell(draft: Draft, table: str, position: int, column: str, value: Any) -> None:
     """A new id is carried into the rows that refer to it. Raises CaseError if it is blank or in use."""
     row, value = draft.tables[table][position], None if is_blank(value) else value
-    if has_own_ids(table) and column == TABLES[table].key[0] and value != row[column]:
+    if table in NAMED_TABLES and column == draft.catalogue.tables[table].key[0] and value != row[column]:
         old, value = row[column], _new_id(draft, table, value)
         for _, other, at in _references(draft, table, old):
             other[at] = value
+        if table == "blood_groups":
+            draft.settings |= {
+                path: value for path, group in draft.settings.items() if path.endswith("_group") and group == old
+            }
         if table == "districts" and draft.boundaries:
             document = json.loads(draft.boundaries)
             for feature in document["features"]:
@@ -69,13 +69,13 @@ def set_cell(draft: Draft, table: str, position: int, column: str, value: Any) -
 
 def add_like(draft: Draft, table: str, like: str, wanted_id: str) -> None:
     """Add a row, and the rows that it needs in other tables, as copies of those of `like`."""
-    column, id_ = TABLES[table].key[0], _new_id(draft, table, wanted_id)
+    column, id_ = draft.catalogue.tables[table].key[0], _new_id(draft, table, wanted_id)
     row = next((row for row in draft.tables[table] if row[column] == like), draft.tables[table][0])
     like = row[column]
     names = {name: id_ if name == "name" else None for name in ("name", "local_name") if name in row}
     draft.tables[table].append(row | {column: id_} | names)
     for name, other, at in _references(draft, table, like):
-        if name in ("impacts", "centre_impacts", "centre_demand", "compatibility"):
+        if at in draft.catalogue.tables[name].key and name != "road_distances":
             draft.tables[name].append(other | {at: id_})
     if table == "blood_groups":
         draft.tables["compatibility"] += [{"product": p, "donor": id_, "recipient": id_} for p in PRODUCTS]
@@ -86,7 +86,7 @@ def remove(draft: Draft, table: str, id_: str) -> None:
     orphans = set()
     for name, row, at in _references(draft, table, id_):
         row[at] = None
-        if at in TABLES[name].key:
+        if at in draft.catalogue.tables[name].key:
             orphans.add(id(row))
     draft.tables = {name: [row for row in rows if id(row) not in orphans] for name, rows in draft.tables.items()}
-    draft.tables[table] = [row for row in draft.tables[table] if row[TABLES[table].key[0]] != id_]
+    draft.tables[table] = [row for row in draft.tables[table] if row[draft.catalogue.tables[table].key[0]] != id_]

@@ -14,18 +14,8 @@ from bloodmodel.case.sources import with_edits_marked
 from bloodmodel.case.validate import validate
 from bloodmodel.model.risk import Risk
 from bloodmodel.plan.options import DEFAULT_GAP, OptionError, Options
+from bloodmodel.workspace import switches
 
-# The what-ifs that are switched on or off, and their names on screen.
-SWITCHES = {
-    "donors_halved": "Donors halved",
-    "fleet_doubled": "Fleet doubled",
-    "centre_lost": "A centre loses its stock",
-    "likelier_fault": "A fault twice as likely",
-    "blood_bank_practice": "Blood-bank practice",
-    "budget": "Budget cap",
-    "outside_tight": "Tight outside supply",
-    "outside_unlimited": "No outside limit",
-}
 SOLVER_DEFAULTS: dict[str, Any] = {
     "gap": DEFAULT_GAP,
     "time_limit": 120.0,
@@ -40,7 +30,7 @@ SOLVER_DEFAULTS: dict[str, Any] = {
 class Setup:
     baseline: Case
     draft: Draft
-    what_ifs: dict[str, Any] = field(default_factory=dict)  # a switch's argument, or True; and "turnout"
+    what_ifs: dict[str, Any] = field(default_factory=dict)  # a switch's argument, or True; "turnout" and "demand"
     solver: dict[str, Any] = field(default_factory=lambda: dict(SOLVER_DEFAULTS))
 
     @classmethod
@@ -55,18 +45,8 @@ class Setup:
         return with_edits_marked(validate(self.draft), self.baseline)
 
     def with_what_ifs(self, edited: Case) -> Case:
-        on = self.what_ifs
         try:
-            return what_if(
-                edited,
-                donors=on.get("turnout", 1.0) * (0.5 if "donors_halved" in on else 1),
-                fleet=2 if "fleet_doubled" in on else 1,
-                centre_lost=on.get("centre_lost"),
-                likelier_fault=on.get("likelier_fault"),
-                blood_bank_practice="blood_bank_practice" in on,
-                budget=on.get("budget"),
-                outside="tight" if "outside_tight" in on else "unlimited" if "outside_unlimited" in on else None,
-            )
+            return what_if(edited, **switches.arguments(self.what_ifs))
         except (CaseError, OptionError) as error:
             message = error.problems[0].message if isinstance(error, CaseError) else str(error)
             raise CaseError(
@@ -80,14 +60,7 @@ class Setup:
         )
 
     def what_if_names(self) -> list[str]:
-        on = self.what_ifs
-        names = [f"Donor turnout {on['turnout']:.0%}"] if "turnout" in on else []
-        own = {
-            "centre_lost": lambda centre: f"{centre} loses its stock",
-            "likelier_fault": lambda fault: f"{fault} twice as likely",
-            "budget": lambda budget: f"Budget {wording.short(budget)}",
-        }
-        return names + [own[key](on[key]) if key in own else name for key, name in SWITCHES.items() if key in on]
+        return switches.names(self.what_ifs)
 
     def description(self) -> str:
         """A name for a run of these inputs."""

@@ -16,13 +16,17 @@ from typing import Any
 import platformdirs
 
 from bloodmodel import wording
+from bloodmodel.case.catalogue import PAPER
 from bloodmodel.case.problems import CaseError
+from bloodmodel.case.schema import Case
 from bloodmodel.plan.audit import AuditError
 from bloodmodel.plan.plan import Plan
 from bloodmodel.workspace import documents
 from bloodmodel.workspace.setup import Setup
 
-FORMAT = 1  # of the database and of the downloaded file
+# Of the database and of the downloaded file. Format 2 adds the hospital model, and inputs that are set aside:
+# all that format 1 holds is read as it stands.
+FORMAT = 2
 MOST_UNPACKED = 200 * 2**20
 _KIND = "bloodmodel workspace"
 _SCHEMA = """
@@ -70,6 +74,10 @@ def key_of_inputs(fingerprint: str, risk_weight: float, risk_level: float) -> st
     return f"{fingerprint}/{risk_weight:g}/{risk_level:g}" if risk_weight else fingerprint
 
 
+def _aside_key(city: Case, model: str) -> str:
+    return f"aside/{city.place_key()}/{model}"
+
+
 def _packed(document: Any) -> bytes:
     return zlib.compress(json.dumps(document, allow_nan=False).encode(), 1)
 
@@ -102,9 +110,9 @@ class Store:
             version = database.execute("PRAGMA user_version").fetchone()[0]
             if version > FORMAT:
                 raise WorkspaceError("The saved workshop is from a newer release. Upgrade bloodmodel to open it.")
-            if version == 0:
-                for statement in (*_SCHEMA.split(";"), f"PRAGMA user_version = {FORMAT}"):
-                    database.execute(statement)
+            for statement in _SCHEMA.split(";") if version == 0 else ():
+                database.execute(statement)
+            database.execute(f"PRAGMA user_version = {FORMAT}")
 
     @contextmanager
     def _transaction(self) -> Iterator[sqlite3.Connection]:
@@ -135,9 +143,22 @@ class Store:
     def save_setup(self, setup: Setup) -> None:
         self.put("setup", documents.setup_document(setup))
 
+    def set_aside(self, setup: Setup, shown: int | None) -> None:
+        """Keep the inputs of one model of a city while the other is in use."""
+        aside = {"setup": documents.setup_document(setup), "shown": shown}
+        self.put(_aside_key(setup.baseline, setup.baseline.model), aside)
+
+    def aside(self, city: Case, model: str) -> tuple[Setup, int | None] | None:
+        with _reading("The saved workshop", "Open a downloaded copy instead."):
+            saved = self.get(_aside_key(city, model))
+            return (documents.read_setup(saved["setup"]), saved["shown"]) if saved else None
+
     def runs(self) -> list[Run]:
         rows = self._rows("SELECT id, name, created, summary FROM runs ORDER BY id")
-        return [Run(id_, name, created, json.loads(summary)) for id_, name, created, summary in rows]
+        return [
+            Run(id_, name, created, {"model": PAPER.model} | json.loads(summary))
+            for id_, name, created, summary in rows
+        ]
 
     def add_run(self, name: str, setup: Setup, plan: Plan) -> int:
         with self._transaction() as database:
@@ -169,6 +190,8 @@ class Store:
             for id_, name, created, setup, plan in rows
         ]
         document = {"kind": _KIND, "format": FORMAT, "setup": self.get("setup"), "runs": runs}
+        aside = self._rows("SELECT value FROM state WHERE key LIKE 'aside/%' ORDER BY key")
+        document["aside"] = [_unpacked(value)["setup"] for (value,) in aside]
         return gzip.compress(json.dumps(document).encode(), 6)
 
     def take_in(self, content: bytes) -> None:
@@ -187,6 +210,9 @@ class Store:
             setup = documents.read_setup(document["setup"])
             with self._transaction() as database:
                 state: dict[str, Any] = {"setup": documents.setup_document(setup), "shown": None}
+                for other in map(documents.read_setup, document.get("aside", ())):
+                    key = _aside_key(other.baseline, other.baseline.model)
+                    state[key] = {"setup": documents.setup_document(other), "shown": None}
                 for run in document["runs"]:
                     created = datetime.fromisoformat(run["created"]).isoformat(timespec="seconds")
                     parts = documents.read_setup(run["setup"]), documents.read_plan(run["plan"])
@@ -205,10 +231,11 @@ def _insert(database: sqlite3.Connection, name: str, created: str, setup: Setup,
         "status": plan.status,
         "method": plan.method,
         "cuts": setup.solver["cuts"],
-        "cost": plan.expected_cost,
+        "model": plan.case.model,
+        "cost": wording.story(plan).cost,
         "gap": plan.gap,
         "sites": plan.open_sites,
-        "stock": wording.total_prestock(plan),
+        "stock": wording.story(plan).stock,
     }
     row = (
         name,

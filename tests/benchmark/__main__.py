@@ -8,8 +8,6 @@ import sys
 import tempfile
 from statistics import geometric_mean, median
 
-from tests.benchmark.cases import TEHRAN_200
-
 
 def measure(method, case, limit=600):
     command = [sys.executable, "-m", "tests.benchmark.measure", method, case, str(limit)]
@@ -54,6 +52,20 @@ def workshop():
     print(f"First plan: at most {max(firsts):.1%} of the peer's time.")
 
 
+def hospitals():
+    """The plain formulation is not tried: on these cases it has the wider gap at any time."""
+    header("Case", "L-shaped (s)", "Peak memory (MB)", "HiGHS, stopped at 25 times that (s)", "Speed-up")
+    speed_ups = []
+    for case in ["tehran-hospitals", *(f"hospitals {seed}" for seed in range(1, 11))]:
+        ours = measure("l-shaped", case)
+        peer = measure("tight", case, 25 * ours["seconds"])
+        assert ours["bound"] <= peer["objective"] * (1 + 1e-9), case
+        speed_ups.append(min(peer["seconds"] / ours["seconds"], 25))
+        capped = "over " * (peer["gap"] > 0.001)
+        row(case, timed(ours), f"{ours['megabytes']:.0f}", timed(peer), f"{capped}{speed_ups[-1]:.1f}")
+    print(f"\nSpeed-up: geometric mean at least {geometric_mean(speed_ups):.1f}, least {min(speed_ups):.1f}.")
+
+
 def re_solve():
     header("Edit to Tehran", "Cold (s)", "Warm (s)")
     for name, (cold, warm) in measure("re-solves", "tehran")["times"].items():
@@ -65,7 +77,7 @@ def screen():
     if not shutil.which("chromium"):
         print("\nNo Chromium on the PATH: the screen is not measured.")
         return
-    from tests.browser import Planner, chromium, server
+    from tests.ui.browser import Planner, chromium, server
 
     clock = """async () => {
         const shown = () => document.querySelector('[data-testid=stMain]').innerText;
@@ -84,7 +96,11 @@ def screen():
         return times;
     }"""
     header("Click on Solve to", "Median (s)", "Range (s)")
-    with tempfile.TemporaryDirectory() as folder, server(folder) as app, chromium() as browser:
+    with (
+        tempfile.TemporaryDirectory() as folder,
+        server(folder, command=(sys.executable, "-m", "bloodmodel", "app", "tehran")) as app,
+        chromium() as browser,
+    ):
         planner, times = Planner(browser, app.url), []
         planner.wait_for_plan()
         planner.press("Main costs")
@@ -117,18 +133,17 @@ def scale():
         row(case, method, f"{result['seconds']:.1f}", gap, first, f"{result['megabytes']:.0f}")
         return result
 
-    if TEHRAN_200.is_dir():
-        cap = 11 * line("tehran-200", "l-shaped", 600)["seconds"]
-        for peer in ("plain", "tight"):
-            line("tehran-200", peer, cap)
-        for count in (200, 2000):
-            line(f"scenarios {count}", "l-shaped", 600)
+    cap = 11 * line("tehran-200", "l-shaped", 600)["seconds"]
+    for peer in ("plain", "tight"):
+        line("tehran-200", peer, cap)
+    for count in (200, 2000):
+        line(f"scenarios {count}", "l-shaped", 600)
     line("districts 220", "l-shaped", 120)
 
 
 def time_limit():
     header("Case", "Limit (s)", "Returned after (s)")
-    many = [("tehran-200", 5), ("scenarios 2000", 1), ("scenarios 2000", 40)] if TEHRAN_200.is_dir() else []
+    many = [("tehran-200", 5), ("scenarios 2000", 1), ("scenarios 2000", 40)]
     for case, limit in [("tehran", 0.3), *many, ("districts 220", 1), ("districts 220", 10)]:
         row(case, f"{limit:g}", timed(measure("l-shaped", case, limit)))
 
@@ -140,12 +155,13 @@ def peers():
         row(method, f"{result['seconds']:.2f}", f"{result['objective']:,.0f}")
 
 
-PARTS = {part.__name__.replace("_", "-"): part for part in (workshop, re_solve, screen, scale, time_limit, peers)}
+PARTS = {
+    part.__name__.replace("_", "-"): part
+    for part in (workshop, hospitals, re_solve, screen, scale, time_limit, peers)
+}
 
 if __name__ == "__main__":
     if set(sys.argv[1:]) - PARTS.keys():
         sys.exit(f"The parts are: {', '.join(PARTS)}")
-    if not TEHRAN_200.is_dir():
-        print("../shared/cases/tehran-200 is not beside this clone: the cases made from it are left out.")
     for part in sys.argv[1:] or PARTS:
         PARTS[part]()

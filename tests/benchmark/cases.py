@@ -6,7 +6,7 @@ import numpy as np
 
 from bloodmodel.case.change import change
 
-TEHRAN_200 = Path(__file__).resolve().parents[3] / "shared" / "cases" / "tehran-200"
+TEHRAN_200 = Path(__file__).resolve().parents[1] / "cases" / "tehran-200"
 
 
 def workshop_edit(tehran, seed):
@@ -26,6 +26,21 @@ def workshop_edit(tehran, seed):
         "prestock.cost": float(random.choice([60, 100, 150, 200, 300])),
     }
     return change(tehran, changes)
+
+
+def hospital_edit(tehran, seed):
+    """Another budget and testing time, likelier catastrophes, and uneven costs of sites."""
+    random = np.random.default_rng([seed, 2])
+    districts, centres, scenarios = (tehran.table(name) for name in ("districts", "centres", "scenarios"))
+    for places in (districts, centres):
+        places["site_cost"] = (places["site_cost"] * random.uniform(0.5, 1.5, len(places))).round(-2)
+    catastrophic = scenarios["id"].str.startswith(("rey", "floating"))
+    scenarios.loc[catastrophic, "probability"] *= random.choice([1, 2, 4, 8])
+    changes = {
+        "policy.budget": float(random.choice([0.5, 1, 1.5, 2, 3]) * 1e6),
+        "collection.release_hours": float(random.choice([6, 12, 18, 24, 36])),
+    }
+    return change(tehran, changes | {"districts": districts, "centres": centres, "scenarios": scenarios})
 
 
 def more_scenarios(sample, count, seed=0):

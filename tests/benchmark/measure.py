@@ -13,7 +13,7 @@ from bloodmodel.lshaped.clock import Clock
 from bloodmodel.lshaped.extensive import extensive_form
 from bloodmodel.lshaped.memory import Memory
 from bloodmodel.lshaped.progress import relative_gap
-from bloodmodel.model.inputs import prepare
+from bloodmodel.model.build import prepare
 from bloodmodel.model.matrices import compile_model
 from bloodmodel.plan.options import Options
 from bloodmodel.plan.solving import Watch, solve_watched
@@ -66,7 +66,16 @@ def mpi_sppy(case, limit):
     from bloodmodel.model.build import build
 
     started, inputs = time.perf_counter(), prepare(case)
-    by_scenario = ("deaths", "donors", "site_rate", "mobile_rate", "stock_surviving", "demand", "service")
+    by_scenario = (
+        "deaths",
+        "donors",
+        "site_rate",
+        "mobile_rate",
+        "intake_rate",
+        "stock_surviving",
+        "demand",
+        "service",
+    )
 
     def scenario(name):
         s = int(name[1:])
@@ -99,6 +108,10 @@ def case_named(name):
     kind, _, number = name.partition(" ")
     if kind == "edit":
         return cases.workshop_edit(load(), int(number))
+    if kind == "tehran-hospitals":
+        return load(kind)
+    if kind == "hospitals":
+        return cases.hospital_edit(load("tehran-hospitals"), int(number))
     if kind == "districts":
         return cases.finer_city(load(), int(number) // 22)
     if kind == "tehran":

@@ -1,0 +1,83 @@
+"""A two-stage problem as matrices, with nothing of blood in it.
+
+The problem is to minimise cost.x + sum_s probability[s] x Q_s(x), Q_s being the optimum of scenario s.
+"""
+
+from dataclasses import dataclass, replace
+from typing import Protocol, Self
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.sparse import csr_array
+
+Array = NDArray[np.float64]
+
+
+@dataclass(frozen=True)
+class Stage:
+    """min cost.v, with lower <= v <= upper and row_lower <= matrix.v <= row_upper"""
+
+    cost: Array
+    lower: Array
+    upper: Array
+    integer: NDArray[np.bool_]
+    matrix: csr_array
+    row_lower: Array
+    row_upper: Array
+
+    def allows(self, point: Array) -> bool:
+        rows = self.matrix @ point
+        return bool(((self.row_lower - 1e-9 <= rows) & (rows <= self.row_upper + 1e-9)).all())
+
+    def snapped(self, point: Array) -> Array:
+        """Within the bounds, and without a solver's noise on the integers."""
+        nearly_whole = self.integer & (abs(point - point.round()) <= 1e-6)
+        return np.where(nearly_whole, point.round(), point).clip(self.lower, self.upper) + 0.0
+
+    def holding_integers(self, point: Array) -> Self:
+        lower, upper = (np.where(self.integer, point.round(), bound) for bound in (self.lower, self.upper))
+        return replace(self, lower=lower, upper=upper)
+
+
+@dataclass(frozen=True)
+class SupplyNetwork:
+    """A structure that a scenario's rows imply, from which strong cuts follow. Columns count x, then y.
+
+    Each flow leaves a source and passes a gate. A source's flows sum to at most its supply, and a gate's
+    to at most its capacity times its count, an integer variable of either stage.
+    """
+
+    flow_column: NDArray[np.intp]
+    flow_source: NDArray[np.intp]
+    flow_gate: NDArray[np.intp]
+    supply: Array
+    count_column: NDArray[np.intp]
+    capacity: Array
+
+
+@dataclass(frozen=True)
+class Recourse(Stage):
+    """A second stage. Its rows are row_lower <= matrix.y + linking.x <= row_upper."""
+
+    linking: csr_array
+    # Hints, which change the time taken and not the optimum.
+    seldom_used: NDArray[np.bool_] | None = None  # continuous columns that mostly stay at a lower bound of 0
+    priority: Array | None = None  # integers with a higher one are branched on first
+    networks: tuple[SupplyNetwork, ...] = ()
+
+
+class Scenarios(Protocol):
+    def __len__(self) -> int: ...
+    def __getitem__(self, scenario: int, /) -> Recourse: ...
+
+
+@dataclass(frozen=True)
+class TwoStageProblem:
+    """First-stage variables have a finite lower bound, and its integers are binary. No scenario is unbounded."""
+
+    first: Stage
+    scenarios: Scenarios
+    probability: Array
+
+    def holding(self, x: Array) -> Self:
+        return replace(self, first=replace(self.first, lower=x, upper=x))

@@ -1,0 +1,1 @@
+"""What the hospital model adds to the shared families. h is a hospital, and v a supplier's load."""

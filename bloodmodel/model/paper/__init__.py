@@ -1,0 +1,1 @@
+"""What the paper's model adds to the shared families."""

@@ -1,0 +1,244 @@
+"""A plan of the hospital model, in words. Money is money and shortage is units: their sum is never told."""
+
+from typing import Any
+
+from bloodmodel.case.hospitals import HospitalCase
+from bloodmodel.case.schema import PRODUCTS
+from bloodmodel.plan.decisions import Figure
+from bloodmodel.plan.plan import Plan
+from bloodmodel.wording.telling import Story, Tile
+from bloodmodel.wording.words import (
+    counted,
+    district_names,
+    joined,
+    money,
+    more_or_fewer,
+    percent,
+    rounded,
+    share,
+    short,
+    whole,
+)
+
+PRODUCT_NAMES: dict[str, str] = dict(zip(PRODUCTS, ("Red cells", "Plasma", "Platelets"), strict=True))
+_URGENT = "Red cells for patients who cannot wait, or wait to be typed."
+_BEYOND = "Patients who need blood and find no hospital with room. More blood would not help them."
+
+
+class HospitalStory(Story):
+    name = "With hospitals"
+    in_a_line = "Hospitals start on their own shelves, testing takes time, and roads and provinces are late."
+    in_brief = """
+The model keeps the facilities, mobile units and collection of Salehi et al. (2021, *Advances in Industrial
+Engineering* 55(1)), and follows the blood on to the hospitals.
+
+- **Before the earthquake** it chooses facilities, backup centres, and a reserve above everyday stock, within a
+  yearly budget. What everyday use cannot rotate expires, and costs more.
+- **In each scenario** patients go to hospitals by a rule. Urgent ones take only untyped units, and cannot wait.
+  Donations are usable once tested, suppliers come after their lead time, and closed roads stop deliveries.
+- **It minimises** an objective: the yearly cost, plus the probability-weighted cost of the response and weights
+  on the need that is missed. That sum only ranks plans, and nobody pays it.
+"""
+    limits = (
+        "A year's spending is weighed against one earthquake, taken as certain. The budget and the weights on "
+        "shortage decide how much is bought.",
+        "Patients beyond the hospitals' capacity get no blood here, and are not counted as shortage.",
+        "The response knows the whole scenario from its first hour, so it saves group O for urgent patients to "
+        "come.",
+        "A typed patient gets only their own group from a hospital's shelf.",
+        "Time is counted in periods: a road that reopens within one brings all that can wait.",
+        "Only centres pay to hold stock, so they deliver before hospitals use their own shelves.",
+        "Centres are never cut off, and a damaged one still passes supplies on.",
+        "Staff, reagents and power count only through the available shares.",
+        "Need follows from deaths by a formula that may be several times too high. Try demand low and high.",
+        "Plans within the gap of each other count as equally good. They may differ in a site, or in where "
+        "plasma is.",
+    )
+    stock_name = "Red-cell reserve"
+    price = Figure("spent", "Cost a year", True)
+    aim = Figure("missed", "Urgent red cells missed")
+    case: HospitalCase
+
+    @property
+    def cost(self) -> float:
+        return self.plan.yearly_cost
+
+    def recommendation(self) -> str:
+        new, opens = self.new_sites, []
+        if new:
+            opens.append(f"{'a facility' if len(new) == 1 else 'facilities'} in {district_names(self.case, new)}")
+        if backups := self.backups:
+            opens.append(counted(len(backups), "backup centre") if len(backups) > 1 else "a backup centre")
+        totals = self.plan.table("reserve").groupby("product")["units"].sum()
+        kept = [f"{rounded(totals[p])} {PRODUCT_NAMES[p].lower()}" for p in PRODUCTS if totals[p] >= 0.5]
+        if not opens and not kept:
+            return "Add nothing to what the city has today."
+        build = f"Open {', and '.join(opens)}" if opens else "Open nothing new"
+        reserve = f"keep {joined(kept)} in reserve" if kept else "keep no reserve"
+        return f"{build}, and {reserve}, for {money(self.cost, self.case)} a year."
+
+    def finding(self) -> str:
+        scenarios = self.plan.table("scenarios")
+        worst = scenarios.loc[scenarios["missed_today"].idxmax()]
+        if max(worst["missed_today"], scenarios["missed"].max()) < 0.5:
+            return "No urgent red cells are missed in any of these earthquakes, even today."
+        today, planned = (self.plan.expected(name) for name in ("missed_today", "missed"))
+        return (
+            f"Urgent red cells missed: {rounded(today)} today and {rounded(planned)} with the plan, on average. "
+            f"In the worst, {worst['name']}: {rounded(worst['missed_today'])} and {rounded(worst['missed'])}."
+        )
+
+    def caution(self, scenario: str | None = None) -> str:
+        scenarios = self.plan.table("scenarios").set_index("scenario")
+        if scenario:
+            beyond = scenarios.loc[scenario, "beyond_capacity"]
+            told = (
+                f"{rounded(beyond)} more patients need blood and find no hospital with room. No blood plan "
+                "reaches them."
+            )
+            return told if beyond >= 0.5 else ""
+        if (overrun := scenarios[scenarios["beyond_capacity"] >= 0.5]).empty:
+            return ""
+        worst = overrun.loc[overrun["beyond_capacity"].idxmax()]
+        return (
+            f"In {len(overrun):,} of {counted(len(scenarios), 'earthquake')} the hospitals are full: in "
+            f"{worst['name']}, "
+            f"{rounded(worst['beyond_capacity'])} patients find no room. That is no shortage of blood, and more "
+            "blood "
+            "would not help them."
+        )
+
+    def _reserve_tile(self) -> Tile:
+        red_cells = self.plan.table("reserve").query("product == 'blood'")
+        # The centres issue what the hospitals use, so the two are not added.
+        daily_use = red_cells.groupby("kind")["daily_use"].sum().max()
+        parts = [f"{self.stock / daily_use:.1f} days"] if daily_use else []
+        parts.append(f"{percent(share(red_cells['group_o'].sum(), self.stock))} group O")
+        meaning = "Units above everyday stock, at centres and hospitals; and how many days of normal use that is."
+        return Tile(self.stock_name, whole(self.stock), meaning, " · ".join(parts) if self.stock >= 0.5 else "")
+
+    def _value_tile(self) -> Tile | None:
+        years, units = self.case.policy.return_period_years, self.case.products.blood.units_per_patient
+        if not years or not units:
+            return None
+        patients = (self.plan.expected("missed_today") - self.plan.expected("missed")) / units
+        meaning = (
+            f"For each more patient reached: {years:g} years of the plan's cost, over the "
+            f"{rounded(max(patients, 0))} "
+            f"more urgent patients reached in the average earthquake, at {units:g} red cells each. It is not "
+            "discounted, and counts no everyday benefit. A patient reached is not a life saved."
+        )
+        value = short(self.cost * years / patients) if patients >= 0.5 else "none reached"
+        return Tile(f"{self.case.currency} a patient reached", value, meaning, f"one earthquake in {years:g} years")
+
+    def tiles(self) -> list[Tile]:
+        plan, budget, scenarios = self.plan, self.case.policy.budget, self.plan.table("scenarios")
+        of_budget = "no budget is set" if budget is None else f"of a budget of {short(budget)}"
+        average = f"{_URGENT} The mean over all earthquakes, by their probabilities."
+        tiles = [
+            Tile(
+                f"Cost a year ({self.case.currency})",
+                short(self.cost),
+                "New facilities, backup centres and the reserve.",
+                of_budget,
+            ),
+            self._reserve_tile(),
+            Tile(
+                "Urgent red cells missed",
+                whole(plan.expected("missed")),
+                average,
+                f"on average; today {whole(plan.expected('missed_today'))}",
+            ),
+            self._value_tile(),
+            Tile(
+                "Patients with no bed",
+                whole(plan.expected("beyond_capacity")),
+                _BEYOND,
+                f"on average; up to {rounded(scenarios['beyond_capacity'].max())}",
+            ),
+        ]
+        return list(filter(None, tiles))
+
+    def key_figures(self) -> dict[str, Any]:
+        means = {
+            "Urgent red cells missed today, on average": "missed_today",
+            "Urgent red cells missed with the plan, on average": "missed",
+            "Other red cells never given with the plan, on average": "unmet",
+            "Patients beyond the hospitals' capacity, on average": "beyond_capacity",
+        }
+        return {self.stock_name: self.stock} | {
+            label: self.plan.expected(column) for label, column in means.items()
+        }
+
+    def response(self, scenario: str) -> str:
+        row = self.scenario(scenario)
+        need = (
+            f"Hospitals transfuse {rounded(row['patients'])} injured, and need {rounded(row['demand'])} red cells"
+        )
+        if row["missed"] + row["unmet"] < 0.5:
+            return f"{need}. All are given."
+        missed = (
+            f"{rounded(row['missed'])} urgent ones are missed"
+            if row["missed"] >= 0.5
+            else "No urgent one is missed"
+        )
+        return f"{need}. {missed}" + (
+            f", and {rounded(row['unmet'])} others are never given." if row["unmet"] >= 0.5 else "."
+        )
+
+    def response_tiles(self, scenario: str) -> list[Tile]:
+        row = self.scenario(scenario)
+        spent = "Mobile units, collection, handling and outside supply."
+        return [
+            Tile("Deaths", whole(row["deaths"]), "", f"{row['probability']:.1%} likely, if one strikes"),
+            Tile(
+                "Urgent red cells missed",
+                whole(row["missed"]),
+                _URGENT,
+                f"of {whole(row['urgent'])}; today {whole(row['missed_today'])}",
+            ),
+            Tile(
+                "Others never given",
+                whole(row["unmet"]),
+                "Red cells for patients who can wait, still unmet at the end.",
+                f"today {whole(row['unmet_today'])}",
+            ),
+            Tile(
+                "Patients with no bed", whole(row["beyond_capacity"]), _BEYOND, f"{whole(row['patients'])} have one"
+            ),
+            Tile(f"Response ({self.case.currency})", short(row["spending"]), spent, "spent after the earthquake"),
+        ]
+
+    def _shortage_of(self, plan: Plan, before: Plan) -> str:
+        missed, unmet = (plan.expected(name) - before.expected(name) for name in ("missed", "unmet"))
+        return (
+            f"misses {more_or_fewer(missed, 'urgent red cell')} on average, and leaves "
+            f"{more_or_fewer(unmet, 'other')} never given"
+        )
+
+    def _price_of(self, plan: Plan, before: Plan) -> str:
+        change = plan.yearly_cost - before.yearly_cost
+        if abs(change) <= 5e-4 * max(plan.yearly_cost, before.yearly_cost):
+            return "costs the same a year"
+        return f"costs {money(abs(change), self.case)} {'more' if change > 0 else 'less'} a year"
+
+    def against(self, before: Plan, within_gap: bool) -> str:
+        is_comparable = before.case.currency == self.case.currency
+        cost = (
+            f"It {self._price_of(self.plan, before)}."
+            if is_comparable
+            else "Their costs are in different currencies."
+        )
+        tie = (
+            " The two rank alike within the solver's gap, so this may be no real difference." if within_gap else ""
+        )
+        return f"{cost} It {self._shortage_of(self.plan, before)}.{tie}"
+
+    def amount(self, low: float, high: float) -> str:
+        least, most = (f"{100 * value / (self.plan.objective or 1):.2g}%" for value in (low, high))
+        return f"{most if least == most else f'{least} to {most}'} of the objective"
+
+    def worse_by(self, other: Plan, low: float, high: float) -> str:
+        return (
+            f"ranks worse: the plan then {self._price_of(other, self.plan)}, {self._shortage_of(other, self.plan)}"
+        )

@@ -1,0 +1,91 @@
+"""The process in which one workshop's solves run: `python -m bloodmodel.workspace.worker`.
+
+It stays warm between jobs, and ends with the app or after a long rest. Messages are pickled, as both ends of
+the pipes are this program; nothing pickled is ever stored or taken from a user.
+"""
+
+import os
+import pickle
+import queue
+import signal
+import sys
+import threading
+import time
+import traceback
+from collections.abc import Callable
+from typing import Any
+
+from bloodmodel.case.problems import CaseError
+from bloodmodel.lshaped.highs import SolverError
+from bloodmodel.lshaped.memory import Memory
+from bloodmodel.lshaped.progress import Progress
+from bloodmodel.plan.conflict import InfeasibleError
+from bloodmodel.plan.options import OptionError
+from bloodmodel.plan.solving import NoPlanError, Watch
+
+_REST_SECONDS = 30 * 60
+_SECONDS_BETWEEN_REPORTS = 0.1
+
+
+def main() -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl+C is for the app; its end closes the pipe
+    replies = os.fdopen(os.dup(sys.stdout.fileno()), "wb")
+    os.dup2(sys.stderr.fileno(), sys.stdout.fileno())  # stray prints must not reach the pipe
+    jobs: queue.Queue[Any] = queue.Queue()
+    threading.Thread(target=_listen, args=(jobs,), daemon=True).start()
+
+    def send(kind: str, content: Any) -> None:
+        replies.write(pickle.dumps((kind, content)))
+        replies.flush()
+
+    memory = Memory()
+    while True:
+        try:
+            function, arguments, options, cancel = jobs.get(timeout=_REST_SECONDS)
+        except queue.Empty:
+            os._exit(0)
+        is_solve = options.pop("is_solve", False)
+        watch = Watch(
+            on_progress=_throttled(lambda progress: send("progress", progress)),
+            on_plan=(lambda plan: send("plan", plan)) if is_solve else None,
+            on_step=lambda done, total: send("step", (done, total)),
+            cancel=cancel,
+            memory=memory if is_solve else None,
+        )
+        try:
+            send("done", function(*arguments, **options, watch=watch))
+        except (InfeasibleError, NoPlanError, CaseError, OptionError) as error:
+            send("failed", error)
+        except Exception as error:
+            traceback.print_exc()
+            memory = Memory()
+            unexpected = SolverError("The solver met an unexpected error; the terminal has the details. Try again.")
+            send("failed", error if isinstance(error, SolverError) else unexpected)
+
+
+def _listen(jobs: queue.Queue[Any]) -> None:
+    cancel = threading.Event()
+    try:
+        while True:
+            if (message := pickle.load(sys.stdin.buffer)) == "cancel":
+                cancel.set()
+            else:
+                jobs.put((*message, cancel := threading.Event()))
+    finally:
+        os._exit(0)
+
+
+def _throttled(report: Callable[[Progress], None]) -> Callable[[Progress], None]:
+    last = 0.0
+
+    def now_and_then(progress: Progress) -> None:
+        nonlocal last
+        if time.monotonic() - last >= _SECONDS_BETWEEN_REPORTS:
+            last = time.monotonic()
+            report(progress)
+
+    return now_and_then
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,275 @@
+"""Each page, through Streamlit's AppTest and a real worker."""
+
+import json
+
+import pytest
+from streamlit.testing.v1 import AppTest
+
+from bloodmodel import change, export
+from bloodmodel.case.catalogue import catalogue_of
+from bloodmodel.case.sources import source_of
+from bloodmodel.ui import input_tabs, session
+from bloodmodel.ui.frame import PAGES
+from bloodmodel.workspace import edits
+from tests.helpers import ROOT, random_case, village
+from tests.hospital_cases import clinic, random_hospital_case, two_earthquakes
+from tests.workspace.test_workspace import finished
+
+
+class App:
+    def __init__(self, script="app.py"):
+        self.tab = {}
+        self.test = AppTest.from_file(str(ROOT / script), default_timeout=60).run()
+        ((self.workshop, _),) = session._open.values()
+        self.wait()
+
+    def run(self):
+        self.test.run()
+        assert not self.test.exception
+        return self.test
+
+    def wait(self):
+        finished(self.workshop)
+        return self.run()
+
+    def go(self, page, **tab):
+        self.test.switch_page(f"pages/{page}.py")
+        self.tab = tab
+        return self.again()
+
+    def again(self):
+        for key, name in self.tab.items():
+            self.test.session_state[key] = name
+        return self.run()
+
+    def press(self, label):
+        next(button for button in self.test.button if button.label.startswith(label)).click()
+        self.again()
+        finished(self.workshop)
+        return self.again()
+
+    @property
+    def text(self):
+        kinds = ("subheader", "markdown", "caption", "info", "warning", "error")
+        return " ".join(element.value for kind in kinds for element in self.test.get(kind)).replace("\\", "")
+
+
+@pytest.fixture
+def open_app(tmp_path, monkeypatch):
+    def open_(case=None, script="app.py"):
+        if case:
+            export(case, tmp_path / "case")
+            monkeypatch.setenv("BLOODMODEL_CASE", str(tmp_path / "case"))
+        return App(script)
+
+    yield open_
+    session.close_all()
+
+
+def test_it_opens_on_tehrans_hospitals_with_no_click_and_switches_to_the_paper(open_app):
+    app = open_app()
+    assert "red cells" in app.test.subheader[0].value
+    assert "39,300 patients find no room" in app.text
+    assert [pill.options for pill in app.test.pills if pill.key == "what_ifs"] == [
+        [
+            *("Donors halved", "Fleet doubled", "A centre loses its stock", "Laboratory lost", "Provinces late"),
+            *("Roads closed longer", "Faster testing", "Slower testing", "A fault twice as likely"),
+        ]
+    ]
+    app.test.segmented_control("model").set_value("paper")
+    app.run()
+    app.wait()
+    assert "Open 4 permanent facilities" in app.text
+    assert "not an official estimate" in app.text
+    assert len(app.test.metric) == 5
+    assert (len(app.test.get("deck_gl_json_chart")), len(app.test.get("plotly_chart"))) == (1, 4)
+
+
+@pytest.mark.parametrize(
+    "case",
+    [
+        random_case(14),
+        change(village(), {"periods.hours": [72], "periods.demand_share": [1], "demand.transfused_share": 0}),
+        random_hospital_case(3),
+        change(clinic(), {"demand.transfused_share": 0, "suppliers": [], "shelves": [], "hospital_impacts": []}),
+    ],
+    ids=["three periods", "one period and no demand", "hospitals", "hospitals with no need, stock or suppliers"],
+)
+def test_every_page_draws_an_odd_case(open_app, case):
+    app = open_app(case)
+    words = ("Optimal", "on whose word", "itinerary", "kept as a run", "How sure", "Save this case", "The audit")
+    for page, expected in zip(PAGES, words, strict=True):
+        app.go(page)
+        assert expected in app.text
+
+
+def test_a_page_stands_alone(open_app):
+    assert "Why believe it?" in open_app(village(), "pages/method.py").text
+
+
+def test_an_edit_is_marked_survives_a_page_switch_and_can_be_reset(open_app):
+    app = open_app(village())
+    app.go("inputs", input_tab="Costs").number_input("input-prestock.cost").set_value(20)
+    assert "●" in app.again().number_input("input-prestock.cost").label
+    for page in ("plan", "response", "method"):
+        app.go(page)
+        assert "Out of date" in app.text
+    assert app.test.number_input("lever-prestock.cost").value == 20
+    app.press("Solve")
+    assert "Out of date" not in app.text
+    assert app.test.metric[0].value == "6,800"
+    app.go("inputs", input_tab="Costs")
+    assert app.press("Reset").number_input("input-prestock.cost").value == 70
+
+
+def test_a_bad_entry_is_named_and_kept_and_blocks_solving(open_app):
+    app = open_app(village())
+    app.go("inputs", input_tab="Operations").text_input("input-periods.hours").set_value("24, soon")
+    app.again().number_input("lever-prestock.cost").set_value(-1)
+    test = app.again()
+    assert "Pre-stock cost" in test.error[0].value
+    assert "Period length" in test.error[0].value
+    assert (test.text_input("input-periods.hours").value, test.button("solve").disabled) == ("24, soon", True)
+    for page in PAGES:
+        assert app.go(page).error
+
+
+def test_an_infeasible_case_and_scaled_probabilities_are_explained(open_app):
+    app = open_app(change(village(), {"products.blood.outside_limit": 10, ("scenarios", "mild", "probability"): 1}))
+    assert "Severe: at most 10 units of blood" in app.text
+    assert "sum to 1.5" in app.text
+
+
+@pytest.mark.parametrize("case", [village(), clinic()], ids=["paper", "hospitals"])
+def test_every_field_of_the_case_has_an_editor(open_app, monkeypatch, case):
+    columns, editor = set(), input_tabs.table_editor
+
+    def spy(workshop, table, shown=(), *rest, **options):
+        columns.update((table, column) for column in shown or catalogue.tables[table].fields)
+        editor(workshop, table, shown, *rest, **options)
+
+    monkeypatch.setattr(input_tabs, "table_editor", spy)
+    app, keys, catalogue = open_app(case), set(), catalogue_of(case)
+    for tab in [tab.label for tab in app.go("inputs").tabs]:
+        test = app.go("inputs", input_tab=tab)
+        keys |= {field.key for field in (*test.number_input, *test.text_input)}
+    impacts = [name for name in catalogue.tables if name.endswith("impacts")]
+    for name in impacts:
+        app.go("inputs", input_tab="Impacts").segmented_control("impact_table").set_value(name)
+        app.again()
+    assert {f"input-{path}" for path in catalogue.settings} <= keys
+    chosen_above_the_table = {("compatibility", "product"), *((name, "scenario") for name in impacts)}
+    assert columns | chosen_above_the_table == {
+        (name, column) for name, spec in catalogue.tables.items() for column in spec.fields
+    }
+
+
+def test_each_analysis_answers_and_is_withdrawn_when_the_inputs_change(open_app):
+    app = open_app(village())
+    for tab, button, answer in (
+        ("Bottlenecks", "Find the", "Severe: donors"),
+        ("Why these sites", "Try every", "Closing it adds"),
+        ("Sweep an input", "Sweep", "stock goes from 20"),
+        ("Data to collect", "Vary the", "Collect first"),
+        ("Budget", "Draw the", "load it as a run"),
+        ("Risk", "Weigh the", "load it as a run"),
+        ("Stress test", "Stress-test", "luck of the draw"),
+        ("Value of planning", "Work it", "No forecast can be worth more"),
+    ):
+        app.go("analysis", analysis_tab=tab)
+        app.press(button)
+        assert answer in app.text, tab
+    app.test.slider("turnout").set_value(50)
+    app.again()
+    assert "No forecast" not in app.text
+
+
+def test_each_analysis_of_the_hospital_model_answers_in_units(open_app):
+    app = open_app(two_earthquakes())
+    for tab, button, answer in (
+        ("Budget", "Draw the", "load it as a run"),
+        ("Bottlenecks", "Find the", "cut the other red cells never given by"),
+        ("Why these sites", "Try every", "leaves 20 more others never given"),
+        ("Sweep an input", "Sweep", "stock goes from"),
+        ("Data to collect", "Vary the", "Collect first"),
+        ("Risk", "Weigh the", "load it as a run"),
+        ("Stress test", "Stress-test", "luck of the draw"),
+        ("Value of planning", "Work it", "with a perfect forecast"),
+    ):
+        app.go("analysis", analysis_tab=tab)
+        if tab == "Stress test":
+            app.test.number_input("stress-count").set_value(20)
+        app.press(button)
+        assert answer in app.text, tab
+        assert "xpected cost" not in app.text, tab
+    app.go("compare", compare_tab="Test my plan")
+    app.press("Test this plan")
+    assert "less a year. It misses" in app.text
+
+
+def test_hospitals_come_from_a_map_of_points(open_app):
+    app = open_app(clinic())
+    point = {
+        "type": "Feature",
+        "properties": {"name": "Sina"},
+        "geometry": {"type": "Point", "coordinates": [0.01, 0]},
+    }
+    content = json.dumps({"type": "FeatureCollection", "features": [point]}).encode()
+    app.test.session_state["uploads"] = {"table": {"file": ("osm.geojson", content)}}
+    app.test.session_state["views"] = {"upload_table": "hospitals", "upload_mode": "add"}
+    test = app.go("data", data_tab="Upload a table")
+    next(field for field in test.number_input if field.key.endswith("-beds")).set_value(300)
+    app.again()
+    app.press("Apply")
+    assert [(h.name, h.lon, h.capacity) for h in app.workshop.case.hospitals[1:]] == [("Sina", 0.01, 300)]
+
+
+def test_a_click_on_a_page_drawn_before_another_tab_changed_the_inputs(open_app):
+    app = open_app(village())
+    app.go("analysis", analysis_tab="Sweep an input")
+    with app.workshop.editing() as setup:
+        edits.remove(setup.draft, "scenarios", "mild")
+    app.test.number_input("lever-scenarios-severe").set_value(100)
+    app.press("Sweep")
+    assert [row.probability for row in app.workshop.case.scenarios] == [1]
+    assert "have changed since" in app.text
+
+
+def test_testing_a_plan_keeping_it_and_restoring_a_run(open_app):
+    app = open_app(village())
+    app.go("compare", compare_tab="Test my plan")
+    app.press("Test this plan")
+    assert "rises by 1,800 USD" in app.text
+    app.press("Keep it")
+    app.go("compare", compare_tab="All runs")
+    app.press("Restore")
+    app.go("plan")
+    assert "not an optimum" in app.text
+    app.press("Solve")
+    assert "Optimal" in app.text
+
+
+def test_an_uploaded_table_is_previewed_and_applied_and_a_bad_one_changes_nothing(open_app):
+    app = open_app(village())
+    app.test.session_state["uploads"] = {"table": {"file": ("a.csv", b"")}}
+    app.go("data", data_tab="Upload a table")
+    assert "The file is empty" in app.text
+    app.test.session_state["uploads"] = {
+        "table": {"file": ("a.csv", b"Survey\n\nName;Donation capacity\nAy;1.200,5\n")}
+    }
+    app.again().selectbox("table-0-is-Ay").set_value("A")
+    assert app.again().dataframe[-1].value.to_numpy().tolist() == [
+        ["Districts", "A", "Donation capacity", "150", "1,200.5"]
+    ]
+    assert not app.workshop.is_out_of_date
+    app.press("Apply 1 change")
+    assert (app.workshop.case.districts[0].donation_capacity, app.workshop.is_out_of_date) == (1200.5, True)
+
+
+def test_a_new_earthquake_becomes_a_scenario(open_app):
+    app = open_app(village())
+    app.go("data", data_tab="New earthquake").number_input("quake-total").set_value(77)
+    app.again()
+    app.press("Add this scenario")
+    assert (app.workshop.case.impacts[-1].deaths, app.workshop.is_out_of_date) == (77, True)
+    assert source_of(app.workshop.case, "impacts.deaths").status == "derived"
