@@ -1,5 +1,5 @@
 """The dashboard: `bloodmodel app`, or `streamlit run app.py`."""
 
-from bloodmodel.ui.frame import navigation
+from bloodmodel.ui.shell.frame import navigation
 
 navigation().run()

@@ -2,10 +2,10 @@
 
 import streamlit as st
 
-from bloodmodel.ui import analyses
-from bloodmodel.ui.frame import open_page
-from bloodmodel.ui.stress import stress
-from bloodmodel.ui.widgets import tabs
+from bloodmodel.ui.analysis import tabs as analyses
+from bloodmodel.ui.analysis.stress import stress
+from bloodmodel.ui.parts.widgets import tabs
+from bloodmodel.ui.shell.frame import open_page
 
 workshop = open_page("Analysis")
 st.subheader("How sure are we, and what would more money buy?", anchor=False)

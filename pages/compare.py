@@ -1,9 +1,9 @@
 """What did our change do?"""
 
-from bloodmodel.ui import comparing
-from bloodmodel.ui.frame import open_page
-from bloodmodel.ui.own_plan import test_my_plan
-from bloodmodel.ui.widgets import tabs
+from bloodmodel.ui.compare import runs as comparing
+from bloodmodel.ui.compare.own_plan import test_my_plan
+from bloodmodel.ui.parts.widgets import tabs
+from bloodmodel.ui.shell.frame import open_page
 
 workshop = open_page("Compare")
 tabs(

@@ -5,11 +5,11 @@ from collections.abc import Callable
 import streamlit as st
 
 from bloodmodel.case.schema import Case
-from bloodmodel.ui import data_tabs
-from bloodmodel.ui.frame import open_page
-from bloodmodel.ui.new_city import new_city
-from bloodmodel.ui.new_earthquake import new_earthquake
-from bloodmodel.ui.widgets import tabs
+from bloodmodel.ui.data import tabs as data_tabs
+from bloodmodel.ui.data.new_city import new_city
+from bloodmodel.ui.data.new_earthquake import new_earthquake
+from bloodmodel.ui.parts.widgets import tabs
+from bloodmodel.ui.shell.frame import open_page
 from bloodmodel.workspace.workshop import Workshop
 
 

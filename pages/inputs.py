@@ -2,9 +2,9 @@
 
 import streamlit as st
 
-from bloodmodel.ui import input_tabs
-from bloodmodel.ui.frame import open_page
-from bloodmodel.ui.widgets import tabs
+from bloodmodel.ui.inputs import tabs as input_tabs
+from bloodmodel.ui.parts.widgets import tabs
+from bloodmodel.ui.shell.frame import open_page
 
 workshop = open_page("Inputs")
 with st.container(horizontal=True, vertical_alignment="center"):

@@ -4,8 +4,8 @@ import streamlit as st
 
 from bloodmodel import wording
 from bloodmodel.figures import charts
-from bloodmodel.ui.frame import open_page, shown_plan
-from bloodmodel.ui.widgets import heading, md, plan_chart, table
+from bloodmodel.ui.parts.widgets import heading, md, plan_chart, table
+from bloodmodel.ui.shell.frame import open_page, shown_plan
 
 METHOD = """
 The **L-shaped method** proposes sites and stock, and each scenario answers with a cut: an *optimality cut* says

@@ -5,9 +5,9 @@ import streamlit as st
 from bloodmodel import wording
 from bloodmodel.figures.charts import MOST_SCENARIOS
 from bloodmodel.figures.panels import panels
-from bloodmodel.ui.frame import open_page, shown_plan
-from bloodmodel.ui.plan_map import district_card, plan_map
-from bloodmodel.ui.widgets import md, show_panel, show_rows, show_tiles
+from bloodmodel.ui.parts.widgets import md, show_panel, show_rows, show_tiles
+from bloodmodel.ui.plan.map_view import district_card, plan_map
+from bloodmodel.ui.shell.frame import open_page, shown_plan
 
 workshop = open_page("Plan")
 plan = shown_plan(workshop)

@@ -5,9 +5,9 @@ import streamlit as st
 from bloodmodel import wording
 from bloodmodel.figures import maps
 from bloodmodel.figures.panels import panels
-from bloodmodel.ui import widgets
-from bloodmodel.ui.frame import open_page, shown_plan
-from bloodmodel.ui.widgets import choice, md
+from bloodmodel.ui.parts import widgets
+from bloodmodel.ui.parts.widgets import choice, md
+from bloodmodel.ui.shell.frame import open_page, shown_plan
 
 plan = shown_plan(open_page("Response"))
 told, views = wording.story(plan), panels(plan)

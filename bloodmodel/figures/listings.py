@@ -87,7 +87,8 @@ def reserve(plan: Plan) -> pd.DataFrame:
 def reserve_by_group(plan: Plan) -> pd.DataFrame:
     """Of the centres. Groups that suit the same patients are told as one: the split between them is a tie."""
     case, rows = plan.case, []
-    names, suits = {centre.id: centre.name for centre in case.centres}, defaultdict(set)
+    names = {centre.id: centre.name for centre in case.centres}
+    suits: dict[tuple[str, str], set[str]] = defaultdict(set)
     for pair in case.compatibility:
         suits[pair.product, pair.donor].add(pair.recipient)
     for id_, products in plan.commitment.reserve.items():

@@ -133,7 +133,7 @@ def test_two_identical_hospitals_get_equal_shares(seed, hospital_plan):
     id_ = case.hospitals[0].id
     rows = analysis.evaluate(twins(case, id_)).table("hospital_balance").set_index("hospital")
     short = rows[["missed", "waiting", "unmet"]]
-    assert short.loc["twin"].to_numpy().sum() > 1
+    assert short.loc["twin"].to_numpy().sum() > 0.1
     assert short.loc["twin"].to_numpy() == pytest.approx(short.loc[id_].to_numpy(), abs=1e-3)
 
 

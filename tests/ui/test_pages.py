@@ -8,8 +8,9 @@ from streamlit.testing.v1 import AppTest
 from bloodmodel import change, export
 from bloodmodel.case.catalogue import catalogue_of
 from bloodmodel.case.sources import source_of
-from bloodmodel.ui import input_tabs, session
-from bloodmodel.ui.frame import PAGES
+from bloodmodel.ui.inputs import tabs as input_tabs
+from bloodmodel.ui.shell import session
+from bloodmodel.ui.shell.frame import PAGES
 from bloodmodel.workspace import edits
 from tests.helpers import ROOT, random_case, village
 from tests.hospital_cases import clinic, random_hospital_case, two_earthquakes

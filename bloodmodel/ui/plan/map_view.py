@@ -9,8 +9,8 @@ from bloodmodel.analysis import site_alternatives
 from bloodmodel.case.catalogue import catalogue_of
 from bloodmodel.figures import maps
 from bloodmodel.plan.plan import Plan
-from bloodmodel.ui import questions
-from bloodmodel.ui.widgets import (
+from bloodmodel.ui.parts import questions
+from bloodmodel.ui.parts.widgets import (
     bound,
     choice,
     map_key,

@@ -12,9 +12,9 @@ from bloodmodel.analysis.evaluate import ready_plans
 from bloodmodel.case.schema import PRODUCTS, Case
 from bloodmodel.plan.commitment import Amount, Commitment
 from bloodmodel.plan.plan import Plan
-from bloodmodel.ui.comparing import show_comparison
-from bloodmodel.ui.questions import ask
-from bloodmodel.ui.widgets import KEPT, choice, md
+from bloodmodel.ui.compare.runs import show_comparison
+from bloodmodel.ui.parts.questions import ask
+from bloodmodel.ui.parts.widgets import KEPT, choice, md
 from bloodmodel.wording.hospitals import PRODUCT_NAMES
 from bloodmodel.workspace.workshop import Workshop
 

@@ -16,7 +16,7 @@ from bloodmodel.case.draft import Row
 from bloodmodel.case.problems import CaseError
 from bloodmodel.case.sources import source_of
 from bloodmodel.report.assumptions import status_of
-from bloodmodel.ui.widgets import bound, md
+from bloodmodel.ui.parts.widgets import bound, md
 from bloodmodel.workspace import edits
 from bloodmodel.workspace.workshop import Workshop
 

@@ -7,7 +7,7 @@ from typing import Any
 import streamlit as st
 
 from bloodmodel.report import briefing, results
-from bloodmodel.ui.widgets import choice
+from bloodmodel.ui.parts.widgets import choice
 from bloodmodel.workspace.workshop import Workshop
 
 XLSX = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"

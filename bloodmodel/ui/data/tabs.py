@@ -15,9 +15,9 @@ from bloodmodel.case.problems import CaseError
 from bloodmodel.case.schema import Case
 from bloodmodel.figures.scene import base_scene
 from bloodmodel.files.loading import load
-from bloodmodel.ui import uploads
-from bloodmodel.ui.sharing import XLSX, download, file_stem
-from bloodmodel.ui.widgets import KEPT, choice, heading, md, show_map, show_problems, table
+from bloodmodel.ui.data import uploads
+from bloodmodel.ui.parts.widgets import KEPT, choice, heading, md, show_map, show_problems, table
+from bloodmodel.ui.shell.sharing import XLSX, download, file_stem
 from bloodmodel.workspace.store import WorkspaceError
 from bloodmodel.workspace.workshop import Workshop
 

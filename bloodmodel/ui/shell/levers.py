@@ -11,8 +11,8 @@ from bloodmodel.analysis.what_if import major_faults
 from bloodmodel.case.draft import Draft
 from bloodmodel.figures.charts import MOST_SCENARIOS
 from bloodmodel.plan.options import CUTS, METHODS
-from bloodmodel.ui.editors import CHANGED, number_field, setting_field
-from bloodmodel.ui.widgets import bound, md
+from bloodmodel.ui.inputs.grids import CHANGED, number_field, setting_field
+from bloodmodel.ui.parts.widgets import bound, md
 from bloodmodel.workspace.edits import set_by_key
 from bloodmodel.workspace.switches import SWITCHES
 from bloodmodel.workspace.workshop import Workshop

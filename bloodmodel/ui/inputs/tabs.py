@@ -10,8 +10,8 @@ from bloodmodel.case.catalogue import Catalogue
 from bloodmodel.case.draft import Draft
 from bloodmodel.case.schema import PRODUCTS
 from bloodmodel.report.assumptions import assumptions
-from bloodmodel.ui.editors import row_tools, setting_field, table_editor
-from bloodmodel.ui.widgets import choice, heading, md, table
+from bloodmodel.ui.inputs.grids import row_tools, setting_field, table_editor
+from bloodmodel.ui.parts.widgets import choice, heading, md, table
 from bloodmodel.workspace import edits
 from bloodmodel.workspace.workshop import Workshop
 

@@ -6,7 +6,7 @@ import time
 import streamlit as st
 
 from bloodmodel import wording
-from bloodmodel.ui.widgets import md
+from bloodmodel.ui.parts.widgets import md
 from bloodmodel.workspace.jobs import Job
 from bloodmodel.workspace.workshop import SOLVE, Workshop
 

@@ -12,11 +12,11 @@ from bloodmodel.figures.symbols import LEGEND_CSS, icon
 from bloodmodel.plan.conflict import InfeasibleError
 from bloodmodel.plan.plan import Plan
 from bloodmodel.plan.solving import NoPlanError
-from bloodmodel.ui.levers import levers, model_switch
-from bloodmodel.ui.session import current_workshop, remember_browser
-from bloodmodel.ui.sharing import downloads
-from bloodmodel.ui.solve_panel import solve_panel
-from bloodmodel.ui.widgets import md, show_problems
+from bloodmodel.ui.parts.widgets import md, show_problems
+from bloodmodel.ui.shell.levers import levers, model_switch
+from bloodmodel.ui.shell.session import current_workshop, remember_browser
+from bloodmodel.ui.shell.sharing import downloads
+from bloodmodel.ui.shell.toolbar import solve_panel
 from bloodmodel.workspace.workshop import SOLVE, Workshop
 
 PAGES = ("plan", "inputs", "response", "compare", "analysis", "data", "method")

@@ -10,7 +10,7 @@ from bloodmodel.figures.scene import Marker, base_scene
 from bloodmodel.hazard import earthquake
 from bloodmodel.hazard.shaking import VULNERABILITY, Vulnerability
 from bloodmodel.plan.options import OptionError
-from bloodmodel.ui.widgets import KEPT, choice, md, show_map
+from bloodmodel.ui.parts.widgets import KEPT, choice, md, show_map
 from bloodmodel.workspace.workshop import Workshop
 
 _EPICENTRE = "An epicentre"

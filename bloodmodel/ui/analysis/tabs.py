@@ -12,8 +12,8 @@ from bloodmodel.analysis.inputs import NumericInput, numeric_fields
 from bloodmodel.case.catalogue import HOSPITALS, PAPER, catalogue_of
 from bloodmodel.case.schema import Case
 from bloodmodel.figures import analysis_charts
-from bloodmodel.ui.questions import ask, clicked_point, site_verdict, variants_table
-from bloodmodel.ui.widgets import chart, choice, md, table
+from bloodmodel.ui.parts.questions import ask, clicked_point, site_verdict, variants_table
+from bloodmodel.ui.parts.widgets import chart, choice, md, table
 from bloodmodel.workspace.workshop import Workshop
 
 _CLICKABLE: dict[str, Any] = {"on_select": "rerun", "selection_mode": "points"}

@@ -14,7 +14,7 @@ from bloodmodel.case.catalogue import PAPER
 from bloodmodel.case.cells import as_id, as_text, is_blank
 from bloodmodel.case.problems import CaseError
 from bloodmodel.case.schema import Case
-from bloodmodel.ui.widgets import KEPT, bound, md, show_problems, table
+from bloodmodel.ui.parts.widgets import KEPT, bound, md, show_problems, table
 
 T = TypeVar("T")
 File = tuple[str, bytes]

@@ -13,9 +13,9 @@ from bloodmodel.hazard import earthquake, sampling
 from bloodmodel.hazard.stress import stress_test
 from bloodmodel.model.build import prepare
 from bloodmodel.plan.options import OptionError
-from bloodmodel.ui.new_earthquake import vulnerability_choice
-from bloodmodel.ui.questions import ask
-from bloodmodel.ui.widgets import KEPT, chart, table
+from bloodmodel.ui.data.new_earthquake import vulnerability_choice
+from bloodmodel.ui.parts.questions import ask
+from bloodmodel.ui.parts.widgets import KEPT, chart, table
 from bloodmodel.workspace.workshop import Workshop
 
 

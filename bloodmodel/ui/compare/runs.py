@@ -10,7 +10,7 @@ from bloodmodel import wording
 from bloodmodel.analysis import compare
 from bloodmodel.figures import analysis_charts, maps
 from bloodmodel.plan.plan import GIVEN, Plan
-from bloodmodel.ui.widgets import bound, chart, choice, heading, md, show_map, table
+from bloodmodel.ui.parts.widgets import bound, chart, choice, heading, md, show_map, table
 from bloodmodel.workspace.store import WorkspaceError
 from bloodmodel.workspace.workshop import Workshop
 

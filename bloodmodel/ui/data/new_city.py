@@ -11,9 +11,9 @@ from bloodmodel.case.catalogue import CATALOGUES, HOSPITALS
 from bloodmodel.case.draft import Row
 from bloodmodel.case.problems import CaseError
 from bloodmodel.figures.scene import base_scene
-from bloodmodel.ui import uploads
-from bloodmodel.ui.data_tabs import done
-from bloodmodel.ui.widgets import KEPT, bound, choice, map_key, md, picked_district, show_map, show_problems
+from bloodmodel.ui.data import uploads
+from bloodmodel.ui.data.tabs import done
+from bloodmodel.ui.parts.widgets import KEPT, bound, choice, map_key, md, picked_district, show_map, show_problems
 from bloodmodel.workspace.workshop import Workshop
 
 _UPLOADS = ("city-map", "city-population", "city-deaths", "city-hospitals")

@@ -10,8 +10,8 @@ import streamlit as st
 from bloodmodel import wording
 from bloodmodel.plan.decisions import DECLARATIONS
 from bloodmodel.plan.plan import GIVEN, Plan
-from bloodmodel.ui.frame import show_failure
-from bloodmodel.ui.widgets import md, table
+from bloodmodel.ui.parts.widgets import md, table
+from bloodmodel.ui.shell.frame import show_failure
 from bloodmodel.workspace.workshop import Outcome, Workshop
 
 # An analysis is many solves. One that is not proven by then is shown with the gap that it reached.
