@@ -103,6 +103,11 @@ class Face:
             is_settled = (abs(duals) > _PRICED) | (values[levels][own] <= _PRICED)
             pending = pending[~is_settled] if is_settled.any() else pending[:0]
 
+    def minimise(self, cost: Array) -> None:
+        if len(self.free):
+            self._set_costs(np.arange(len(self.free)), cost[self.free])
+            self._solve()
+
     def cheapest(self, cost: Array, rows: sparse.csr_array, new: sparse.csr_array, new_cost: Array) -> Array | None:
         """Add columns v >= 0 with rows.point + new.v = 0, and minimise. Returns v."""
         self._set_costs(np.arange(len(self.free)), cost[self.free])

@@ -80,4 +80,9 @@ class TwoStageProblem:
     probability: Array
 
     def holding(self, x: Array) -> Self:
-        return replace(self, first=replace(self.first, lower=x, upper=x))
+        """A solver's own x may be over a limit by its tolerance, and must still be allowed."""
+        rows, most = self.first.matrix @ x, self.first.row_upper
+        is_just_over = (most < rows) & (rows <= most + 1e-6 + 1e-8 * abs(most))
+        return replace(
+            self, first=replace(self.first, lower=x, upper=x, row_upper=np.where(is_just_over, rows + 1e-7, most))
+        )

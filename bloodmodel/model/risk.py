@@ -17,6 +17,11 @@ class Risk:
     weight: float = 0.0
     level: float = 0.9
 
+    @classmethod
+    def off_by(cls, factor: float) -> "Risk":
+        """The worst expected cost, if each probability may be wrong by this factor either way."""
+        return cls(1 - 1 / factor, factor / (factor + 1)) if factor > 1 else cls()
+
     def tail_cost(self, costs: Array, probability: Array) -> float:
         """CVaR: the mean cost over the worst (1 - level) of the probability."""
         worst_first = np.argsort(-costs)

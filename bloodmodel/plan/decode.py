@@ -27,8 +27,7 @@ def decode(
     """
     case, problem = model.inputs.case, model.problem
     declaration = DECLARATIONS[case.model]
-    # Risk aversion adds a variable at the end of each stage, which is no decision.
-    x, y = x[: len(problem.first.cost)], np.array(responses)[:, : len(problem.scenarios[0].cost)]
+    y = np.array(responses)
     entries = {
         name: Entries(np.argwhere(dense > _NOISE).astype(np.int32), dense[dense > _NOISE])
         for name, dense in derived.items()

@@ -4,7 +4,6 @@ import threading
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 
-from bloodmodel.case.catalogue import HOSPITALS
 from bloodmodel.case.schema import Case
 from bloodmodel.lshaped.clock import Clock, Stopped
 from bloodmodel.lshaped.cluster import DaskExecutor
@@ -12,7 +11,7 @@ from bloodmodel.lshaped.extensive import solve_extensive
 from bloodmodel.lshaped.memory import Memory
 from bloodmodel.lshaped.progress import Listener, Progress, Result, Solution
 from bloodmodel.lshaped.solver import solve_l_shaped
-from bloodmodel.lshaped.two_stage import Array, TwoStageProblem
+from bloodmodel.lshaped.two_stage import TwoStageProblem
 from bloodmodel.model.build import prepare
 from bloodmodel.model.matrices import compile_model
 from bloodmodel.model.risk import Risk, risk_averse
@@ -24,8 +23,6 @@ from bloodmodel.plan.options import DEFAULT_GAP, Options
 from bloodmodel.plan.plan import GIVEN, Plan
 from bloodmodel.plan.ties import settle_ties
 from bloodmodel.plan.today import responses_today
-
-_TIE_BREAKS = {HOSPITALS.model: settle_ties}
 
 
 class NoPlanError(Exception):
@@ -90,16 +87,11 @@ def solve_watched(
     shown: Solution | None = None
 
     def audited(status: str, solution: Solution) -> Plan:
-        derived: dict[str, Array] = {}
-        if settle := _TIE_BREAKS.get(case.model):
-            solution, derived = settle(model, solution, evenly=status != "solving")
+        solution, derived = settle_ties(model, solution, status)
         decisions, costs = decode(model, solution.x, solution.responses, derived)
-        by_scenario, probability = costs.sum(axis=1), model.inputs.probability
-        # With risk, the solver's figure can be a little high: its threshold need not be the very best one.
-        objective = options.risk.blend(by_scenario, probability) if options.risk.weight else solution.objective
-        checks = passed_audit(
-            case, decisions, float(probability @ by_scenario) if options.risk.weight else objective
-        )
+        checks, objective = passed_audit(case, decisions, solution.objective), solution.objective
+        if options.risk.weight:
+            objective = options.risk.blend(costs.sum(axis=1), model.inputs.probability)
         bound = min(max(history[-1].bound, 0.0), objective)  # no cost is negative
         figures = (objective, bound, clock.elapsed(), GIVEN if given else options.method, options.risk)
         return Plan(case, status, *figures, decisions, costs, tuple(history), checks, today)

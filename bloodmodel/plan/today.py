@@ -55,7 +55,7 @@ def responses_today(model: CompiledModel, clock: Clock) -> Decisions | None:
         alike = replace(model.problem, probability=np.full(len(case.scenarios), 1 / len(case.scenarios)))
         if (solution := respond_to(alike, Commitment().vector(model), _GAP, clock)) is None:
             raise Stopped
-        solution, derived = settle_ties(model, solution, evenly=False)
+        solution, derived = settle_ties(model, solution, "solving")
         decisions = decode(model, solution.x, solution.responses, derived)[0]
         passed_audit(case, decisions, solution.objective)
         _last.clear()

@@ -1,10 +1,11 @@
-"""The hospital model leaves many responses of equal cost, and a planner reads one as orders. This picks it.
+"""Which of the hospital model's equally cheap responses a planner gets as orders.
 
 No step raises the cost: idle mobile units stand down, each shortage is shared evenly, and each delivery comes
 from the nearest centre that has the units.
 """
 
 import math
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -17,50 +18,37 @@ from bloodmodel.lshaped import highs as lp
 from bloodmodel.lshaped.clock import Clock
 from bloodmodel.lshaped.executor import in_threads
 from bloodmodel.lshaped.face import Face, optimal_face
-from bloodmodel.lshaped.progress import Solution
 from bloodmodel.lshaped.two_stage import Array, Stage
 from bloodmodel.model.collection import AT_SITE
 from bloodmodel.model.hospitals.inputs import HospitalInputs
 from bloodmodel.model.hospitals.reserve import with_least_expiry
 from bloodmodel.model.inputs import estimated_km
 from bloodmodel.model.matrices import CompiledModel
+from bloodmodel.plan.ties.held import Settled, with_units_held
 
 _LOADING_KM = 1.0  # so that a hospital's own shelf is nearer than a centre next door
 _LIGHT_LOAD = 0.25  # of its capacity: a mobile unit that draws less may not be worth its cost
 _NO_DEARER = 1e-11
 
 
-def settle_ties(model: CompiledModel, solution: Solution, evenly: bool = True) -> tuple[Solution, dict[str, Array]]:
-    """The solution, and the decision "send". Without `evenly`, shortages stay as they fall, which is quicker."""
-    inputs, problem = model.inputs, model.problem
+def settle(model: CompiledModel, x: Array, responses: Sequence[Array], status: str) -> Settled:
+    """A plan that is still being improved keeps its shortages as they fall, which is quicker."""
+    inputs = model.inputs
     assert isinstance(inputs, HospitalInputs)
-    x = with_least_expiry(solution.x[: len(problem.first.cost)], inputs, model.columns)
+    x = with_least_expiry(x, inputs, model.columns)
     settled = in_threads(
-        lambda s: _Response(model, inputs, s, x, solution.responses[s]).settled(evenly),
-        range(len(solution.responses)),
+        lambda s: _Response(model, inputs, s, x, responses[s]).settled(status != "solving"), range(len(responses))
     )
-    responses, sent = zip(*settled, strict=True)
-    costs = [problem.scenarios[s].cost @ y for s, y in enumerate(responses)]
-    objective = float(problem.first.cost @ x + problem.probability @ costs)
-    return Solution(objective, x, responses), {"send": np.array(sent)}
+    ys, sent = zip(*settled, strict=True)
+    return x, ys, {"send": np.array(sent)}
 
 
 class _Response:
     def __init__(self, model: CompiledModel, inputs: HospitalInputs, s: int, x: Array, y: Array) -> None:
         self.columns, self.inputs, self.s = model.columns, inputs, s
-        recourse = model.problem.scenarios[s]
-        self.y, shift = y[: len(recourse.cost)], recourse.linking @ x
+        self.y, self.stage = y, with_units_held(model, s, x, y)
         self.site_is_open = x[self.columns["site"].at]
         self.units = np.r_[self.columns["units"].at]
-        self.stage = Stage(
-            recourse.cost / lp.cost_unit(recourse.cost),
-            recourse.lower.copy(),
-            recourse.upper.copy(),
-            recourse.integer,
-            recourse.matrix,
-            recourse.row_lower - shift,
-            recourse.row_upper - shift,
-        )
 
     def settled(self, evenly: bool) -> tuple[Array, Array]:
         only_y = replace(self.stage, lower=self.y, upper=self.y)
@@ -76,7 +64,6 @@ class _Response:
     def _equally_good(self) -> Stage | None:
         """The best responses with these mobile units, less any that are not worth their cost."""
         stage, units = self.stage, self.units
-        stage.lower[units] = stage.upper[units] = self.y[units].round()
         highs = lp.load(stage, whole=False, presolve="on", simplex_iteration_limit=2**31 - 1)
         if math.isinf(cost := lp.solve_lp(highs, Clock())):  # the plan sits on the very edge of a target
             return None

@@ -1,0 +1,40 @@
+"""Of the paper's equally cheap responses, the one that gives patients the most blood, soonest."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from bloodmodel.lshaped import highs as lp
+from bloodmodel.lshaped.clock import Clock
+from bloodmodel.lshaped.executor import in_threads
+from bloodmodel.lshaped.face import Face, optimal_face
+from bloodmodel.lshaped.two_stage import Array
+from bloodmodel.model.inputs import BLOOD
+from bloodmodel.model.matrices import CompiledModel
+from bloodmodel.plan.ties.held import Settled, with_units_held
+
+_OTHER_PRODUCTS = 0.01  # of the weight of blood
+
+
+def settle(model: CompiledModel, x: Array, responses: Sequence[Array], status: str) -> Settled:
+    """A solve that was cut short returns at once, with its ties as they fell."""
+    if status != "optimal":
+        return x, responses, {}
+    shortage = np.zeros(len(responses[0]))
+    for span in (model.columns["waiting"], model.columns["outside"]):
+        if len(span.index):
+            shortage[span.at] = np.where(span.index[:, 1] == BLOOD, 1, _OTHER_PRODUCTS)
+
+    def response(s: int) -> Array:
+        if shortage @ responses[s] < 1e-6:
+            return responses[s]
+        stage = with_units_held(model, s, x, responses[s])
+        highs = lp.load(stage, whole=False, presolve="on", simplex_iteration_limit=2**31 - 1)
+        if math.isinf(lp.solve_lp(highs, Clock())):  # the plan sits on the very edge of a limit
+            return responses[s]
+        face = Face(optimal_face(stage, highs), lp.values(highs))
+        face.minimise(shortage)
+        return face.point
+
+    return x, in_threads(response, range(len(responses))), {}
