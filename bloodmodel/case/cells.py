@@ -13,6 +13,7 @@ from bloodmodel.case.names import plain, unaccented
 from bloodmodel.case.problems import nearest_hint, shown
 
 _PLAIN_NUMBER = re.compile(r"[+-]?(\d+(\.\d*)?|\.\d+)([eE][+-]?\d+)?")
+_IN_DOUBT = re.compile(r"(.+) \((.+ or .+)\?\)")  # how the app keeps an entry that has two readings
 _WHOLE_ID = re.compile(r"(\d+)[.,]0{1,2}")
 _UNPRINTABLE = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 
@@ -76,10 +77,14 @@ def _number(value: Any, spec: FieldSpec) -> float:
         and not isinstance(value, bool)
         and -1e300 < value < 1e300
     )
+    if isinstance(value, str) and (doubt := _IN_DOUBT.fullmatch(value)):
+        raise BadValue(
+            f"{shown(doubt[1])} could be {doubt[2]}.", "Type the one that you mean, just as it stands here."
+        )
     if not readable or not math.isfinite(number := float(value)):
         raise BadValue(
             "A figure is missing." if is_blank(value) else f"{shown(value)} is not a plain number.",
-            f"Enter {_wanted(spec)}, with a point for decimals and no separators or units.",
+            f"Enter {_wanted(spec)}, with no words or units.",
         )
     if spec.name == "lat" and 90 < abs(number) <= 180:
         raise BadValue(f"{shown(value)} is not a latitude.", "Check whether latitude and longitude are swapped.")

@@ -1,6 +1,7 @@
 """The fields that both models share, with type, range, unit and help. `paper` and `hospitals` add their own."""
 
 import hashlib
+import math
 from typing import TYPE_CHECKING, Any, ClassVar, Literal, get_args
 
 from pydantic import model_validator
@@ -284,8 +285,19 @@ class Case(Settings):
 
     def place_key(self) -> str:
         """Equal for cases of the same districts, in either model."""
-        districts = sorted((row.id, row.lat, row.lon) for row in self.districts)
-        return hashlib.sha256(repr(districts).encode()).hexdigest()[:16]
+        return hashlib.sha256(
+            repr(sorted((row.id, row.lat, row.lon) for row in self.districts)).encode()
+        ).hexdigest()[:16]
+
+    def is_same_city(self, other: "Case") -> bool:
+        """Whether most districts of one are in the other, about where they were."""
+        points = {row.id: (row.lat, row.lon) for row in other.districts}
+        shared = [
+            row
+            for row in self.districts
+            if row.id in points and math.dist(points[row.id], (row.lat, row.lon)) < 0.1
+        ]
+        return 2 * len(shared) > min(len(points), len(self.districts))
 
     @classmethod
     def row_type(cls, table: str) -> type[Record]:

@@ -65,14 +65,20 @@ def _case(document: Document) -> Case:
 
 def setup_document(setup: Setup) -> Document:
     cases = {"baseline": _draft_document(Draft.of(setup.baseline)), "draft": _draft_document(setup.draft)}
-    return cases | {"what_ifs": setup.what_ifs, "solver": setup.solver}
+    return cases | {"what_ifs": setup.what_ifs, "solver": setup.solver, "typed": setup.typed}
 
 
 def read_setup(document: Document) -> Setup:
     saved = document["what_ifs"]
     what_ifs = {key: kind(saved[key]) for key, kind in KINDS.items() if key in saved}
     solver = {key: type(usual)(document["solver"].get(key, usual)) for key, usual in SOLVER_DEFAULTS.items()}
-    setup = Setup(_case(document["baseline"]), _draft(document["draft"]), what_ifs, solver)
+    setup = Setup(
+        _case(document["baseline"]),
+        _draft(document["draft"]),
+        what_ifs,
+        solver,
+        list(map(str, document.get("typed", ()))),
+    )
     if setup.draft.model != setup.baseline.model:
         raise ValueError("not one case")
     setup.options()  # raises if they are out of range

@@ -31,7 +31,10 @@ class Job:
     started: float = field(default_factory=time.monotonic)
     progress: Progress | None = None
     step: tuple[int, int] | None = None
+    about: Any = None  # equal for jobs that do the same
+    is_aside: bool = False  # nobody asked for it, so any other job may take its place
     cancelled: bool = False
+    superseded: bool = False
     has_news: threading.Event = field(default_factory=threading.Event)  # a first plan, or the end
 
 
@@ -41,6 +44,7 @@ class Worker:
     def __init__(self) -> None:
         self.job: Job | None = None
         self.process: subprocess.Popen[bytes] | None = None
+        self._next: tuple[Job, Any] | None = None
         self._lock = threading.RLock()
         self._writer = ThreadPoolExecutor(1)
 
@@ -59,13 +63,25 @@ class Worker:
             return self.process
 
     def start(self, job: Job, function: Callable[..., Any], *arguments: Any, **options: Any) -> None:
-        """Does nothing while another job runs."""
+        """A job that is running is cancelled, and this one follows it."""
         with self._lock:
             if self.job is None:
                 self.job = job
                 self._send(self.warm_up(), (function, arguments, options))
+            else:
+                self.job.superseded, self._next = True, (job, (function, arguments, options))
+                self._stop()
+
+    @property
+    def is_busy(self) -> bool:
+        return (job := self.job) is not None and not (job.is_aside and self._next is None)
 
     def cancel(self) -> None:
+        with self._lock:
+            self._next = None
+            self._stop()
+
+    def _stop(self) -> None:
         with self._lock:
             job, process = self.job, self.process
             if job and process and not job.cancelled:
@@ -78,6 +94,7 @@ class Worker:
                 timer.start()
 
     def close(self) -> None:
+        self._next = None
         if self.process:
             self.process.kill()
 
@@ -128,5 +145,8 @@ class Worker:
             try:
                 job.on_end(*((content, None) if kind == "done" else (None, content)))
             finally:
-                self.job = None
+                with self._lock:
+                    (self.job, message), self._next = self._next or (None, None), None
+                    if self.job:
+                        self._send(self.warm_up(), message)
                 job.has_news.set()

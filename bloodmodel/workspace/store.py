@@ -153,6 +153,10 @@ class Store:
             saved = self.get(_aside_key(city, model))
             return (documents.read_setup(saved["setup"]), saved["shown"]) if saved else None
 
+    def pinned(self) -> list[int]:
+        """The runs that were made a baseline, the latest last."""
+        return list(self.get("pinned") or ())
+
     def runs(self) -> list[Run]:
         rows = self._rows("SELECT id, name, created, summary FROM runs ORDER BY id")
         return [
@@ -178,12 +182,13 @@ class Store:
     def download(self) -> bytes:
         """Gzipped JSON."""
         rows = self._rows("SELECT id, name, created, setup, plan FROM runs ORDER BY id")
-        shown = self.get("shown")
+        shown, pinned = self.get("shown"), self.pinned()
         runs = [
             {
                 "name": name,
                 "created": created,
                 "shown": id_ == shown,
+                "pinned": id_ in pinned,
                 "setup": _unpacked(setup),
                 "plan": _unpacked(plan),
             }
@@ -208,8 +213,9 @@ class Store:
             if document["format"] > FORMAT:
                 raise WorkspaceError("The file is from a newer release. Upgrade bloodmodel to open it.")
             setup = documents.read_setup(document["setup"])
+            pinned = self.pinned()
             with self._transaction() as database:
-                state: dict[str, Any] = {"setup": documents.setup_document(setup), "shown": None}
+                state: dict[str, Any] = {"setup": documents.setup_document(setup), "shown": None, "pinned": pinned}
                 for other in map(documents.read_setup, document.get("aside", ())):
                     key = _aside_key(other.baseline, other.baseline.model)
                     state[key] = {"setup": documents.setup_document(other), "shown": None}
@@ -218,6 +224,7 @@ class Store:
                     parts = documents.read_setup(run["setup"]), documents.read_plan(run["plan"])
                     id_ = _insert(database, str(run["name"]), created, *parts)
                     state |= {"shown": id_} if run["shown"] else {}
+                    state["pinned"] += [id_] if run.get("pinned") else []
                 database.executemany(
                     "INSERT OR REPLACE INTO state VALUES (?, ?)", [(k, _packed(v)) for k, v in state.items()]
                 )
@@ -232,6 +239,7 @@ def _insert(database: sqlite3.Connection, name: str, created: str, setup: Setup,
         "method": plan.method,
         "cuts": setup.solver["cuts"],
         "model": plan.case.model,
+        "place": setup.baseline.place_key(),
         "cost": wording.story(plan).cost,
         "gap": plan.gap,
         "sites": plan.open_sites,

@@ -1,6 +1,6 @@
 """The process in which one workshop's solves run: `python -m bloodmodel.workspace.worker`.
 
-It stays warm between jobs, and ends with the app or after a long rest. Messages are pickled, as both ends of
+It stays up between jobs, and ends with the app or after a long rest. Messages are pickled, as both ends of
 the pipes are this program; nothing pickled is ever stored or taken from a user.
 """
 
@@ -17,7 +17,6 @@ from typing import Any
 
 from bloodmodel.case.problems import CaseError
 from bloodmodel.lshaped.highs import SolverError
-from bloodmodel.lshaped.memory import Memory
 from bloodmodel.lshaped.progress import Progress
 from bloodmodel.plan.conflict import InfeasibleError
 from bloodmodel.plan.options import OptionError
@@ -38,7 +37,6 @@ def main() -> None:
         replies.write(pickle.dumps((kind, content)))
         replies.flush()
 
-    memory = Memory()
     while True:
         try:
             function, arguments, options, cancel = jobs.get(timeout=_REST_SECONDS)
@@ -50,7 +48,6 @@ def main() -> None:
             on_plan=(lambda plan: send("plan", plan)) if is_solve else None,
             on_step=lambda done, total: send("step", (done, total)),
             cancel=cancel,
-            memory=memory if is_solve else None,
         )
         try:
             send("done", function(*arguments, **options, watch=watch))
@@ -58,7 +55,6 @@ def main() -> None:
             send("failed", error)
         except Exception as error:
             traceback.print_exc()
-            memory = Memory()
             unexpected = SolverError("The solver met an unexpected error; the terminal has the details. Try again.")
             send("failed", error if isinstance(error, SolverError) else unexpected)
 

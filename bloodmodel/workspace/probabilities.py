@@ -1,0 +1,85 @@
+"""Probabilities as percentages: those that were typed are used as typed, and the others share the rest."""
+
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
+from typing import Any
+
+from bloodmodel.case.catalogue import PAPER
+from bloodmodel.case.draft import Draft, Row
+from bloodmodel.case.problems import Problem
+from bloodmodel.workspace import typed
+
+PERCENT = replace(
+    PAPER.field("scenarios.probability"),
+    unit="%",
+    maximum=100,
+    help="If an earthquake strikes, the chance that it is this one. The others share what you leave.",
+)
+_UNSETTLED = re.compile(
+    r"(-?\d+(?:\.\d+)?(?:e[+-]\d+)?)%"
+)  # how a percentage is kept while those entered cannot all hold
+_ROUNDING = 0.002
+
+
+def _is_number(value: Any) -> bool:
+    return isinstance(value, int | float)
+
+
+def shares(rows: Sequence[Row]) -> dict[str, Any]:
+    """By id. Weights are scaled to sum to 1, unless one is no number."""
+    weights = {row["id"]: row["probability"] for row in rows}
+    total = sum(weights.values()) if all(map(_is_number, weights.values())) else 0
+    return {id_: weight / total if total > 0 else weight for id_, weight in weights.items()}
+
+
+def as_typed(share: Any) -> str:
+    return f"{100 * share:.4g}%" if _is_number(share) else typed.as_typed(share)
+
+
+def enter(draft: Draft, held: list[str], texts: Mapping[str, Any]) -> str:
+    """`held` lists the scenarios typed earlier, and is kept up to date. Returns what the planner must be told."""
+    now = shares(draft.tables["scenarios"])
+    texts = {id_: text for id_, text in now.items() if isinstance(text, str) and _UNSETTLED.fullmatch(text)} | {
+        id_: text for id_, text in texts.items() if id_ in now
+    }
+    bare = [re.sub(r"^\s*[%٪]|[%٪]\s*$", "", str(text or "")) for text in texts.values()]
+    percents = dict(zip(texts, (one.value for one in typed.read(bare, PERCENT, [None] * len(bare))), strict=True))
+    given = {id_: percent / 100 for id_, percent in percents.items() if _is_number(percent)}
+    now |= {id_: texts[id_] for id_ in percents.keys() - given.keys()}
+    others = {id_: share for id_, share in now.items() if id_ not in given and _is_number(share)}
+    left, is_whole = 1 - sum(given.values()), len(given) + len(others) == len(now)
+    note = ""
+    if min(given.values(), default=0) < 0 or left < -_ROUNDING or (is_whole and not others and left > _ROUNDING):
+        now |= {id_: f"{percents[id_]:.10g}%" for id_ in given}
+    elif given:
+        kept = [id_ for id_ in held if id_ in others]
+        while kept and (sum(others[id_] for id_ in kept) > left + 1e-9 or len(kept) == len(others)):
+            kept, note = kept[1:], "To make room for it, probabilities that you typed earlier have changed too."
+        now |= given | _shared(
+            max(left - sum(others[id_] for id_ in kept), 0), {id_: others[id_] for id_ in others if id_ not in kept}
+        )
+        held[:] = [*kept, *given]
+    for row in draft.tables["scenarios"]:
+        row["probability"] = now[row["id"]]
+    return note
+
+
+def _shared(rest: float, weights: Mapping[str, float]) -> dict[str, float]:
+    total = sum(weights.values())
+    return {id_: rest * (weight / total if total > 0 else 1 / len(weights)) for id_, weight in weights.items()}
+
+
+def normalise(draft: Draft) -> None:
+    for row, share in zip(rows := draft.tables["scenarios"], shares(rows).values(), strict=True):
+        row["probability"] = share
+
+
+def unsettled(draft: Draft) -> Iterator[Problem]:
+    texts = (row["probability"] for row in draft.tables["scenarios"])
+    percents = [
+        float(found[1]) for text in texts if isinstance(text, str) and (found := _UNSETTLED.fullmatch(text))
+    ]
+    if percents:
+        message = "One is below 0%." if min(percents) < 0 else f"Those entered add up to {sum(percents):.6g}%."
+        yield Problem("scenarios.csv", None, "probability", message, "Change one, so that they can come to 100%.")
