@@ -24,6 +24,11 @@ class Comparison:
     within_gap: bool  # the change of cost is no larger than the solver's gaps could explain
     inputs: pd.DataFrame  # input, where, before, after
     scenarios: pd.DataFrame  # cost, waiting, outside and the model's own figures, each _before, _after and _change
+    may_be_a_tie: bool = False
+
+
+def can_compare(one: Plan, other: Plan) -> bool:
+    return one.case.model == other.case.model and one.case.is_same_city(other.case)
 
 
 def compare(before: Plan, after: Plan) -> Comparison:
@@ -39,14 +44,30 @@ def compare(before: Plan, after: Plan) -> Comparison:
 
     sites = "; ".join(site_changes(before, after)) or "keeps the same facilities"
     summary = f"The second plan {sites}, and stocks {wording.more_or_fewer(stock_change, 'unit')}. "
-    summary += told.against(before, within_gap)
+    summary += told.against(before)
+    are_alike = before.case.fingerprint() == after.case.fingerprint() or bool(site_changes(before, after))
+    if not can_compare(before, after):
+        summary = "These plans are for different cities, so their figures say nothing of each other."
+    elif within_gap and are_alike:
+        summary = (
+            "The two plans are equally good, to within the solver's gap. Any difference in their sites, stock or "
+            "shortage may be only a tie."
+        )
     inputs = [one[:4] for one in differences(Draft.of(before.case), Draft.of(after.case))]
     changed = pd.DataFrame(
         inputs + _choice_differences(before, after), columns=["input", "where", "before", "after"], dtype=object
     )
     opened, closed = _only_in(after.open_sites, before.open_sites), _only_in(before.open_sites, after.open_sites)
     return Comparison(
-        summary, opened, closed, cost_change, stock_change, within_gap, changed, _by_scenario(before, after)
+        summary,
+        opened,
+        closed,
+        cost_change,
+        stock_change,
+        within_gap,
+        changed,
+        _by_scenario(before, after),
+        within_gap and are_alike,
     )
 
 

@@ -1,11 +1,11 @@
-"""Solving a series of variants of one case. Each solve starts from what the one before has learnt.
+"""Solving a series of variants of one case. Each gives the very plan that a solve of its own would.
 
 Each function gives a row a variant: status, cost, bound, spent, sites, stock, waiting, outside, the model's own
 figures, plan and note. A variant with no plan keeps its row, and the note says why.
 `time_limit` is for each solve. After a Cancel, the rows so far are returned.
 """
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from dataclasses import replace
 from functools import partial
 from itertools import pairwise
@@ -72,7 +72,7 @@ def _solve_all(
     case: Case, own_columns: Sequence[str], variants: Sequence[Variant], watch: Watch | None
 ) -> pd.DataFrame:
     watch = watch or Watch()
-    inner, rows = Watch(cancel=watch.cancel, memory=watch.memory or Memory()), []
+    inner, rows = Watch(cancel=watch.cancel, memory=watch.memory), []
     means = list(dict.fromkeys(["waiting", "outside", *(one.column for one in DECLARATIONS[case.model].figures)]))
     means = [column for column in means if column != "cost"]
     for done, (own, make_case, options) in enumerate(variants):
@@ -117,7 +117,7 @@ def sweep(
     time_limit: float | None = None,
     watch: Watch | None = None,
 ) -> pd.DataFrame:
-    """Solve for each value of one input. `switch` says how the plan differs from the row before, if much.
+    """Solve for each value of one input. `switch` says how the plan differs from the row before, beyond a tie.
 
     `address` is a setting's path, a cell's address, or "table.column", whose values are factors on it.
     """
@@ -130,17 +130,51 @@ def sweep(
     switches = [""] * len(frame)
     for before, after in pairwise(frame.itertuples()):
         if before.plan and after.plan:
-            switches[after.Index] = _switch(before.plan, after.plan)
+            switches[after.Index] = real_switch(before.plan, after.plan, Options(gap, time_limit), watch)
         elif (before.plan or after.plan) and "infeasible" in (before.status, after.status):
             switches[after.Index] = "a plan exists from here" if after.plan else "no plan from here"
     return frame.assign(switch=switches)
 
 
-def _switch(before: Plan, after: Plan) -> str:
-    parts, old, new = site_changes(before, after), wording.story(before).stock, wording.story(after).stock
+def switch_between(before: Plan, after: Plan, with_sites: bool = True) -> str:
+    """How the advice differs, if by much."""
+    parts, old, new = (
+        site_changes(before, after) * with_sites,
+        wording.story(before).stock,
+        wording.story(after).stock,
+    )
     if abs(new - old) > _STOCK_SWITCH * max(old, new, 10):
         parts.append(f"stock goes from {wording.whole(old)} to {wording.whole(new)} units")
     return "; ".join(parts)
+
+
+def real_switch(before: Plan, after: Plan, options: Options, watch: Watch | None = None) -> str:
+    """`switch_between`, less what is only a tie: where the earlier choice does as well on the later inputs."""
+    inner, case = Watch(cancel=(watch or Watch()).cancel), after.case
+
+    def does_as_well(held: Callable[[], Plan]) -> bool:
+        try:
+            return held().bound <= after.objective
+        except (InfeasibleError, OptionError, CaseError):
+            return False
+        except NoPlanError:
+            return True  # nothing is proven
+
+    def with_earlier_sites() -> Plan:
+        places = [("districts", row.id, row.site, before.open_sites) for row in case.districts]
+        places += [("centres", row.id, row.rule, before.open_centres) for row in case.centres]
+        pins = {
+            (table, id_, "site"): "required" if id_ in opened else "excluded"
+            for table, id_, rule, opened in places
+            if rule == "candidate"
+        }
+        return solve_watched(change(case, pins), options, watch=inner)
+
+    if not switch_between(before, after) or does_as_well(
+        lambda: solve_watched(case, options, before.commitment, inner)
+    ):
+        return ""
+    return switch_between(before, after, bool(site_changes(before, after)) and not does_as_well(with_earlier_sites))
 
 
 def tornado(
@@ -155,21 +189,25 @@ def tornado(
     if not 0 < spread < 1:
         raise OptionError(f"The spread is {spread}. Give a share between 0 and 1.")
     variants: list[Variant] = [({"input": "", "factor": 1.0, "source": ""}, lambda: case, Options(gap, time_limit))]
+    for label, source, factor, changes in main_variants(case, spread):
+        own = {"input": label, "factor": factor, "source": source}
+        variants.append((own, partial(change, case, changes), Options(gap, time_limit)))
+    # Only figures are told of these plans, so each solve may start from what the one before has learnt.
+    return _solve_all(case, ["input", "factor", "source"], variants, replace(watch or Watch(), memory=Memory()))
+
+
+def main_variants(case: Case, spread: float) -> Iterator[tuple[str, str, float, dict[Any, Any]]]:
+    """Each main input lower, then higher: its name, its status, the factor, and the changes to make."""
     for label, paths in _MAIN_INPUTS[case.model].items():
-        targets = [NumericInput(case, path) for path in paths]
-        if all(target.current() is None for target in targets):
-            continue
-        source = source_of(case, paths[0])
-        for factor in (1 - spread, 1 + spread):
+        targets, source = [NumericInput(case, path) for path in paths], source_of(case, paths[0])
+        for factor in (1 - spread, 1 + spread) if any(target.current() is not None for target in targets) else ():
             changes: dict[Any, Any] = {}
             for target in targets:
                 value = (target.current() or 0) * factor
                 changes |= target.changes(
                     min(value, 1) if target.spec.maximum == 1 and not target.is_factor else value
                 )
-            own = {"input": label, "factor": factor, "source": source.status if source else "not stated"}
-            variants.append((own, partial(change, case, changes), Options(gap, time_limit)))
-    return _solve_all(case, ["input", "factor", "source"], variants, watch)
+            yield label, source.status if source else "not stated", factor, changes
 
 
 def budget_curve(
@@ -184,7 +222,7 @@ def budget_curve(
 
     The case's own budget is one of them, if it lies between.
     """
-    watch = replace(watch or Watch(), memory=Memory())
+    watch = watch or Watch()
     free = solve_watched(
         change(case, {"policy.budget": None}), Options(gap, time_limit), watch=replace(watch, on_plan=None)
     )
@@ -219,6 +257,7 @@ def site_alternatives(
     plan: Plan,
     districts: Iterable[str] | None = None,
     *,
+    skipped: Collection[str] = (),
     gap: float = DEFAULT_GAP,
     time_limit: float | None = None,
     watch: Watch | None = None,
@@ -232,6 +271,7 @@ def site_alternatives(
     if districts is None:
         backups = [centre for centre in case.centres if centre.rule != "existing"]
         places += [("centres", row.id, row.name, row.id in plan.open_centres) for row in backups]
+        places = [place for place in places if place[1] not in skipped or place[0] == "centres"]
     else:
         known = {place[1]: place for place in places}
         places = [known.get(id_, ("districts", id_, id_, False)) for id_ in districts]
@@ -248,7 +288,7 @@ def site_alternatives(
     least = np.array([other.bound - plan.objective if other else np.nan for other in others], float)
     most = np.array([other.objective - plan.bound if other else np.nan for other in others], float)
     is_proven = (frame["status"] == "optimal").to_numpy() & (plan.status == "optimal")
-    instead = [_switch(plan, other) if other else "" for other in others]
+    instead = [switch_between(plan, other) if other else "" for other in others]
     return frame.assign(
         extra_least=least, extra_most=most, near_tie=is_proven & (least <= 0) & (most >= 0), switch=instead
     )

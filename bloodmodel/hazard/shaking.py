@@ -14,6 +14,12 @@ class Vulnerability(NamedTuple):
 
 
 VULNERABILITY = {"Iran": Vulnerability(9.318099, 0.100001), "Turkey": Vulnerability(11.067352, 0.106337)}
+_BOXES = {"Turkey": (36, 42.2, 26, 44.3), "Iran": (25, 39.8, 44.3, 63.4)}  # south, north, west and east, roughly
+
+
+def country_at(lat: float, lon: float) -> str | None:
+    """Of those whose buildings are known."""
+    return next((name for name, (s, n, w, e) in _BOXES.items() if s <= lat <= n and w <= lon <= e), None)
 
 
 def intensity(magnitude: Any, rupture_km: Any) -> Any:

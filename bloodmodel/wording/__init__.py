@@ -21,6 +21,7 @@ from bloodmodel.wording.words import (
     share,
     short,
     size_of,
+    span,
     whole,
 )
 
@@ -43,6 +44,7 @@ __all__ = [
     "share",
     "short",
     "size_of",
+    "span",
     "story",
     "whole",
 ]

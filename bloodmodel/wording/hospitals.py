@@ -56,7 +56,7 @@ Engineering* 55(1)), and follows the blood on to the hospitals.
     )
     stock_name = "Red-cell reserve"
     price = Figure("spent", "Cost a year", True)
-    aim = Figure("missed", "Urgent red cells missed")
+    aim = worst_shortage = Figure("missed", "Urgent red cells missed")
     case: HospitalCase
 
     @property
@@ -79,13 +79,18 @@ Engineering* 55(1)), and follows the blood on to the hospitals.
 
     def finding(self) -> str:
         scenarios = self.plan.table("scenarios")
-        worst = scenarios.loc[scenarios["missed_today"].idxmax()]
-        if max(worst["missed_today"], scenarios["missed"].max()) < 0.5:
+        worst = scenarios[["missed", "missed_today"]].max()
+        if worst.max() < 0.5:
             return "No urgent red cells are missed in any of these earthquakes, even today."
         today, planned = (self.plan.expected(name) for name in ("missed_today", "missed"))
         return (
-            f"Urgent red cells missed: {rounded(today)} today and {rounded(planned)} with the plan, on average. "
-            f"In the worst, {worst['name']}: {rounded(worst['missed_today'])} and {rounded(worst['missed'])}."
+            f"Urgent red cells missed {'fall' if planned < today - 0.5 else 'stay'} "
+            + (
+                f"from {rounded(today)} today to {rounded(planned)}"
+                if planned < today - 0.5
+                else f"at {rounded(planned)}"
+            )
+            + f" on average, and are {rounded(worst['missed'])} at the worst."
         )
 
     def caution(self, scenario: str | None = None) -> str:
@@ -101,21 +106,22 @@ Engineering* 55(1)), and follows the blood on to the hospitals.
             return ""
         worst = overrun.loc[overrun["beyond_capacity"].idxmax()]
         return (
-            f"In {len(overrun):,} of {counted(len(scenarios), 'earthquake')} the hospitals are full: in "
-            f"{worst['name']}, "
-            f"{rounded(worst['beyond_capacity'])} patients find no room. That is no shortage of blood, and more "
-            "blood "
-            "would not help them."
+            f"In {worst['name']}, {rounded(worst['beyond_capacity'])} patients find no room in a hospital: more "
+            "blood would not help them."
         )
 
     def _reserve_tile(self) -> Tile:
         red_cells = self.plan.table("reserve").query("product == 'blood'")
         # The centres issue what the hospitals use, so the two are not added.
         daily_use = red_cells.groupby("kind")["daily_use"].sum().max()
-        parts = [f"{self.stock / daily_use:.1f} days"] if daily_use else []
-        parts.append(f"{percent(share(red_cells['group_o'].sum(), self.stock))} group O")
-        meaning = "Units above everyday stock, at centres and hospitals; and how many days of normal use that is."
-        return Tile(self.stock_name, whole(self.stock), meaning, " · ".join(parts) if self.stock >= 0.5 else "")
+        value = f"{self.stock / daily_use:.1f} days" if daily_use else whole(self.stock)
+        group_o = (
+            f"{percent(share(red_cells['group_o'].sum(), self.stock))} group O" if self.stock >= 0.5 else "none"
+        )
+        meaning = (
+            f"{whole(self.stock)} units above everyday stock, at centres and hospitals, in days of normal use."
+        )
+        return Tile(self.stock_name, value, meaning, group_o)
 
     def _value_tile(self) -> Tile | None:
         years, units = self.case.policy.return_period_years, self.case.products.blood.units_per_patient
@@ -129,35 +135,54 @@ Engineering* 55(1)), and follows the blood on to the hospitals.
             "discounted, and counts no everyday benefit. A patient reached is not a life saved."
         )
         value = short(self.cost * years / patients) if patients >= 0.5 else "none reached"
-        return Tile(f"{self.case.currency} a patient reached", value, meaning, f"one earthquake in {years:g} years")
+        return Tile(f"{self.case.currency} a patient reached", value, meaning, f"1 quake in {years:g} years")
 
-    def tiles(self) -> list[Tile]:
-        plan, budget, scenarios = self.plan, self.case.policy.budget, self.plan.table("scenarios")
-        of_budget = "no budget is set" if budget is None else f"of a budget of {short(budget)}"
-        average = f"{_URGENT} The mean over all earthquakes, by their probabilities."
+    def tiles(self, scenario: str | None = None) -> list[Tile]:
+        row = (
+            self.scenario(scenario)
+            if scenario
+            else {c: self.plan.expected(c) for c in ("missed", "missed_today", "beyond_capacity")}
+        )
+        when, today = "in this one" if scenario else "on average", whole(row["missed_today"])
         tiles = [
-            Tile(
-                f"Cost a year ({self.case.currency})",
-                short(self.cost),
-                "New facilities, backup centres and the reserve.",
-                of_budget,
-            ),
+            Tile("Urgent red cells missed", whole(row["missed"]), _URGENT, f"{when}; today {today}", row["missed"]),
+            Tile("Patients with no bed", whole(row["beyond_capacity"]), _BEYOND, when, row["beyond_capacity"]),
             self._reserve_tile(),
-            Tile(
-                "Urgent red cells missed",
-                whole(plan.expected("missed")),
-                average,
-                f"on average; today {whole(plan.expected('missed_today'))}",
-            ),
             self._value_tile(),
-            Tile(
-                "Patients with no bed",
-                whole(plan.expected("beyond_capacity")),
-                _BEYOND,
-                f"on average; up to {rounded(scenarios['beyond_capacity'].max())}",
-            ),
         ]
         return list(filter(None, tiles))
+
+    def today(self) -> str:
+        rows = self.plan.table("scenarios")
+        if (worst := rows.loc[rows["missed_today"].idxmax()])["missed_today"] < 0.5:
+            return "Today's stock meets all urgent need for red cells, in each of these earthquakes."
+        return (
+            f"Today, {percent(worst['missed_today'] / worst['urgent'])} of urgent red cells would be missed in "
+            f"{worst['name']}."
+        )
+
+    def stock_in_words(self) -> str:
+        tile = self._reserve_tile()
+        return (
+            f"The red-cell reserve is {tile.value} above everyday stock, and {tile.detail}."
+            if self.stock >= 0.5
+            else ""
+        )
+
+    def main_limits(self) -> list[str]:
+        return [
+            "Need follows from deaths by a formula that may be several times too high.",
+            "Patients who find no room in a hospital are not counted as a shortage of blood.",
+            "The response is assumed to know the whole earthquake from its first hour.",
+        ]
+
+    def outcome(self) -> dict[str, str]:
+        missed, unmet = (whole(self.plan.expected(name)) for name in ("missed", "unmet"))
+        return {
+            "urgent red cells missed": missed,
+            "others never given": unmet,
+            "cost a year": money(self.cost, self.case),
+        }
 
     def key_figures(self) -> dict[str, Any]:
         means = {
@@ -185,6 +210,14 @@ Engineering* 55(1)), and follows the blood on to the hospitals.
         return f"{need}. {missed}" + (
             f", and {rounded(row['unmet'])} others are never given." if row["unmet"] >= 0.5 else "."
         )
+
+    def cut_off(self, scenario: str) -> str:
+        rows = self.plan.table("hospitals").query("scenario == @scenario and cut_off_hours > 0")
+        names = [
+            f"{row.name} ({row.cut_off_hours:g} h)"
+            for row in rows.sort_values("cut_off_hours", ascending=False).itertuples()
+        ]
+        return f"Cut off at first, and on their own shelves: {joined(names)}." if names else ""
 
     def response_tiles(self, scenario: str) -> list[Tile]:
         row = self.scenario(scenario)
@@ -222,17 +255,14 @@ Engineering* 55(1)), and follows the blood on to the hospitals.
             return "costs the same a year"
         return f"costs {money(abs(change), self.case)} {'more' if change > 0 else 'less'} a year"
 
-    def against(self, before: Plan, within_gap: bool) -> str:
+    def against(self, before: Plan) -> str:
         is_comparable = before.case.currency == self.case.currency
         cost = (
             f"It {self._price_of(self.plan, before)}."
             if is_comparable
             else "Their costs are in different currencies."
         )
-        tie = (
-            " The two rank alike within the solver's gap, so this may be no real difference." if within_gap else ""
-        )
-        return f"{cost} It {self._shortage_of(self.plan, before)}.{tie}"
+        return f"{cost} It {self._shortage_of(self.plan, before)}."
 
     def amount(self, low: float, high: float) -> str:
         least, most = (f"{100 * value / (self.plan.objective or 1):.2g}%" for value in (low, high))

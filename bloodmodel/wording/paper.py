@@ -10,7 +10,6 @@ from bloodmodel.wording.words import (
     district_names,
     first_period,
     money,
-    more_or_fewer,
     percent,
     rounded,
     share,
@@ -18,7 +17,7 @@ from bloodmodel.wording.words import (
     whole,
 )
 
-_POOLED = "Of the expected units needed, over blood, plasma and platelets. Large earthquakes weigh most."
+_NONE = 0.005  # of the need
 
 
 class PaperStory(Story):
@@ -44,9 +43,7 @@ The model is the two-stage stochastic program of Salehi et al. (2021, *Advances 
         "The response knows the whole scenario from its first hour. Real responses learn as they go, and cost "
         "more.",
         "Centres do not pass blood to one another, units do not expire, and deliveries arrive within their period.",
-        "Responses of equal cost can differ in how many units wait: one unit of blood that waits may cost as "
-        "much as "
-        "its plasma and platelets together. Read small changes in waiting with care.",
+        "Of responses that cost the same, the one shown gives patients the most blood, soonest.",
         "A district's shortage is its pro-rata share of its centre's, not a forecast for that district.",
         (
             "Plans within the gap of each other count as equally good. They may differ in a site, or in "
@@ -56,6 +53,7 @@ The model is the two-stage stochastic program of Salehi et al. (2021, *Advances 
 
     stock_name = "Pre-stock"
     price = aim = Figure("cost", "Expected cost", True)
+    worst_shortage = Figure("outside", "Red cells left to come from outside")
 
     @property
     def cost(self) -> float:
@@ -75,47 +73,106 @@ The model is the two-stage stochastic program of Salehi et al. (2021, *Advances 
         early = share(expected("met_first_period"), expected("first_period_demand"))
         return early, share(expected("demand") - expected("outside"), expected("demand"))
 
+    def _blood(self, scenario: str | None = None) -> Any:
+        """Its row of the table "shortage"; or their mean."""
+        rows = self.plan.table("shortage").query("product == 'blood'").set_index("scenario").drop(columns="product")
+        if scenario:
+            return rows.loc[scenario]
+        return self.plan.table("scenarios").set_index("scenario")["probability"] @ rows
+
+    def _early(self, scenario: str | None = None) -> float:
+        blood = self._blood(scenario)
+        return share(blood["met_first_period"], blood["first_period_demand"])
+
     def finding(self) -> str:
-        early, local = self._shares_met()
         return (
-            f"Expected cost: {whole(self.cost)} {self.case.currency}. Demand met {first_period(self.case)}: "
-            f"{percent(early)}. From within the city: {percent(local)}."
+            f"On average, patients get {percent(self._early())} of the red cells that they need "
+            f"{first_period(self.case)}."
         )
+
+    def today(self) -> str:
+        return (
+            f"With nothing added, patients get {percent(self._early())} of the red cells that they need "
+            f"{first_period(self.case)}, on average."
+        )
+
+    def main_limits(self) -> list[str]:
+        return [
+            f"This is the paper's model. {self.in_a_line}",
+            "Need follows from deaths by a formula that may be several times too high.",
+        ]
+
+    def outcome(self) -> dict[str, str]:
+        return {
+            f"red cells given {first_period(self.case)}": percent(self._early()),
+            "expected cost": money(self.cost, self.case),
+        }
 
     def caution(self, scenario: str | None = None) -> str:
-        """Where the cheapest response leaves patients without blood to make other products of it."""
-        plan = self.plan
-        shortage = plan.table("shortage").query("product == 'blood'").set_index("scenario")
-        separated = (
-            plan.table("separation").groupby("scenario")["units"].sum().reindex(shortage.index, fill_value=0)
+        """Where patients get no red cells, or the cheapest response makes other products of most of them."""
+        plan, products = self.plan, self.case.products
+        blood = plan.table("shortage").query("product == 'blood'").set_index("scenario")
+        blood = blood.loc[[scenario]] if scenario else blood
+        separated = plan.table("separation").groupby("scenario")["units"].sum().reindex(blood.index, fill_value=0)
+        given, names = blood["demand"] - blood["outside"], {row.id: row.name for row in self.case.scenarios}
+        is_split = (blood["outside"] > 0.5) & (
+            separated * (1 - products.blood.separation_yield) > given.clip(lower=0.5)
         )
-        used_up = separated * (1 - plan.case.products.blood.separation_yield)
-        is_stark = (shortage["outside"] > 0.5) & (
-            used_up > (shortage["demand"] - shortage["outside"]).clip(lower=0.5)
+        gets_none = (blood["demand"] >= 0.5) & (given < _NONE * blood["demand"])
+        reason = (
+            "the model splits the blood into plasma and platelets, which save more cost. A blood service would not."
         )
-        if not (is_stark[scenario] if scenario else is_stark.any()):
-            return ""
+        if gets_none.any():
+            gets_none &= (given < 0.5) | ~(gets_none & (given < 0.5)).any()
+            ids = blood[gets_none].sort_values("demand", ascending=False).index
+            where = names[ids[0]] + (f" and {counted(len(ids) - 1, 'other earthquake')}" if len(ids) > 1 else "")
+            told = (
+                f"{'Here' if scenario else f'In {where}'} they get "
+                f"{'none' if given[ids].max() < 0.5 else 'almost none'} from the city"
+            )
+            return f"{told}: {reason if is_split[ids].all() else 'too little is stocked or collected.'}"
         return (
-            f"{'Here' if scenario else 'In the larger earthquakes'}, most of the city's blood is used up "
-            "for plasma and "
-            "platelets, which together save more cost than the unit itself. Blood-bank practice keeps the red "
-            "cells."
+            f"{'Here' if scenario else 'In the larger earthquakes'} they get few, as {reason}"
+            if is_split.any()
+            else ""
         )
 
-    def tiles(self) -> list[Tile]:
-        plan, (early, local) = self.plan, self._shares_met()
+    def tiles(self, scenario: str | None = None) -> list[Tile]:
+        blood, early, when = (
+            self._blood(scenario),
+            self._early(scenario),
+            "in this earthquake" if scenario else "on average",
+        )
+        cost = self.scenario(scenario)["cost"] if scenario else self.cost
         spent = (
-            f"{money(plan.spent_before, self.case)} is spent beforehand. The rest is the response, weighted by "
-            "probability."
+            f"{money(self.plan.spent_before, self.case)} is spent beforehand. The rest is the response, with a "
+            "penalty for waiting."
         )
         return [
-            Tile(f"Expected cost ({self.case.currency})", short(self.cost), spent),
             Tile(
-                "Facilities", str(len(plan.open_sites)), "Permanent collection facilities, existing ones included."
+                f"Red cells {first_period(self.case)}",
+                percent(early),
+                "The share of the need that patients get by then.",
+                when,
+                -early,
             ),
-            Tile("Pre-stock (units)", whole(self.stock), "Blood kept ready at the centres."),
-            Tile(f"Met {first_period(self.case)}", percent(early), _POOLED),
-            Tile("Met within the city", percent(local), _POOLED),
+            Tile(
+                "Red cells needed",
+                whole(blood["demand"]),
+                "Units of blood for all the injured.",
+                when,
+                blood["demand"],
+            ),
+            Tile(
+                "Left to outside",
+                whole(blood["outside"]),
+                "Red cells that the city cannot supply. The model assumes that they come.",
+                when,
+                blood["outside"],
+            ),
+            Tile(
+                f"{'Cost' if scenario else 'Expected cost'} ({self.case.currency})", short(cost), spent, when, cost
+            ),
         ]
 
     def key_figures(self) -> dict[str, Any]:
@@ -124,30 +181,22 @@ The model is the two-stage stochastic program of Salehi et al. (2021, *Advances 
             f"Share of demand met {first_period(self.case)}": early,
             "Share of demand met from within the city": local,
             "District shortages": "Each is the district's pro-rata share of its centre's.",
+            f"Share of red cells given {first_period(self.case)}": self._early(),
         }
 
     def response(self, scenario: str) -> str:
-        blood = self.plan.table("shortage").set_index(["scenario", "product"]).loc[scenario, "blood"]
+        blood = self._blood(scenario)
         return (
-            f"Patients need {rounded(blood['demand'])} units of blood. They get "
-            f"{rounded(blood['met_first_period'])} "
-            f"{first_period(self.case)}, and {rounded(blood['outside'])} must come from outside the city."
+            f"Patients need {rounded(blood['demand'])} red cells. They get {rounded(blood['met_first_period'])} "
+            f"{first_period(self.case)}, and {rounded(blood['outside'])} must come from outside."
         )
 
     def response_tiles(self, scenario: str) -> list[Tile]:
-        row = self.scenario(scenario)
-        return [
-            Tile("Chance, if one strikes", f"{row['probability']:.1%}"),
-            Tile(f"Cost ({self.case.currency})", short(row["cost"])),
-            Tile("Units needed", whole(row["demand"])),
-            Tile(
-                f"Met {first_period(self.case)}",
-                percent(share(row["met_first_period"], row["first_period_demand"])),
-            ),
-            Tile("Met within the city", percent(share(row["demand"] - row["outside"], row["demand"]))),
-        ]
+        deaths = self.plan.table("districts").query("scenario == @scenario")["deaths"].sum()
+        chance = f"{self.scenario(scenario)['probability']:.1%} likely, if one strikes"
+        return [Tile("Deaths", whole(deaths), "", chance), *self.tiles(scenario)]
 
-    def against(self, before: Plan, within_gap: bool) -> str:
+    def against(self, before: Plan) -> str:
         change = self.cost - before.expected_cost
         if before.case.currency != self.case.currency:
             cost = "Their costs are in different currencies."
@@ -156,12 +205,10 @@ The model is the two-stage stochastic program of Salehi et al. (2021, *Advances 
         else:
             size = f" ({abs(change) / before.expected_cost:.1%})" if before.expected_cost else ""
             cost = f"Expected cost {'rises' if change > 0 else 'falls'} by {money(abs(change), self.case)}{size}"
-            cost += ", which is within the solver's gap and so may be no real difference." if within_gap else "."
-        waiting, outside = (
-            more_or_fewer(self.plan.expected(name) - before.expected(name), "unit")
-            for name in ("waiting", "outside")
-        )
-        return f"{cost} On average {waiting} wait, and {outside} come from outside."
+            cost += "."
+        old, new = percent(PaperStory(before)._early()), percent(self._early())
+        given = f"stay at {new}" if old == new else f"go from {old} to {new}"
+        return f"{cost} Red cells given {first_period(self.case)} {given} of the need, on average."
 
     def amount(self, low: float, high: float) -> str:
         least, most = short(low), money(high, self.case)

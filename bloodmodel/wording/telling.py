@@ -5,7 +5,7 @@ from typing import Any, ClassVar, NamedTuple
 
 from bloodmodel.plan.decisions import Figure
 from bloodmodel.plan.plan import Plan
-from bloodmodel.wording.words import district_names
+from bloodmodel.wording.words import district_names, percent
 
 
 class Tile(NamedTuple):
@@ -13,6 +13,7 @@ class Tile(NamedTuple):
     value: str
     meaning: str = ""
     detail: str = ""  # a short line under the value
+    number: float | None = None  # what `value` shows, where less is better
 
 
 class Story(ABC):
@@ -24,6 +25,7 @@ class Story(ABC):
     # Columns of an analysis's variants: the money that a planner goes by, and the one figure that matters most.
     price: ClassVar[Figure]
     aim: ClassVar[Figure]
+    worst_shortage: ClassVar[Figure]  # a column of the table "shortage", told of red cells
 
     def __init__(self, plan: Plan) -> None:
         self.plan, self.case = plan, plan.case
@@ -67,7 +69,53 @@ class Story(ABC):
         """What the headline would hide, or nothing."""
 
     @abstractmethod
-    def tiles(self) -> list[Tile]: ...
+    def tiles(self, scenario: str | None = None) -> list[Tile]:
+        """For one earthquake, or on average."""
+
+    @abstractmethod
+    def outcome(self) -> dict[str, str]:
+        """Its main figures, by their names in a sentence."""
+
+    @abstractmethod
+    def today(self) -> str:
+        """Of the city with nothing added: this plan's today, or else this plan itself."""
+
+    def stock_in_words(self) -> str:
+        return ""
+
+    @abstractmethod
+    def main_limits(self) -> list[str]:
+        """The few that a stakeholder must hear."""
+
+    def cut_off(self, scenario: str) -> str:
+        """Which hospitals no delivery reaches at first."""
+        return ""
+
+    def why_there(self) -> str:
+        if not self.new_sites:
+            return ""
+        told = (
+            "Facilities go where donors can still give, not where the injured are: blood reaches those through "
+            "the centres."
+        )
+        rows, case = self.plan.table("districts"), self.case
+        weight = rows["scenario"].map(
+            self.plan.table("scenarios").set_index("scenario").eval("probability * demand")
+        )
+        normal = rows["district"].map({row.id: row.donation_capacity for row in case.districts}) * weight
+        sums = (
+            rows.assign(able=rows["donors"] * weight, all=normal)
+            .groupby(rows["district"].isin(self.new_sites))[["able", "all"]]
+            .sum()
+        )
+        if len(sums) == 2 and (sums["all"] > 0).all():
+            rest, chosen = sums["able"] / sums["all"]
+            if chosen > rest + 0.02:
+                told += (
+                    f" In the earthquakes that weigh most, these keep {percent(chosen)} of their donors, and the "
+                    f"rest {percent(rest)}."
+                )
+        return told
 
     @abstractmethod
     def key_figures(self) -> dict[str, Any]:
@@ -80,7 +128,7 @@ class Story(ABC):
     def response_tiles(self, scenario: str) -> list[Tile]: ...
 
     @abstractmethod
-    def against(self, before: Plan, within_gap: bool) -> str:
+    def against(self, before: Plan) -> str:
         """Sentences on how its cost and shortage differ from an earlier plan's."""
 
     @abstractmethod

@@ -119,6 +119,10 @@ def more_or_fewer(change: float, one: str, many: str = "") -> str:
     return f"{count:,} {'more' if change > 0 else 'fewer'} {noun}" if count else f"as many {noun}"
 
 
+def span(least: float, most: float) -> str:
+    return rounded(most) if rounded(least) == rounded(most) else f"{rounded(least)} to {rounded(most)}"
+
+
 def rounded(value: float) -> str:
     """For a sentence: three significant figures, in full."""
     return whole(float(f"{value:.3g}"))

@@ -1,0 +1,70 @@
+"""A change of inputs against a baseline: what happens to the plan that we had, and what replanning would do."""
+
+from dataclasses import dataclass
+
+from bloodmodel import wording
+from bloodmodel.analysis.compare import compare, site_changes
+from bloodmodel.case.schema import Case
+from bloodmodel.plan.options import OptionError, Options
+from bloodmodel.plan.plan import GIVEN, Plan
+from bloodmodel.plan.solving import Watch, solve_watched
+
+_STOCK_WORTH_NAMING = 0.02
+
+
+def hold(baseline: Plan, case: Case, options: Options, watch: Watch | None = None) -> Plan:
+    """The baseline's sites and stock on other inputs. Raises OptionError or InfeasibleError if they do not fit."""
+    required = [row for row in case.districts if row.site == "required" and row.id not in baseline.open_sites]
+    if required or any(row.rule == "required" and row.id not in baseline.open_centres for row in case.centres):
+        raise OptionError("It lacks a site that is now required.")
+    return solve_watched(case, options, baseline.commitment, watch)
+
+
+@dataclass(frozen=True, eq=False)
+class Shock:
+    baseline: Plan
+    plan: Plan
+    held: Plan | None  # the baseline's sites and stock on the plan's inputs; None where they break a limit
+
+    @property
+    def has_same_inputs(self) -> bool:
+        return (self.baseline.case.fingerprint(), self.baseline.risk) == (
+            self.plan.case.fingerprint(),
+            self.plan.risk,
+        )
+
+    @property
+    def is_a_tie(self) -> bool:
+        """Whether replanning is not proven to do better than the plan that we had."""
+        return self.held is not None and self.plan.method != GIVEN and self.held.bound <= self.plan.objective
+
+    @property
+    def is_only_noise(self) -> bool:
+        """Two solves of the same inputs differ only by a tie, or within their gaps."""
+        return self.has_same_inputs and compare(self.baseline, self.plan).within_gap
+
+    @property
+    def summary(self) -> str:
+        if self.has_same_inputs or self.plan.method == GIVEN:
+            return compare(self.baseline, self.plan).summary.replace("The second plan", "This plan", 1)
+        told, before = wording.story(self.plan), wording.story(self.baseline)
+        stock = told.stock - before.stock
+        steps = site_changes(self.baseline, self.plan) or ["keeps the sites"]
+        steps += [f"stocks {wording.more_or_fewer(stock, 'unit')}"] * (
+            abs(stock) > _STOCK_WORTH_NAMING * told.stock
+        )
+        if self.held is None:
+            replanned = _from_to(before, told) or "no main figure changes"
+            return f"The plan that we had no longer fits. Replanning {'; '.join(steps)}: on average, {replanned}."
+        held = wording.story(self.held)
+        had = f"With the plan that we had, on average, {_from_to(before, held) or 'no main figure changes'}."
+        if self.is_a_tie:
+            return f"{had} It is still as good as any, within the gap: where this plan differs, that is only a tie."
+        return f"{had} Replanning {'; '.join(steps)}: {_from_to(held, told) or 'the gain is in other figures'}."
+
+
+def _from_to(before: wording.Story, after: wording.Story) -> str:
+    old, new = before.outcome(), after.outcome()
+    return wording.joined(
+        f"{name} {old[name]} → {new[name]}" for name in new if old.get(name, new[name]) != new[name]
+    )
