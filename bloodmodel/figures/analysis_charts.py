@@ -10,7 +10,7 @@ from bloodmodel import wording
 from bloodmodel.analysis.compare import Comparison
 from bloodmodel.case.schema import Case
 from bloodmodel.figures import style
-from bloodmodel.figures.charts import MOST_SCENARIOS
+from bloodmodel.figures.charts import MOST_SCENARIOS, charted_scenarios
 from bloodmodel.figures.style import bars, framed, named_rows, text
 from bloodmodel.plan.decisions import DECLARATIONS, Figure
 from bloodmodel.plan.plan import Plan
@@ -44,7 +44,7 @@ def change_by_scenario(comparison: Comparison, plan: Plan) -> go.Figure:
     return figure.update_layout(margin_t=30).update_annotations(font_size=14)
 
 
-def curve(rows: pd.DataFrame, x: str, x_title: str, case: Case) -> go.Figure:
+def curve(rows: pd.DataFrame, x: str, x_title: str, case: Case, now: float | None = None) -> go.Figure:
     """Cost and shortage against one input. Each point carries its row's number, for a click."""
     price, shortages = wording.STORIES[case.model].price, DECLARATIONS[case.model].figures[1:]
     titles = [text(price.title(case.currency)), "Expected shortage (units)"]
@@ -57,11 +57,20 @@ def curve(rows: pd.DataFrame, x: str, x_title: str, case: Case) -> go.Figure:
     for at in [at for at, switch in enumerate(rows.get("switch", ())) if switch]:
         band = {"fillcolor": style.FACILITY, "opacity": 0.14, "line_width": 0}
         figure.add_vrect(rows[x].iloc[at - 1], rows[x].iloc[at], **band)
+    _mark_now(figure, rows[x], now)
     figure.update_xaxes(title=text(x_title), zeroline=False).update_yaxes(tickformat=".4~s")
     return framed(figure, 330).update_layout(margin_t=58).update_annotations(font_size=14)
 
 
-def need_met_by_spending(rows: pd.DataFrame, x: str, x_title: str, case: Case) -> go.Figure:
+def _mark_now(figure: go.Figure, values: pd.Series, now: float | None) -> None:
+    if now is not None and values.min() <= now <= values.max():
+        line = {"color": style.NEUTRAL, "dash": "dot", "width": 2}
+        figure.add_vline(now, line=line, opacity=1, annotation_text=" Now", annotation_position="bottom right")
+
+
+def need_met_by_spending(
+    rows: pd.DataFrame, x: str, x_title: str, case: Case, now: float | None = None
+) -> go.Figure:
     """The share of urgent need that is met, against what each budget's plan spends."""
     tables = [plan and plan.table("scenarios").set_index("scenario") for plan in rows["plan"]]
     figure, known = go.Figure(), [table for table in tables if table is not None]
@@ -87,13 +96,7 @@ def need_met_by_spending(rows: pd.DataFrame, x: str, x_title: str, case: Case) -
         figure.add_scatter(
             x=rows["spent"], y=shares, text=labels, name=text(name), hovertemplate=hover, cliponaxis=False, **look
         )
-    if case.policy.budget is not None and case.policy.budget <= rows[x].max():
-        figure.add_vline(
-            case.policy.budget,
-            line={"color": style.NEUTRAL, "dash": "dot"},
-            annotation_text=" The budget now",
-            annotation_position="bottom right",
-        )
+    _mark_now(figure, rows[x], now)
     figure.update_xaxes(title=text(f"Spent a year ({case.currency})"), tickformat=".3~s", zeroline=False)
     figure.update_yaxes(title="Urgent red-cell need met", tickformat=".0%", range=[0, 1.08])
     return framed(figure, 340)
@@ -168,6 +171,30 @@ def site_stakes(rows: pd.DataFrame, plan: Plan) -> go.Figure:
     )
     labels = [f"{'Close' if row.is_open else 'Open'} {row.name}" for row in rows.itertuples()]
     return framed(named_rows(figure, labels), 60 + 22 * len(rows), legend=False)
+
+
+def runs_side_by_side(plans: dict[str, Plan]) -> go.Figure:
+    """Each run's worst shortage, in each earthquake that the last of them has."""
+    scenarios = charted_scenarios(last := list(plans.values())[-1])
+    column, colours = (
+        wording.story(last).worst_shortage.column,
+        ("#B9BFC9", "#565E6C", "#0072B2", "#56B4E9", "#8474B8", "#CC79A7"),
+    )
+    figure = go.Figure()
+    for (name, plan), colour in zip(plans.items(), colours, strict=False):
+        units = (
+            plan.table("shortage")
+            .query("product == 'blood'")
+            .set_index("scenario")[column]
+            .reindex(scenarios["scenario"])
+        )
+        labels = ["" if pd.isna(value) else wording.whole(value) for value in units]
+        figure.add_trace(bars(units.fillna(0), colour, text(name, 40), text=labels, textfont_size=12))
+    figure = framed(
+        named_rows(figure.update_xaxes(visible=False), scenarios["name"].tolist()),
+        70 + (10 + 15 * len(plans)) * len(scenarios),
+    )
+    return figure.update_layout(margin_r=56)
 
 
 def spread_of(values: pd.Series, title: str, colour: str) -> go.Figure:

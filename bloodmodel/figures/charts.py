@@ -7,7 +7,7 @@ import plotly.graph_objects as go
 
 from bloodmodel import wording
 from bloodmodel.figures import style
-from bloodmodel.figures.style import bars, framed, named_rows, text
+from bloodmodel.figures.style import bars, framed, named_rows, text, with_key
 from bloodmodel.plan.decisions import Component
 from bloodmodel.plan.plan import Plan
 
@@ -27,6 +27,9 @@ def _by_heading(components: Sequence[Component]) -> dict[str, list[Component]]:
 def cost_bars(plan: Plan, components: Sequence[Component]) -> go.Figure:
     """Their expected costs."""
     expected, groups = plan.table("costs").groupby("component")["expected"].sum(), _by_heading(components)
+    groups = {
+        heading: group for heading, group in groups.items() if any(expected[one.name] > 1e-6 for one in group)
+    } or groups
     costs = [sum(expected[one.name] for one in group) for group in groups.values()]
     labels = [f"{wording.short(cost)} · {wording.percent(cost / (sum(costs) or 1))}" for cost in costs]
     details = [
@@ -37,8 +40,10 @@ def cost_bars(plan: Plan, components: Sequence[Component]) -> go.Figure:
     figure = go.Figure(
         bars(costs, colours, text=labels, hovertext=details, hovertemplate="%{hovertext}<extra></extra>")
     )
-    figure.update_xaxes(visible=False, range=[0, 1.6 * max(*costs, 1)])
-    return framed(named_rows(figure, list(groups)), 14 + 22 * len(groups), legend=False)
+    figure.update_xaxes(visible=False, range=[0, max(*costs, 1e-9)])
+    return framed(named_rows(figure, list(groups)), 12 + 19 * len(groups), legend=False).update_layout(
+        margin_r=_room_for(labels)
+    )
 
 
 def costs_by_scenario(plan: Plan, components: Sequence[Component]) -> go.Figure:
@@ -61,29 +66,41 @@ def costs_by_scenario(plan: Plan, components: Sequence[Component]) -> go.Figure:
         f"{wording.short(cost)} · {chance:.1%} likely"
         for cost, chance in zip(totals, scenarios["probability"], strict=True)
     ]
-    return stacked(figure, scenarios["name"].tolist(), totals, labels, room=1.65).update_layout(
-        margin_t=64, height=88 + 26 * len(totals)
-    )
+    return stacked(figure, scenarios["name"].tolist(), totals, labels)
 
 
 def stacked(
-    figure: go.Figure, names: Sequence[str], totals: pd.Series, labels: Sequence[str], room: float
+    figure: go.Figure, names: Sequence[str], totals: pd.Series, labels: Sequence[str], row: int = 22
 ) -> go.Figure:
-    """Bars that add up, each with a label at its end. `room` is the axis's length over the longest bar's."""
-    look = {
-        "mode": "text",
-        "textposition": "middle right",
-        "showlegend": False,
-        "hoverinfo": "skip",
-        "cliponaxis": False,
-    }
-    figure.add_scatter(x=list(totals), y=list(range(len(names))), text=[f" {label}" for label in labels], **look)
-    figure.update_xaxes(visible=False, range=[0, room * max(totals.max(), 1)])
-    return framed(named_rows(figure.update_layout(barmode="stack"), names), 40 + 26 * len(names))
+    """Bars that add up, each with a label at its end. The margin holds the labels, so no width cuts them off."""
+    look = {"mode": "text", "textposition": "middle right", "showlegend": False, "hoverinfo": "skip"}
+    texts = {"text": [f" {label}" for label in labels], "textfont_size": 13, "cliponaxis": False}
+    figure.add_scatter(x=list(totals), y=list(range(len(names))), **texts, **look)
+    figure.update_xaxes(visible=False, range=[0, max(totals.max(), 1e-9)])
+    figure = framed(named_rows(figure.update_layout(barmode="stack"), names), 6 + row * len(names), legend=False)
+    return with_key(figure.update_layout(margin_r=_room_for(labels)))
 
 
-def substitutions(plan: Plan, scenario: str, product: str) -> go.Figure:
+def share_of(part: float, need: float) -> str:
+    return f"{wording.percent(wording.share(max(part, 0), need))} of {wording.short(need)}"
+
+
+def _room_for(labels: Sequence[str]) -> int:
+    return round(6.2 * max(map(len, labels))) + 10
+
+
+def need_bars(
+    names: Sequence[str], parts: Sequence[tuple[pd.Series, str, str]], labels: Sequence[str], row: int = 22
+) -> go.Figure:
+    """For each earthquake, one bar whose `parts` add up to its need."""
+    figure = go.Figure([bars(units.clip(lower=0), colour, name) for units, name, colour in parts])
+    return stacked(figure, names, sum(units for units, _, _ in parts), labels, row)
+
+
+def substitutions(plan: Plan, scenario: str, product: str) -> go.Figure | pd.DataFrame:
     issues = plan.table("issues").query("scenario == @scenario and product == @product")
+    if issues["units"].sum() < 0.5:
+        return pd.DataFrame()
     groups = [row.group for row in plan.case.blood_groups]
     units = issues.groupby(["donor_group", "recipient_group"])["units"].sum()
     grid = [[units.get((donor, recipient), 0.0) for recipient in groups] for donor in groups]

@@ -45,7 +45,14 @@ def deck_of(
         for line in scene.lines
     ]
     layout = Layout(scene, width, height)
-    labels = [{"text": _plain(a.label), "point": a.point, "shift": shift} for a, shift in layout.labels()]
+    labels = [
+        {"text": _plain(a.label), "point": a.point, "shift": shift, "ink": _rgb(style.INK)}
+        for a, shift in layout.labels()
+    ]
+    labels += [
+        {"text": _plain(text), "point": point, "shift": shift, "ink": _rgb(style.FAULT)}
+        for point, text, shift in layout.captions()
+    ]
     markers = [
         {"district": _plain(m.district), "tip": _plain(m.tooltip), "point": m.point, "shift": shift}
         | {"icon": {"url": symbols.icon(m.kind, m.count), "width": 64, "height": 64}}
@@ -95,12 +102,12 @@ def deck_of(
             get_pixel_offset="shift",
             pickable=False,
             get_size=layout.font_size,
-            get_color=_rgb(style.INK),
+            get_color="ink",
             font_family=String("Arial, sans-serif"),
             font_weight=600,
             character_set=String("auto"),
             background=True,
-            get_background_color=[255, 255, 255, 120],
+            get_background_color=[255, 255, 255, 170],
         ),
         *layer(
             "IconLayer",

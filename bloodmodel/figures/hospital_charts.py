@@ -4,8 +4,7 @@ import plotly.graph_objects as go
 
 from bloodmodel import wording
 from bloodmodel.figures import style
-from bloodmodel.figures.charts import charted_scenarios, cost_bars, costs_by_scenario, stacked
-from bloodmodel.figures.style import bars, framed, named_rows
+from bloodmodel.figures.charts import charted_scenarios, cost_bars, costs_by_scenario, need_bars, share_of
 from bloodmodel.plan.decisions import Component
 from bloodmodel.plan.plan import Plan
 
@@ -31,65 +30,64 @@ def response_cost(plan: Plan) -> go.Figure:
     return costs_by_scenario(plan, _spent(plan, before=False))
 
 
+def missed_today(plan: Plan) -> go.Figure:
+    rows = charted_scenarios(plan)
+    parts = [
+        (rows["urgent"] - rows["missed_today"], "Met today", style.FAINT),
+        (rows["missed_today"], "Missed", style.MISSED),
+    ]
+    return need_bars(rows["name"].tolist(), parts, list(map(share_of, rows["missed_today"], rows["urgent"])))
+
+
 def missed_today_and_planned(plan: Plan) -> go.Figure:
     rows = charted_scenarios(plan)
-    figure = go.Figure(
-        [
-            bars(
-                rows[column], colour, name, text=[wording.whole(units) for units in rows[column]], textfont_size=12
-            )
-            for column, name, colour in (
-                ("missed_today", "Today", style.FAINT),
-                ("missed", "With the plan", style.MISSED),
-            )
-        ]
-    )
-    figure.update_xaxes(visible=False, range=[0, 1.2 * max(rows["missed_today"].max(), rows["missed"].max(), 1)])
-    return framed(named_rows(figure, rows["name"].tolist()), 32 + 31 * len(rows))
+    gained = (rows["missed_today"] - rows["missed"]).clip(lower=0)
+    parts = [
+        (rows["urgent"] - rows["missed"] - gained, "Met today", style.FAINT),
+        (gained, "By the plan", style.MET),
+        (rows["missed"], "Missed", style.MISSED),
+    ]
+    labels = [
+        f"{wording.whole(row.missed_today)} → {wording.whole(row.missed)}"
+        if max(row.missed_today, row.missed) >= 0.5
+        else "none"
+        for row in rows.itertuples()
+    ]
+    return need_bars(rows["name"].tolist(), parts, labels)
 
 
 def patients_placed(plan: Plan) -> go.Figure:
     rows = charted_scenarios(plan)
-    figure = go.Figure(
-        [bars(rows["patients"], style.FAINT, "In a hospital"), bars(rows["beyond_capacity"], "#565E6C", "No room")]
-    )
+    parts = [(rows["patients"], "In a hospital", style.FAINT), (rows["beyond_capacity"], "No room", style.NEUTRAL)]
     labels = [
-        f"{wording.rounded(count)} with no room" if count >= 0.5 else "all have room"
+        f"{wording.rounded(count)} no room" if count >= 0.5 else "all have room"
         for count in rows["beyond_capacity"]
     ]
-    return stacked(figure, rows["name"].tolist(), rows["patients"] + rows["beyond_capacity"], labels, room=1.5)
+    return need_bars(rows["name"].tolist(), parts, labels)
 
 
 def need_by_scenario(plan: Plan, product: str) -> go.Figure:
     scenarios = charted_scenarios(plan)
     rows = plan.table("shortage").set_index(["product", "scenario"]).loc[product].loc[scenarios["scenario"]]
     given = rows["from_shelf"] + rows["delivered"]
-    figure = go.Figure(
-        [
-            bars(given, style.MET, "Given"),
-            bars(rows["unmet"], style.WAITING, "Never given"),
-            bars(rows["missed"], style.MISSED, "Urgent, missed"),
-        ]
-    )
-    labels = [
-        f"{wording.percent(wording.share(units, need))} of {wording.short(need)}"
-        for units, need in zip(given, rows["demand"], strict=True)
+    parts = [
+        (given, "Given", style.MET),
+        (rows["unmet"], "Never given", style.WAITING),
+        (rows["missed"], "Urgent, missed", style.MISSED),
     ]
-    return stacked(figure, scenarios["name"].tolist(), rows["demand"], labels, room=1.4)
+    return need_bars(scenarios["name"].tolist(), parts, list(map(share_of, given, rows["demand"])))
 
 
 def supply_by_period(plan: Plan, scenario: str, product: str) -> go.Figure:
     """A bar is the period's need, with what still waits from before."""
     rows = plan.table("supply").query("scenario == @scenario and product == @product")
     parts = [(rows[column], name, colour) for column, name, colour in _SOURCES] + [
-        (rows["waiting"] + rows["unmet"], "Still waiting at its end", style.WAITING),
+        (rows["waiting"] + rows["unmet"], "Still waiting", style.WAITING),
         (rows["missed"], "Urgent, missed", style.MISSED),
     ]
-    figure = go.Figure([bars(units, colour, name) for units, name, colour in parts])
     labels = [
-        f"{wording.short(new)} needed" + (f" + {wording.short(earlier)} waiting" if earlier >= 0.5 else "")
+        wording.short(new) + (f" + {wording.short(earlier)}" if earlier >= 0.5 else "")
         for new, earlier in zip(rows["demand"], rows["waiting"].shift(fill_value=0), strict=True)
     ]
     names = [wording.period_name(plan.case, period) for period in rows["period"]]
-    figure = stacked(figure, names, sum(units for units, _, _ in parts), labels, room=1.6)
-    return figure.update_layout(height=84 + 44 * len(rows), margin_t=74)
+    return need_bars(names, parts, labels, row=48)

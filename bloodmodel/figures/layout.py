@@ -8,7 +8,7 @@ from scipy.spatial import KDTree
 from bloodmodel.figures.scene import Area, Marker, Point, Scene
 
 Box = tuple[float, float, float, float]  # its centre, and half its width and height
-_MARKER_PIXELS = (17, 24)
+_MARKER_PIXELS = (17, 38)
 # In markers' widths, the nearest first; sideways before up or down, where labels go.
 _SHIFTS = np.array(
     sorted(
@@ -26,8 +26,9 @@ class Layout:
         self.pixels_a_degree = min(width / (east - west), height * scene.squeeze / (north - south))  # of longitude
         points = [self.xy(area.point) for area in scene.areas]
         spacing = np.median(KDTree(points).query(points, k=[2])[0])
-        self.marker_size = round(np.clip(0.8 * spacing, *_MARKER_PIXELS))
-        self.font_size = 14 if len(points) <= 30 and all(len(area.label) <= 3 for area in scene.areas) else 11
+        self.marker_size = round(np.clip(0.62 * spacing, *_MARKER_PIXELS))
+        are_short = len(points) <= 30 and all(len(area.label) <= 3 for area in scene.areas)
+        self.font_size = round(max((0.58 if are_short else 0.48) * self.marker_size, 11))
 
     def xy(self, point: Point) -> tuple[float, float]:
         x = self.width / 2 + (point[0] - self.middle[0]) * self.pixels_a_degree
@@ -47,12 +48,30 @@ class Layout:
             placed.append((marker, (round(step * _SHIFTS[best].real, 1), round(step * _SHIFTS[best].imag, 1))))
         return placed
 
+    def captions(self) -> list[tuple[Point, str, tuple[float, float]]]:
+        """Each with the shift that keeps it whole inside the map, and clear of the zoom buttons."""
+        placed = []
+        for point, text in self.scene.captions:
+            (x, y), half_width = self.xy(point), 0.3 * self.font_size * len(text)
+            to_x = np.clip(x - 0.6 * half_width, half_width + 6, max(self.width - half_width - 46, half_width + 6))
+            to_y = np.clip(
+                y + (1.2 if y > 0.6 * self.height else -2.4) * self.font_size,
+                self.font_size,
+                self.height - self.font_size,
+            )
+            placed.append((point, text, (round(float(to_x - x), 1), round(float(to_y - y), 1))))
+        return placed
+
     def labels(self) -> list[tuple[Area, tuple[float, float]]]:
         """Each with its shift to the nearest free spot. One with no such spot is left to its tooltip."""
         radius, half_height, placed = self.marker_size / 2 - 1, self.font_size / 2 - 1, []
         taken: list[Box] = [
             (self.xy(marker.point)[0] + dx, self.xy(marker.point)[1] + dy, radius, radius)
             for marker, (dx, dy) in self.markers
+        ]
+        taken += [
+            (self.xy(point)[0] + dx, self.xy(point)[1] + dy, 0.3 * self.font_size * len(text), half_height)
+            for point, text, (dx, dy) in self.captions()
         ]
         for area in self.scene.areas:
             (x, y), half_width = self.xy(area.point), 0.3 * self.font_size * len(area.label)
@@ -63,7 +82,11 @@ class Layout:
             shifts += [(dx, dy) for dy in (down, -down) for dx in (-across, across)] * (len(area.label) <= 3)
             for dx, dy in shifts:
                 box = (x + dx, y + dy, half_width, half_height)
-                if not any(_overlap(box, other) for other in taken):
+                is_inside = (
+                    half_width <= box[0] <= self.width - half_width
+                    and half_height <= box[1] <= self.height - half_height
+                )
+                if is_inside and not any(_overlap(box, other) for other in taken):
                     taken.append(box)
                     placed.append((area, (dx, dy)))
                     break

@@ -1,26 +1,46 @@
 """Tables in the planner's words, for the app, the briefing and the terminal. Numbers in them are whole units."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 
 import pandas as pd
 
 from bloodmodel import wording
+from bloodmodel.case.catalogue import catalogue_of
 from bloodmodel.plan.plan import Plan
 from bloodmodel.wording.hospitals import PRODUCT_NAMES
 
 
 def itineraries(plan: Plan, scenario: str) -> pd.DataFrame:
-    """A row for each mobile unit, and a column for each period."""
-    case, rows = plan.case, []
+    """A row for each route that mobile units take, and a column for each period."""
+    case, routes = plan.case, Counter[tuple[str, ...]]()
     districts, centres = ({row.id: row.name for row in table} for table in (case.districts, case.centres))
-    for unit, legs in plan.table("itineraries").query("scenario == @scenario").groupby("unit"):
-        stops = {wording.period_name(case, n): "at base" for n in range(1, len(case.periods.hours) + 1)}
-        for leg in legs.itertuples():
-            place = districts[leg.district]
-            stops[wording.period_name(case, leg.period)] = {"launch": place, "move": f"→ {place}", "stay": "stays"}[
-                leg.action
-            ]
-        rows.append({"Unit": unit, "From": centres[legs["centre"].iloc[0]], **stops, "km": legs["km"].sum()})
+    periods = range(1, len(case.periods.hours) + 1)
+    for _, legs in plan.table("itineraries").query("scenario == @scenario").groupby("unit"):
+        stops = {
+            leg.period: ("→ " if leg.action == "move" else "") + districts[leg.district]
+            for leg in legs.itertuples()
+        }
+        routes[centres[legs["centre"].iloc[0]], *(stops.get(period, "") for period in periods)] += 1
+    columns = ["Mobile units", "From", *(wording.period_name(case, period) for period in periods)]
+    return pd.DataFrame([(count, *route) for route, count in routes.items()], columns=columns)
+
+
+def from_outside(plan: Plan, scenario: str) -> pd.DataFrame:
+    rows = plan.table("balance").query("scenario == @scenario")
+    wide = rows.pivot_table("outside", "product", "group", "sum", sort=False)
+    wide = wide[wide.sum(axis=1) >= 0.5].rename(index=PRODUCT_NAMES)
+    return wide.assign(All=wide.sum(axis=1)).rename_axis(index="Product", columns=None).reset_index()
+
+
+def requests(plan: Plan, scenario: str) -> pd.DataFrame:
+    loads, rows = plan.table("arrivals").query("scenario == @scenario and units >= 0.5"), []
+    for (name, period), load in loads.groupby(["supplier", "period"], sort=False):
+        units = load.groupby("product")["units"].sum()
+        when = f"hour {sum(plan.case.periods.hours[:period]):g}"
+        rows.append(
+            {"Supplier": name, "To arrive by": when}
+            | {label: units.get(p, 0.0) for p, label in PRODUCT_NAMES.items()}
+        )
     return pd.DataFrame(rows)
 
 
@@ -41,6 +61,21 @@ def balance(plan: Plan, scenario: str, product: str) -> pd.DataFrame:
     return pd.concat([frame, frame.sum().to_frame("All").T]).rename_axis("Group").reset_index()
 
 
+def openings(plan: Plan) -> pd.DataFrame:
+    case, states = plan.case, {"existing": "Exists", "required": "To open, as required", "candidate": "To open"}
+    rows = [("Facility", d.name, d.site, d.site_cost) for d in case.districts if d.id in plan.open_sites]
+    rows += [
+        ("Blood centre", c.name, c.rule, c.site_cost if c.rule != "existing" else 0)
+        for c in case.rows("centres")
+        if c.id in plan.open_centres
+    ]
+    unit = catalogue_of(case).field("districts.site_cost").unit_in(case.currency)
+    cells = [(kind, name, states[rule], 0 if rule == "existing" else cost or 0) for kind, name, rule, cost in rows]
+    return pd.DataFrame(
+        sorted(cells, key=lambda row: row[2] == "Exists"), columns=["What", "Where", "State", f"Cost ({unit})"]
+    )
+
+
 def prestock(plan: Plan) -> pd.DataFrame:
     stock = pd.DataFrame([plan.prestock[centre.id] for centre in plan.case.centres])
     stock.insert(0, "Blood centre", [centre.name for centre in plan.case.centres], allow_duplicates=True)
@@ -48,8 +83,13 @@ def prestock(plan: Plan) -> pd.DataFrame:
 
 
 def scenario_costs(plan: Plan) -> pd.DataFrame:
-    titles = {"cost": "Cost", "demand": "Units needed", "waiting": "Waiting", "outside": "From outside"}
-    return _by_scenario(plan, titles)
+    titles = {
+        "demand": "Needed",
+        "met_first_period": f"Given {wording.first_period(plan.case)}",
+        "outside": "From outside",
+    }
+    blood = plan.table("shortage").query("product == 'blood'")[list(titles)].reset_index(drop=True)
+    return _by_scenario(plan, {"cost": f"Cost ({plan.case.currency})"}).join(blood.rename(columns=titles))
 
 
 def scenario_shortages(plan: Plan) -> pd.DataFrame:
@@ -59,7 +99,9 @@ def scenario_shortages(plan: Plan) -> pd.DataFrame:
 
 def _by_scenario(plan: Plan, titles: dict[str, str]) -> pd.DataFrame:
     rows = plan.table("scenarios")
-    frame = pd.DataFrame({"Scenario": rows["name"], "Chance": rows["probability"].map("{:.1%}".format)})
+    frame = pd.DataFrame(
+        {"Scenario": rows["name"], "Chance, if one strikes": rows["probability"].map("{:.1%}".format)}
+    )
     return frame.join(rows[list(titles)].rename(columns=titles))
 
 

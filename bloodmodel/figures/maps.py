@@ -6,9 +6,10 @@ from dataclasses import dataclass
 import pandas as pd
 
 from bloodmodel import wording
-from bloodmodel.case.schema import Centre, District
+from bloodmodel.case.names import folded
+from bloodmodel.case.schema import Case, Centre, District
 from bloodmodel.figures.hospital_map import add_hospitals
-from bloodmodel.figures.scene import MARKER_NAMES, Marker, Scene, base_scene
+from bloodmodel.figures.scene import MARKER_NAMES, Marker, Scene, base_scene, fault_names
 from bloodmodel.plan.plan import Plan
 
 
@@ -28,7 +29,7 @@ _MEASURES = {
     "outside": Measure("Shortage, from outside", "units, pro rata"),
     "beyond_capacity": Measure("Patients with no bed", "people, pro rata"),
 }
-OVERLAYS = {"donors": "Donor flows", "deliveries": "Deliveries", "faults": "Faults"}
+OVERLAYS = {"donors": "Donor flows", "deliveries": "Deliveries", "faults": "All faults"}
 
 
 def measures(plan: Plan) -> dict[str, Measure]:
@@ -62,24 +63,30 @@ def plan_scene(
     scenario: str | None = None,
     period: int = 1,
     overlays: Collection[str] = (),
+    baseline: Plan | None = None,
 ) -> Scene:
     """With no scenario, only what is decided beforehand, on the mean of the measure."""
     case, figures = plan.case, district_figures(plan, scenario)
     details = {
         id_: "\n".join(f"{name}: {value}" for name, value in described(row)) for id_, row in figures.iterrows()
     }
-    title = f"{_MEASURES[measure].name}{'' if scenario else ', expected'} ({_MEASURES[measure].unit})"
-    scene = base_scene(
-        case, figures[measure].to_dict(), title, details, measure != "intensity", "faults" in overlays
-    )
+    title = f"{_MEASURES[measure].name}{'' if scenario else ', on average'} ({_MEASURES[measure].unit})"
+    faults = fault_names(case) if "faults" in overlays else _faults_of(case, scenario)
+    scene = base_scene(case, figures[measure].to_dict(), title, details, measure != "intensity", faults, measure)
     _mark_centres(scene, plan)
+    earlier = set((baseline or plan).open_sites)
     open_sites, has_existing = set(plan.open_sites), any(d.site == "existing" for d in case.districts)
     for d in case.districts:
         if d.id in open_sites:
             kind = "existing" if d.site == "existing" else "new" if has_existing else "facility"
+            kind = "opened" if d.id not in earlier else kind
             tooltip = f"{MARKER_NAMES[kind]}{' (required)' * (d.site == 'required')}, {d.name}"
             tooltip += f"\n{wording.whole(d.site_capacity)} units a day"
             scene.markers.append(Marker(kind, (d.lon, d.lat), d.id, tooltip=tooltip))
+        elif d.id in earlier:
+            scene.markers.append(
+                Marker("closed", (d.lon, d.lat), d.id, tooltip=f"{MARKER_NAMES['closed']}, {d.name}")
+            )
         elif d.site == "excluded":
             scene.markers.append(Marker("excluded", (d.lon, d.lat), d.id, tooltip=f"Site excluded, {d.name}"))
     if scenario is not None:
@@ -87,6 +94,19 @@ def plan_scene(
     if case.rows("hospitals"):
         add_hospitals(scene, plan, scenario, period, "deliveries" in overlays)
     return scene
+
+
+def threat_scene(plan: Plan, scenario: str) -> Scene:
+    deaths = district_figures(plan, scenario)["deaths"].to_dict()
+    scene = base_scene(plan.case, deaths, "Deaths", faults=_faults_of(plan.case, scenario))
+    scene.markers = [marker for marker in scene.markers if marker.kind != "unopened"]
+    return scene
+
+
+def _faults_of(case: Case, scenario: str | None) -> list[str]:
+    """Those that the scenario is named after."""
+    its_name = next((folded(row.name) for row in case.scenarios if row.id == scenario), "")
+    return [name for name in fault_names(case) if folded(name) in its_name]
 
 
 def _mark_centres(scene: Scene, plan: Plan) -> None:

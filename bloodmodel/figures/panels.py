@@ -2,9 +2,8 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable
-from typing import Any, ClassVar, NamedTuple
+from typing import Any, NamedTuple
 
-from bloodmodel import wording
 from bloodmodel.case.catalogue import HOSPITALS, PAPER
 from bloodmodel.figures import charts, hospital_charts, listings, paper_charts
 from bloodmodel.plan.plan import Plan
@@ -23,8 +22,6 @@ Row = list[Panel]  # side by side, where there is room
 
 
 class Panels(ABC):
-    product_names: ClassVar[dict[str, str]]
-
     def __init__(self, plan: Plan) -> None:
         self.plan, self.case = plan, plan.case
 
@@ -32,10 +29,17 @@ class Panels(ABC):
     def beside_the_map(self) -> list[Panel]: ...
 
     @abstractmethod
+    def today(self) -> Panel:
+        """Of the city with nothing added: the plan's today, or else the plan itself."""
+
+    @abstractmethod
     def stock(self) -> Panel: ...
 
     @abstractmethod
     def details(self) -> list[Row]: ...
+
+    @abstractmethod
+    def whom_to_ask(self, scenario: str) -> Panel: ...
 
     @abstractmethod
     def by_scenario(self) -> Panel: ...
@@ -53,24 +57,25 @@ class Panels(ABC):
             "Which groups stood in for which (units; stand-ins in yellow)",
             charts.substitutions,
             (scenario, product),
+            if_empty="The city gives patients none of this product here.",
         )
 
 
 class _PaperPanels(Panels):
-    product_names: ClassVar = {product: product.title() for product in PRODUCT_NAMES}
-
-    @property
-    def _shortage(self) -> str:
-        return (
-            f"Waiting: not given {wording.first_period(self.case)}. From outside: what the city cannot supply by "
-            "the end."
+    def _need(self, product: str) -> Panel:
+        note = "A bar is the whole need. Its label is the share that the city itself meets by the end."
+        return Panel(
+            f"{PRODUCT_NAMES[product]}: the need that the city meets",
+            paper_charts.need_by_scenario,
+            (product,),
+            note,
         )
 
     def beside_the_map(self) -> list[Panel]:
-        return [
-            Panel(f"Expected cost ({self.case.currency})", paper_charts.cost_by_component),
-            Panel("Shortage (share of demand · units)", paper_charts.shortage_by_scenario, note=self._shortage),
-        ]
+        return [self._need("blood"), Panel(f"Expected cost ({self.case.currency})", paper_charts.cost_by_component)]
+
+    def today(self) -> Panel:
+        return self._need("blood")
 
     def stock(self) -> Panel:
         note = "The split by group has little effect on cost. A smaller gap pins it down."
@@ -78,21 +83,20 @@ class _PaperPanels(Panels):
 
     def details(self) -> list[Row]:
         return [
-            [
-                Panel(
-                    "Shortage by product (share of demand · units)",
-                    paper_charts.shortage_by_product,
-                    note=self._shortage,
-                )
-            ],
+            [self._need("plasma"), self._need("platelets")],
             [Panel(f"Cost if each earthquake strikes ({self.case.currency})", paper_charts.cost_by_scenario)],
         ]
 
     def by_scenario(self) -> Panel:
-        return Panel("Each earthquake", listings.scenario_costs)
+        return Panel("Each earthquake: red cells", listings.scenario_costs)
+
+    def whom_to_ask(self, scenario: str) -> Panel:
+        return Panel(
+            "To ask for from outside the city (units)", listings.from_outside, (scenario,), if_empty="Nothing."
+        )
 
     def response(self, scenario: str, product: str) -> list[Row]:
-        flow = "What the city itself supplies. Separating one unit can give several products."
+        flow = "All three products. Separating one unit can give several products."
         return [
             [Panel("Who is served, and who waits", paper_charts.supply_by_group, (scenario, product))],
             [Panel("From donors to patients (units)", paper_charts.supply_flow, (scenario,), flow)],
@@ -102,14 +106,22 @@ class _PaperPanels(Panels):
 
 
 class _HospitalPanels(Panels):
-    product_names = PRODUCT_NAMES
-
     def beside_the_map(self) -> list[Panel]:
-        today = "Today: the existing facilities, centres and everyday stock, used as well as they can be."
+        today = (
+            "A bar is the whole urgent need. Today is the existing facilities, centres and everyday stock, used "
+            "as well as they can be."
+        )
         return [
-            Panel("Urgent red cells missed (units)", hospital_charts.missed_today_and_planned, note=today),
+            Panel(
+                "Urgent red cells missed: today → with the plan",
+                hospital_charts.missed_today_and_planned,
+                note=today,
+            ),
             Panel(f"Cost a year ({self.case.currency})", hospital_charts.yearly_cost),
         ]
+
+    def today(self) -> Panel:
+        return Panel("Urgent red cells missed today", hospital_charts.missed_today)
 
     def stock(self) -> Panel:
         note = "Units above everyday stock. Days of use are of that place's own normal use."
@@ -147,10 +159,19 @@ class _HospitalPanels(Panels):
     def by_scenario(self) -> Panel:
         return Panel("Each earthquake", listings.scenario_shortages)
 
+    def whom_to_ask(self, scenario: str) -> Panel:
+        return Panel(
+            "Whom to ask for what (units)",
+            listings.requests,
+            (scenario,),
+            if_empty="The city needs nothing from outside.",
+        )
+
     def response(self, scenario: str, product: str) -> list[Row]:
         where, name = (scenario, product), PRODUCT_NAMES[product]
         origins = (
-            "A centre's own stock is counted as given first; provinces' and donors' units then share the rest."
+            "A bar is the period's new need + what still waits from before. A centre's own stock is counted as "
+            "given first; provinces' and donors' units then share the rest."
         )
         shared = "Shortage is shared as evenly as roads and shelves allow at no more cost."
         return [

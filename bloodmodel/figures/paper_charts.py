@@ -2,16 +2,13 @@
 
 import pandas as pd
 import plotly.graph_objects as go
-from plotly.subplots import make_subplots
 
 from bloodmodel import wording
 from bloodmodel.case.schema import PRODUCTS
 from bloodmodel.figures import style
-from bloodmodel.figures.charts import charted_scenarios, cost_bars, costs_by_scenario
+from bloodmodel.figures.charts import charted_scenarios, cost_bars, costs_by_scenario, need_bars, share_of
 from bloodmodel.figures.style import bars, framed, named_rows
 from bloodmodel.plan.plan import Plan
-
-_SHORTAGES = (("waiting", "Waiting", style.WAITING), ("outside", "From outside", style.OUTSIDE))
 
 
 def cost_by_component(plan: Plan) -> go.Figure:
@@ -22,36 +19,17 @@ def cost_by_scenario(plan: Plan) -> go.Figure:
     return costs_by_scenario(plan, plan.decisions.declaration.components)
 
 
-def _shortage_bars(rows: pd.DataFrame, legend: bool = True) -> list[go.Bar]:
-    traces = []
-    for column, name, colour in _SHORTAGES:
-        shares = (rows[column] / rows["demand"]).fillna(0)
-        labels = [
-            f"{wording.percent(share)} · {wording.short(units)}" if units >= 0.5 else "0"
-            for share, units in zip(shares, rows[column], strict=True)
-        ]
-        hover = f"%{{customdata:,.0f}} units, %{{x:.1%}} of demand<extra>{name}</extra>"
-        options = {"customdata": rows[column], "hovertemplate": hover, "showlegend": legend, "legendgroup": name}
-        traces.append(bars(shares, colour, name, text=labels, textfont_size=12, **options))
-    return traces
-
-
-def shortage_by_scenario(plan: Plan) -> go.Figure:
+def need_by_scenario(plan: Plan, product: str) -> go.Figure:
     scenarios = charted_scenarios(plan)
-    figure = go.Figure(_shortage_bars(scenarios)).update_xaxes(visible=False, range=[0, 1.45])
-    return framed(named_rows(figure, scenarios["name"].tolist()), 32 + 31 * len(scenarios))
-
-
-def shortage_by_product(plan: Plan) -> go.Figure:
-    scenarios, shortage = charted_scenarios(plan), plan.table("shortage").set_index(["product", "scenario"])
-    figure = make_subplots(1, len(PRODUCTS), shared_yaxes=True, horizontal_spacing=0.02)
-    for column, product in enumerate(PRODUCTS, 1):
-        figure.add_traces(_shortage_bars(shortage.loc[product].loc[scenarios["scenario"]], column == 1), 1, column)
-        heading = {"text": f"<b>{product.title()}</b>", "x": 0, "xanchor": "left", "y": 1, "yanchor": "bottom"}
-        figure.add_annotation(**heading, yref="y domain", showarrow=False, row=1, col=column)
-    figure.update_xaxes(visible=False, range=[0, 2])
-    return framed(named_rows(figure, scenarios["name"].tolist()), 64 + 33 * len(scenarios)).update_layout(
-        margin_t=54
+    rows = plan.table("shortage").set_index(["product", "scenario"]).loc[product].loc[scenarios["scenario"]]
+    early = rows["met_first_period"]
+    parts = [
+        (early, wording.first_period(plan.case).capitalize(), style.MET),
+        (rows["demand"] - early - rows["outside"], "Later", style.WAITING),
+        (rows["outside"], "From outside", style.OUTSIDE),
+    ]
+    return need_bars(
+        scenarios["name"].tolist(), parts, list(map(share_of, rows["demand"] - rows["outside"], rows["demand"]))
     )
 
 
@@ -90,6 +68,7 @@ def supply_flow(plan: Plan, scenario: str) -> go.Figure:
             (product.title(), "Patients", totals.loc[product, "met"]),
             (product.title(), "Left in stock", left[product]),
         ]
+    links.append(("Not met by the city", "Patients", totals["outside"].sum()))
     links = [link for link in links if link[2] >= 0.5]
     names = list(dict.fromkeys(name for link in links for name in link[:2]))
     through = [
@@ -100,7 +79,7 @@ def supply_flow(plan: Plan, scenario: str) -> go.Figure:
         "Facilities": style.FACILITY,
         "Mobile units": style.MOBILE,
         "Pre-stock": style.PRESTOCK,
-        "Patients": style.MET,
+        "Not met by the city": style.OUTSIDE,
     }
     sankey = go.Sankey(
         valueformat=",.0f",
@@ -115,7 +94,10 @@ def supply_flow(plan: Plan, scenario: str) -> go.Figure:
             "source": [names.index(link[0]) for link in links],
             "target": [names.index(link[1]) for link in links],
             "value": [link[2] for link in links],
-            "color": "rgba(127,135,148,0.25)",
+            "color": [
+                "rgba(213,94,0,0.3)" if link[0] == "Not met by the city" else "rgba(127,135,148,0.25)"
+                for link in links
+            ],
         },
         textfont={"size": 14, "shadow": "none"},
     )

@@ -2,7 +2,7 @@
 
 import json
 import math
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
 from functools import lru_cache
 from typing import Any
@@ -11,11 +11,25 @@ import numpy as np
 import shapely
 
 from bloodmodel import wording
+from bloodmodel.case.geography import KM_A_DEGREE
 from bloodmodel.case.schema import Case
 from bloodmodel.figures import style
 
 Point = tuple[float, float]  # longitude, latitude
-SHADES = ("#F6F4FA", "#E1DCEF", "#C6BEE0", "#A79BCE", "#8474B8")
+# The darkest shade of each measure. They are pale, so that markers and labels stand out.
+_DARKEST = {
+    "deaths": "#8474B8",
+    "injured": "#C278A6",
+    "intensity": "#B98A52",
+    "donors": "#5FB596",
+    "donors_available": "#5FB596",
+    "site_available": "#6F9FC6",
+    "collected": "#5AA9BE",
+    "waiting": "#E3B23C",
+    "outside": "#E08A52",
+    "beyond_capacity": "#8A92A0",
+    "population": "#9AA85A",
+}
 UNSHADED = "#ECEEF2"
 
 
@@ -56,16 +70,16 @@ MARKER_NAMES = {
     "excluded": "Site excluded",
     "centre": "Blood centre",
     "backup": "Backup centre",
-    "unopened": "Backup centre, not opened",
+    "unopened": "Backup, not opened",
     "hospital": "Hospital",
     "served": "Hospital (green: need met)",
     "cut_off": "Cut off",
-    "mobile": "Mobile units (how many)",
+    "mobile": "Mobile unit",
     "supplier": "Other provinces",
     "epicentre": "Epicentre",
 }
 LINE_STYLES = {
-    "fault": ("Fault", "#8C5A2B"),
+    "fault": ("Fault", style.FAULT),
     "donors": ("Donors travel", style.MET),
     "delivery": ("Blood delivered", style.NEUTRAL),
     "supply": ("Supplies arrive", "#5B4A9B"),
@@ -82,6 +96,8 @@ class Scene:
     notes: list[str]
     shading: str = ""
     scale: tuple[str, str] | None = None  # the labels of its ends
+    shades: tuple[str, ...] = ()
+    captions: list[tuple[Point, str]] = field(default_factory=list)  # the names of faults
     markers: list[Marker] = field(default_factory=list)
     lines: list[Line] = field(default_factory=list)
 
@@ -111,13 +127,51 @@ class Scene:
         self.lines.append(Line(kind, degrees(shaft), width, tooltip, degrees(corners)))
 
 
+def shades_of(measure: str) -> tuple[str, ...]:
+    darkest = np.array(list(bytes.fromhex(_DARKEST[measure][1:])))
+    return tuple(
+        "#" + bytes((255 - (255 - darkest) * part).round().astype(np.uint8)).hex()
+        for part in (0.08, 0.28, 0.5, 0.74, 1)
+    )
+
+
+def fault_names(case: Case) -> list[str]:
+    return (
+        list(dict.fromkeys(f["properties"]["name"] for f in json.loads(case.faults)["features"]))
+        if case.faults
+        else []
+    )
+
+
+def _add_faults(scene: Scene, geojson: str, names: Collection[str]) -> None:
+    """A fault that lies off the map is named at the edge nearest to it."""
+    document = json.loads(geojson)
+    scene.notes += filter(None, [document.get("note")])
+    west, south, east, north = scene.bounds
+    inside = shapely.box(west, south, east, north)
+    for name in names:
+        shapes = [
+            shapely.geometry.shape(f["geometry"]) for f in document["features"] if f["properties"]["name"] == name
+        ]
+        scene.lines += [Line("fault", list(part.coords), 3, name) for part in shapely.get_parts(shapes)]
+        if (shown := (trace := shapely.union_all(shapes)).intersection(inside)).length:
+            # At its western end, where the city seldom is.
+            scene.captions.append((min(map(tuple, shapely.get_coordinates(shown).tolist())), name))
+        else:
+            edge, end = shapely.shortest_line(inside, trace).coords
+            away = complex((end[0] - edge[0]) * scene.squeeze, end[1] - edge[1])
+            way = "→↗↑↖←↙↓↘"[round(math.atan2(away.imag, away.real) / (math.pi / 4)) % 8]
+            scene.captions.append((edge, f"{name} {way} {max(abs(away) * KM_A_DEGREE, 1):.0f} km"))
+
+
 def base_scene(
     case: Case,
     values: Mapping[str, float] | None = None,
     shading: str = "",
     details: Mapping[str, str] | None = None,
     from_zero: bool = True,
-    faults: bool = False,
+    faults: Collection[str] = (),
+    measure: str = "deaths",
 ) -> Scene:
     """The districts, shaded by `values`, and the centres and hospitals.
 
@@ -126,11 +180,13 @@ def base_scene(
     known = {id_: value for id_, value in (values or {}).items() if not math.isnan(value)}
     low, high = 0.0 if from_zero else min(known.values(), default=0), max(known.values(), default=0)
 
+    shades = shades_of(measure)
+
     def shade(id_: str) -> str:
         if id_ not in known:
             return UNSHADED
         share = (known[id_] - low) / (high - low) if high - low > 1e-3 else 0
-        return SHADES[min(int(share * len(SHADES)), len(SHADES) - 1)]
+        return shades[min(int(share * len(shades)), len(shades) - 1)]
 
     outlines, note = _outlines(case.boundaries) if case.boundaries else ({}, "")
     numbered = all(len(d.id) <= 3 and d.id in d.name for d in case.districts)
@@ -152,7 +208,7 @@ def base_scene(
     points = np.array(corners + places)
     margin = np.maximum(np.ptp(points, axis=0) * (0.03 if corners else 0.15), 0.005)
     west, south, east, north = np.r_[points.min(axis=0) - margin, points.max(axis=0) + margin].tolist()
-    scene = Scene(areas, (west, south, east, north), [note] if note else [], shading)
+    scene = Scene(areas, (west, south, east, north), [note] if note else [], shading, shades=shades)
     if known:
         scene.scale = (wording.short(low), wording.short(high)) if from_zero else (f"{low:.1f}", f"{high:.1f}")
     for centre in case.centres:
@@ -160,11 +216,7 @@ def base_scene(
         scene.markers.append(Marker(kind, (centre.lon, centre.lat), tooltip=centre.name))
     scene.markers += [Marker("hospital", (h.lon, h.lat), tooltip=h.name) for h in case.rows("hospitals")]
     if faults and case.faults:
-        document = json.loads(case.faults)
-        scene.notes += filter(None, [document.get("note")])
-        for feature in document["features"]:
-            for part in shapely.get_parts(shapely.geometry.shape(feature["geometry"])):
-                scene.lines.append(Line("fault", list(part.coords), 3, feature["properties"]["name"]))
+        _add_faults(scene, case.faults, faults)
     return scene
 
 

@@ -2,6 +2,7 @@
 
 import html
 from collections.abc import Sequence
+from typing import Any
 
 import plotly.graph_objects as go
 
@@ -9,6 +10,7 @@ FACILITY, PRESTOCK, MOBILE = "#0072B2", "#56B4E9", "#CC79A7"
 MET, WAITING, OUTSIDE = "#009E73", "#E69F00", "#D55E00"
 # The hospital model's worst shortage has the colour of the paper's. Its provinces are supply, not shortage.
 MISSED, PROVINCES, BACKUP, DONATIONS = OUTSIDE, "#8474B8", "#3D4F7C", MOBILE
+FAULT = "#7A4718"
 NEUTRAL, FAINT, INK = "#7F8794", "#B9BFC9", "#22262E"
 COST_COLOURS = {  # by heading; any other is neutral
     "Facilities": FACILITY,
@@ -22,6 +24,7 @@ COST_COLOURS = {  # by heading; any other is neutral
     "Other provinces": PROVINCES,
 }
 FIGURE_COLOURS = {"waiting": WAITING, "unmet": WAITING, "outside": OUTSIDE, "missed": MISSED}  # likewise
+_KEY_LETTERS = 52  # in a line, on a phone
 
 
 def text(value: object, longest: int = 0) -> str:
@@ -43,6 +46,46 @@ def framed(figure: go.Figure, height: int, legend: bool = True) -> go.Figure:
     )
     figure.update_xaxes(automargin=True, fixedrange=True, tickfont_size=13)
     return figure.update_yaxes(automargin=True, fixedrange=True, tickfont_size=13)
+
+
+def with_key(figure: go.Figure) -> go.Figure:
+    """A legend as lines of text above the bars. Plotly's own would stack up in a narrow chart."""
+    lines, length = [""], 0
+    for trace in figure.select_traces(selector={"type": "bar"}):
+        if length and (length + len(trace.name) > _KEY_LETTERS):
+            lines, length = [*lines, ""], 0
+        lines[-1] += f'<span style="color:{trace.marker.color}">■</span> {trace.name}\u2003'
+        length += len(trace.name) + 4
+    title = {
+        "text": "<br>".join(lines),
+        "x": 0,
+        "y": 1,
+        "yanchor": "top",
+        "pad": {"t": 4 + 12 * (len(lines) > 1)},
+        "font": {"size": 13, "weight": 400},
+    }
+    room = 4 + 17 * len(lines)
+    return figure.update_layout(title=title, margin_t=room, height=figure.layout.height + room)
+
+
+def scaled(figure: go.Figure, factor: float) -> go.Figure:
+    """A larger copy, type and all."""
+
+    def grow(part: Any, name: str = "") -> Any:
+        if isinstance(part, dict):
+            sizes = (
+                part.keys()
+                if name in ("margin", "pad")
+                else {"size"}
+                if "font" in name
+                else {"height"}
+                if name == "layout"
+                else ()
+            )
+            return {key: round(value * factor) if key in sizes else grow(value, key) for key, value in part.items()}
+        return [grow(item) for item in part] if name in ("data", "annotations") else part
+
+    return figure if factor == 1 else go.Figure(grow(figure.to_dict()))
 
 
 def named_rows(figure: go.Figure, names: Sequence[str]) -> go.Figure:

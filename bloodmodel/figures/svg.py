@@ -7,6 +7,8 @@ from bloodmodel.figures import style, symbols
 from bloodmodel.figures.layout import Layout
 from bloodmodel.figures.scene import LINE_STYLES, Point, Scene
 
+_SVG = 'xmlns="http://www.w3.org/2000/svg" font-family="Arial,sans-serif"'
+
 
 def svg_of(scene: Scene, width: int = 680, height: int = 400) -> str:
     layout = Layout(scene, width, height)
@@ -32,8 +34,15 @@ def svg_of(scene: Scene, width: int = 680, height: int = 400) -> str:
     for area, (dx, dy) in layout.labels():
         x, y = xy(area.point)
         parts.append(f'<text x="{x + dx:.1f}" y="{y + dy:.1f}" {font}>{html.escape(area.label)}</text>')
+    for point, text, (dx, dy) in layout.captions():
+        x, y = xy(point)
+        halo = (
+            f'{font.replace(style.INK, style.FAULT)} font-weight="700" stroke="#fff" stroke-width="3" '
+            'paint-order="stroke"'
+        )
+        parts.append(f'<text x="{x + dx:.1f}" y="{y + dy:.1f}" {halo}>{html.escape(text)}</text>')
     for marker, (dx, dy) in layout.markers:
         (x, y), size = xy(marker.point), layout.marker_size
         box = f'x="{x + dx - size / 2:.1f}" y="{y + dy - size / 2:.1f}" width="{size}" height="{size}"'
         parts.append(f'<image {box} href="{symbols.icon(marker.kind, marker.count)}"/>')
-    return f'<svg viewBox="0 0 {width} {height}" role="img" aria-label="Map">{"".join(parts)}</svg>'
+    return f'<svg {_SVG} viewBox="0 0 {width} {height}" role="img" aria-label="Map">{"".join(parts)}</svg>'

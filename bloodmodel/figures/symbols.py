@@ -4,7 +4,7 @@ import base64
 import html
 
 from bloodmodel.figures import style
-from bloodmodel.figures.scene import LINE_STYLES, MARKER_NAMES, SHADES, Scene
+from bloodmodel.figures.scene import LINE_STYLES, MARKER_NAMES, Scene
 
 MOBILE_DISC = "#A8427F"  # darker than in the charts, to carry a white number
 _EDGE = 'stroke="#fff" stroke-width="5" stroke-linejoin="round"'
@@ -35,7 +35,11 @@ _SHAPES = {
     "excluded": '<circle cx="32" cy="32" r="18" fill="#fff" stroke="#565E6C" stroke-width="6"/>'
     '<path d="M19 45l26-26" stroke="#565E6C" stroke-width="6"/>',
     "centre": f'{_DIAMOND} fill="{style.INK}" {_EDGE}/>{_CROSS} stroke="#fff"/>',
-    "mobile": f'<circle cx="32" cy="32" r="27" fill="{MOBILE_DISC}" {_EDGE}/>',
+    "mobile": f'<path d="M3 12h37v8h11l10 13v15H3z" fill="{MOBILE_DISC}" stroke="#fff" stroke-width="4"/>'
+    '<path d="M44 24h5l7 9H44z" fill="#fff"/>'
+    + "".join(
+        f'<circle cx="{x}" cy="51" r="8" fill="{style.INK}" stroke="#fff" stroke-width="3"/>' for x in (16, 48)
+    ),
     "epicentre": f'<path d="M32 3l8 20 21 1-16 14 5 21-18-12-18 12 5-21L3 24l21-1z" '
     f'fill="{style.OUTSIDE}" {_EDGE}/>',
 }
@@ -58,8 +62,8 @@ def _hospital(kind: str, percent: int) -> str:
 
 def icon(kind: str, count: int = 0) -> str:
     """As a data address, so that nothing is fetched."""
-    font = f'font-family="Arial,sans-serif" font-weight="700" font-size="{38 if count < 10 else 30}"'
-    number = f'<text x="32" y="45" text-anchor="middle" fill="#fff" {font}>{count}</text>' if count else ""
+    font = f'font-family="Arial,sans-serif" font-weight="700" font-size="{27 if count < 10 else 19}"'
+    number = f'<text x="22" y="38" text-anchor="middle" fill="#fff" {font}>×{count}</text>' if count > 1 else ""
     frame = 'xmlns="http://www.w3.org/2000/svg" width="64" height="64" viewBox="0 0 64 64"'
     drawing = f"<svg {frame}>{_SHAPES[kind] + number if kind in _SHAPES else _hospital(kind, count)}</svg>"
     return "data:image/svg+xml;base64," + base64.b64encode(drawing.encode()).decode()
@@ -69,7 +73,7 @@ def legend_html(scene: Scene) -> str:
     """Styled by the `legend` classes of the app's and the briefing's style sheets."""
     items = []
     if scene.scale:
-        boxes = "".join(f'<i style="background:{shade}"></i>' for shade in SHADES)
+        boxes = "".join(f'<i style="background:{shade}"></i>' for shade in scene.shades)
         items.append(f"{html.escape(scene.shading)}: {scene.scale[0]} <b>{boxes}</b> {scene.scale[1]}")
     elif scene.shading:
         items.append(f"{html.escape(scene.shading)}: not given in this case")
@@ -81,7 +85,7 @@ def legend_html(scene: Scene) -> str:
         if kind in markers
     ]
     items += [
-        f'<em style="color:{colour}">{"━" if kind == "fault" else "➜"}</em>{name}'
+        f'<em aria-hidden="true" style="color:{colour}">{"━" if kind == "fault" else "➜"}</em>{name}'
         for kind, (name, colour) in LINE_STYLES.items()
         if kind in lines
     ]
@@ -90,11 +94,11 @@ def legend_html(scene: Scene) -> str:
 
 
 LEGEND_CSS = """
-.legend { display: flex; flex-wrap: wrap; gap: 2px 14px; font-size: 13.5px; }
+.legend { display: flex; flex-wrap: wrap; gap: 2px 14px; font-size: .9rem; }
 .legend span { display: inline-flex; align-items: center; gap: 4px; }
-.legend img { width: 20px; height: 20px; }
+.legend img { width: 1.35rem; height: 1.35rem; }
 .legend b { display: inline-flex; border: 1px solid #8886; }
 .legend i { width: 16px; height: 12px; }
 .legend em { font-style: normal; font-weight: 700; }
-.legend small { flex-basis: 100%; font-size: 12px; opacity: .75; }
+.legend small { flex-basis: 100%; font-size: .8rem; opacity: .85; }
 """
