@@ -3,7 +3,8 @@
 import io
 import math
 import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
+from functools import cache
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -30,16 +31,20 @@ def new_book(target: io.BytesIO) -> Any:
 def write_rows(sheet: Any, rows: Iterable[Sequence[Any]], first: int = 0, style: Any = None) -> None:
     for r, row in enumerate(rows, first):
         for c, value in enumerate(row):
-            value = value.item() if isinstance(value, np.generic) else value
-            if isinstance(value, bool):
-                sheet.write_boolean(r, c, value, style)
-            elif isinstance(value, int | float) and math.isfinite(value):
-                sheet.write_number(r, c, _Exact(value), style)
-            elif value is not None:
-                text = str(value)
-                if text.startswith("<r>") and text.endswith("</r>"):  # XlsxWriter would take it for markup
-                    text = f" {text}"
-                sheet.write_string(r, c, text, style)
+            _write_cell(sheet, r, c, value, style)
+
+
+def _write_cell(sheet: Any, r: int, c: int, value: Any, style: Any) -> None:
+    value = value.item() if isinstance(value, np.generic) else value
+    if isinstance(value, bool):
+        sheet.write_boolean(r, c, value, style)
+    elif isinstance(value, int | float) and math.isfinite(value):
+        sheet.write_number(r, c, _Exact(value), style)
+    elif value is not None:
+        text = str(value)
+        if text.startswith("<r>") and text.endswith("</r>"):  # XlsxWriter would take it for markup
+            text = f" {text}"
+        sheet.write_string(r, c, text, style)
 
 
 def column_width(values: Iterable[Any]) -> int:
@@ -47,22 +52,43 @@ def column_width(values: Iterable[Any]) -> int:
     return min(max(8, *lengths) + 3, 60)
 
 
-def workbook_of(sheets: Mapping[str, "pd.DataFrame"]) -> bytes:
-    """An .xlsx file with a sheet for each table. A named index is written as columns."""
+def workbook_of(
+    sheets: Mapping[str, "pd.DataFrame"],
+    number_format: Callable[[str, float], str] = lambda *_: "General",
+    greyed: Collection[str] = (),
+) -> bytes:
+    """An .xlsx file with a sheet for each table. A named index is written as columns.
+
+    `number_format` is given a number's heading, or its row's label if the table is one of labels and values.
+    """
     target = io.BytesIO()
     with new_book(target) as book:
-        heading = book.add_format(HEADING)
+        heading, wrapped = book.add_format(HEADING), book.add_format({"text_wrap": True, "valign": "top"})
+        style = cache(lambda form, align: book.add_format({"num_format": form, "align": align, "valign": "top"}))
         taken: set[str] = set()
         for title, table in sheets.items():
             sheet = book.add_worksheet(_sheet_name(title, taken))
             table = table.reset_index() if any(table.index.names) else table
             header = [" ".join(map(str, c)).strip() if isinstance(c, tuple) else str(c) for c in table.columns]
-            rows = table.astype(object).where(table.notna(), None).to_numpy().tolist()
+            rows, is_listing = (
+                table.astype(object).where(table.notna(), None).to_numpy().tolist(),
+                header[1:] == ["value"],
+            )
             write_rows(sheet, [header], style=heading)
-            write_rows(sheet, rows, first=1)
+            for r, row in enumerate(rows, 1):
+                for c, value in enumerate(row):
+                    look = wrapped if is_listing else None
+                    if isinstance(value, int | float) and math.isfinite(value):
+                        look = style(
+                            number_format(row[0] if is_listing else header[c], value),
+                            "left" if is_listing else "right",
+                        )
+                    _write_cell(sheet, r, c, value, look)
             for c, column in enumerate(zip(header, *rows[:200], strict=True)):
-                sheet.set_column(c, c, column_width(column))
+                sheet.set_column(c, c, 100 if is_listing and c else column_width(column))
             sheet.freeze_panes(1, 0)
+            if title in greyed:
+                sheet.set_tab_color("#B9BFC9")
     return target.getvalue()
 
 

@@ -23,7 +23,9 @@ def write_report(plan: Plan, path: str | os.PathLike[str], *, compared_with: Pla
     check_destination(path)
     match Path(path).suffix.lower():
         case ".html":
-            content = briefing.briefing(plan, other=compared_with).encode()
+            content = briefing.briefing(
+                plan, baseline=briefing.Baseline(compared_with.case.name, compared_with) if compared_with else None
+            ).encode()
         case ".xlsx":
             content = results.workbook(plan)
         case _:

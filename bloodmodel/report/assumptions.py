@@ -14,6 +14,13 @@ def status_of(case: Case, field: str) -> str:
     return source.status if (source := source_of(case, field)) else NOT_STATED
 
 
+def in_a_sentence(case: Case) -> str:
+    counts = assumptions(case)["Status"].value_counts()
+    guessed, edited = counts.get("assumption", 0) + counts.get(NOT_STATED, 0), counts.get("edited", 0)
+    told = f"{guessed} of this case's {counts.sum()} kinds of figure are assumptions or have no stated source"
+    return told + (f", and {edited} {'is' if edited == 1 else 'are'} your own." if edited else ".")
+
+
 def assumptions(case: Case) -> pd.DataFrame:
     """A table's column is given as its range."""
     draft, rows = Draft.of(case), []
@@ -25,7 +32,10 @@ def assumptions(case: Case) -> pd.DataFrame:
     for name, table in draft.catalogue.tables.items():
         for column, spec in table.fields.items():
             values = [row[column] for row in draft.tables[name] if row[column] is not None]
-            if values and spec.kind in ("number", "integer"):
+            if f"{name}.{column}" == "scenarios.probability":
+                ends = dict.fromkeys(f"{100 * end / sum(values):.3g}" for end in (min(values), max(values)))
+                add(f"{name}.{column}", table.label, spec.label, " to ".join(ends), "%")
+            elif values and spec.kind in ("number", "integer"):
                 ends = dict.fromkeys(
                     f"{end:,.6g}" if end < 1e5 else wording.whole(end) for end in (min(values), max(values))
                 )

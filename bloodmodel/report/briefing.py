@@ -1,30 +1,34 @@
 """The briefing: one HTML file that needs no network and prints on A4."""
 
+from collections.abc import Mapping
 from datetime import date
 from itertools import chain
-from typing import Any
+from typing import Any, NamedTuple
 
 import jinja2
+import pandas as pd
 import plotly.graph_objects as go
 from markupsafe import Markup
 from plotly.offline import get_plotlyjs
 
 from bloodmodel import wording
-from bloodmodel.analysis.compare import compare
+from bloodmodel.analysis.compare import can_compare, compare
 from bloodmodel.figures import analysis_charts, charts, listings, maps, style
 from bloodmodel.figures.panels import Panel, panels
 from bloodmodel.figures.scene import Scene
 from bloodmodel.figures.svg import svg_of
 from bloodmodel.figures.symbols import LEGEND_CSS, legend_html
 from bloodmodel.plan.plan import Plan
-from bloodmodel.report.assumptions import assumptions
+from bloodmodel.report.assumptions import assumptions, in_a_sentence
+from bloodmodel.report.findings import Finding
 
 _WIDTH = 680  # pixels: A4 less its margins
 _MOST_DIFFERENCES = 25
+_MOST_CARDS, _MOST_CARD_ROWS = 8, 16
 
 
 def _chart(figure: go.Figure) -> Markup:
-    figure.update_layout(width=_WIDTH, font={"family": "Arial, sans-serif", "color": style.INK})
+    figure = go.Figure(figure).update_layout(width=_WIDTH, font={"family": "Arial, sans-serif", "color": style.INK})
     return Markup(figure.to_html(full_html=False, include_plotlyjs=False, config={"staticPlot": True}))
 
 
@@ -32,48 +36,77 @@ def _map(scene: Scene, height: int = 370) -> Markup:
     return Markup(svg_of(scene, _WIDTH, height) + legend_html(scene))
 
 
-def _panel(plan: Plan, panel: Panel) -> dict[str, Any]:
+def _panel(plan: Plan, panel: Panel, most_rows: int = 1000) -> dict[str, Any]:
     content = panel.draw(plan, *panel.arguments)
-    is_chart = isinstance(content, go.Figure)
-    return panel._asdict() | {"chart": is_chart and _chart(content), "rows": is_chart or listings.as_text(content)}
+    if isinstance(content, go.Figure):
+        return panel._asdict() | {"chart": _chart(content)}
+    rows = {"rows": listings.as_text(content.head(most_rows)), "more": max(len(content) - most_rows, 0)}
+    is_number = [pd.api.types.is_numeric_dtype(kind) for kind in content.dtypes]
+    return panel._asdict() | rows | {"chart": "", "is_number": is_number}
 
 
-def briefing(plan: Plan, name: str = "", other: Plan | None = None, other_name: str = "") -> str:
-    """`other` is an earlier plan to compare with."""
+class Baseline(NamedTuple):
+    name: str
+    plan: Plan
+    summary: str = ""  # what the room was told; else the plain comparison
+
+
+def _comparison(plan: Plan, baseline: Baseline) -> dict[str, Any]:
+    changes = compare(baseline.plan, plan)
+    summary = baseline.summary or changes.summary.replace("The second plan", "This plan", 1)
+    if not can_compare(baseline.plan, plan):
+        return {"name": baseline.name, "summary": summary, "map": "", "chart": "", "inputs": [], "more": 0}
+    return {
+        "name": baseline.name,
+        "summary": summary,
+        "inputs": changes.inputs.head(_MOST_DIFFERENCES).to_dict("records"),
+        "more": max(len(changes.inputs) - _MOST_DIFFERENCES, 0),
+        "map": _map(maps.change_scene(baseline.plan, plan), 260),
+        "chart": _chart(analysis_charts.change_by_scenario(changes, plan)),
+    }
+
+
+def _card(plan: Plan, scenario: str) -> dict[str, Any]:
+    told, views = wording.story(plan), panels(plan)
+    return {
+        "name": told.scenario(scenario)["name"],
+        "told": f"{told.response(scenario)} {told.caution(scenario)}",
+        "cut_off": told.cut_off(scenario),
+        "map": _map(maps.plan_scene(plan, "deaths", scenario), 270),
+        "panels": [
+            _panel(plan, panel, _MOST_CARD_ROWS)
+            for panel in (views.itineraries(scenario), views.whom_to_ask(scenario))
+        ],
+    }
+
+
+def briefing(
+    plan: Plan, name: str = "", baseline: Baseline | None = None, findings: Mapping[str, Finding] = {}
+) -> str:
+    """`findings` are by their titles."""
     environment = jinja2.Environment(
         loader=jinja2.PackageLoader("bloodmodel.report", "."), autoescape=True, undefined=jinja2.StrictUndefined
     )
-    scenarios = charts.charted_scenarios(plan)
-    worst = scenarios.loc[(scenarios["probability"] * scenarios["cost"]).idxmax()]
-    comparison = None
-    if other:
-        changes = compare(other, plan)
-        comparison = {
-            "name": other_name or other.case.name,
-            "changes": changes,
-            "inputs": changes.inputs.head(_MOST_DIFFERENCES).to_dict("records"),
-            "map": _map(maps.change_scene(other, plan), 280),
-            "chart": _chart(analysis_charts.change_by_scenario(changes, plan)),
-        }
-    figures, views = assumptions(plan.case), panels(plan)
-    bases = list(dict.fromkeys(filter(None, figures["Basis"])))
+    scenarios, figures, views = charts.charted_scenarios(plan), assumptions(plan.case), panels(plan)
+    main = scenarios.loc[scenarios.eval("probability * cost").nlargest(_MOST_CARDS).index.sort_values(), "scenario"]
+    first, *others = views.beside_the_map()
     return environment.get_template("briefing.html").render(
         plan=plan,
         case=plan.case,
         name=name,
         today=date.today().isoformat(),
         w=wording,
+        told=wording.story(plan),
         plotly=Markup(get_plotlyjs()),
         legend_css=Markup(LEGEND_CSS),
-        site_map=_map(maps.plan_scene(plan, overlays=["faults"])),
-        worst=worst["name"],
-        response_map=_map(maps.plan_scene(plan, "collected", worst["scenario"])),
-        panels=[
-            _panel(plan, panel) for panel in (views.stock(), *views.beside_the_map(), *chain(*views.details()))
-        ],
+        site_map=_map(maps.plan_scene(plan, overlays=["faults"]), 270),
+        first_panel=_panel(plan, first),
+        panels=[_panel(plan, panel) for panel in (views.stock(), *others, *chain(*views.details()))],
         charted=len(scenarios),
-        comparison=comparison,
+        comparison=baseline and _comparison(plan, baseline),
+        findings=[(title, one, one.chart and _chart(one.chart)) for title, one in findings.items()],
+        assumed=in_a_sentence(plan.case),
         figures=figures.to_dict("records"),
-        bases=bases,
-        told=wording.story(plan),
+        bases=list(dict.fromkeys(filter(None, figures["Basis"]))),
+        cards=[_card(plan, scenario) for scenario in main],
     )

@@ -1,17 +1,26 @@
 """A plan for spreadsheets and for GIS."""
 
 import json
+import re
+from collections.abc import Callable
 from typing import Any
 
 import pandas as pd
 
 from bloodmodel import wording
+from bloodmodel.figures import listings
+from bloodmodel.figures.charts import charted_scenarios
 from bloodmodel.figures.maps import district_figures
+from bloodmodel.figures.panels import Panel, panels
 from bloodmodel.files import workbook_of
 from bloodmodel.plan.plan import Plan
 from bloodmodel.report.assumptions import assumptions
 
 _EXCEL_ROWS = 1_048_575
+_GUIDE = (
+    "The next six are for reading. Those with grey tabs hold every figure, for programs: amounts of blood are "
+    "in units, and money in the currency above."
+)
 
 
 def workbook(plan: Plan) -> bytes:
@@ -28,12 +37,50 @@ def workbook(plan: Plan) -> bytes:
         "Gap": plan.gap,
         **told.key_figures(),
     }
-    tables = {name: plan.table(name) for name in plan.table_names}
+    tables = {name: _with_names(plan, plan.table(name)) for name in plan.table_names}
+    summary |= {"What it does for patients": f"{told.finding()} {told.caution()}".strip(), "The sheets": _GUIDE}
     if too_long := [name for name, table in tables.items() if len(table) > _EXCEL_ROWS]:
         summary["Left out, as too long for Excel"] = ", ".join(too_long)
-    sheets = {"summary": pd.DataFrame(summary.items(), columns=["figure", "value"])}
-    sheets |= {name: table for name, table in tables.items() if name not in too_long}
-    return workbook_of(sheets | {"assumptions": assumptions(plan.case)})
+    for_programs = {name: table for name, table in tables.items() if name not in too_long}
+    first = {"summary": pd.DataFrame(summary.items(), columns=["figure", "value"])}
+    return workbook_of(
+        first | _for_people(plan) | {"assumptions": assumptions(plan.case)} | for_programs, _format, for_programs
+    )
+
+
+def _format(heading: str, value: float) -> str:
+    """`heading` is a column's, or in the summary a row's."""
+    if re.search(r"probability|share|^gap|reach$", heading, re.I):
+        return "0.000%" if heading.lower() == "gap" else "0.0%"
+    if heading in ("worst", "seconds", "days_of_use", "km", "intensity"):
+        return "0.0E+0" if heading == "worst" else "0.0"
+    return "#,##0" if abs(value) >= 10 or abs(value - round(value)) < 0.005 else "0.00"
+
+
+def _with_names(plan: Plan, table: pd.DataFrame) -> pd.DataFrame:
+    """After the columns that programs know."""
+    for column in ("scenario", "district", "centre", "hospital"):
+        if column in table and not ("name" in table and column == table.columns[table.columns.get_loc("name") - 1]):
+            table[f"{column}_name"] = table[column].map({row.id: row.name for row in plan.case.rows(f"{column}s")})
+    return table
+
+
+def _for_people(plan: Plan) -> dict[str, pd.DataFrame]:
+    views, scenarios = panels(plan), charted_scenarios(plan)
+
+    def each(panel: Callable[[str], Panel]) -> pd.DataFrame:
+        tables = [(row.name, panel(row.scenario)) for row in scenarios.itertuples()]
+        frames = [one.draw(plan, *one.arguments).assign(Earthquake=name) for name, one in tables]
+        whole = pd.concat([frame for frame in frames if len(frame)] or frames)
+        return whole[["Earthquake", *whole.columns.drop("Earthquake")]]
+
+    return {
+        "What to open": listings.openings(plan),
+        "What to keep (units)": views.stock().draw(plan),
+        "Each earthquake (red cells)": views.by_scenario().draw(plan),
+        "Who goes where": each(views.itineraries),
+        "What to ask for (units)": each(views.whom_to_ask),
+    }
 
 
 def geojson(plan: Plan) -> str:
