@@ -10,6 +10,7 @@ tabs(
     "compare_tab",
     {
         "Compare two runs": comparing.two_runs,
+        "Side by side": comparing.side_by_side,
         "Test my plan": test_my_plan,
         "All runs": comparing.run_list,
     },

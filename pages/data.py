@@ -4,11 +4,12 @@ from collections.abc import Callable
 
 import streamlit as st
 
+from bloodmodel import wording
 from bloodmodel.case.schema import Case
 from bloodmodel.ui.data import tabs as data_tabs
 from bloodmodel.ui.data.new_city import new_city
 from bloodmodel.ui.data.new_earthquake import new_earthquake
-from bloodmodel.ui.parts.widgets import tabs
+from bloodmodel.ui.parts.widgets import answer, tabs
 from bloodmodel.ui.shell.frame import open_page
 from bloodmodel.workspace.workshop import Workshop
 
@@ -24,6 +25,8 @@ def on_valid_case(draw: Callable[[Workshop, Case], None]) -> Callable[[Workshop]
 
 
 workshop = open_page("Data")
+in_use = workshop.edited or workshop.setup.baseline
+answer(f"This workshop is on {in_use.name}: {wording.size_of(in_use)}.")
 contents = {
     "Open and save": data_tabs.open_and_save,
     "Upload a table": on_valid_case(data_tabs.one_table),

@@ -4,7 +4,8 @@ import streamlit as st
 
 from bloodmodel import wording
 from bloodmodel.figures import charts
-from bloodmodel.ui.parts.widgets import heading, md, plan_chart, table
+from bloodmodel.ui.parts.results import drawn, show_tiles
+from bloodmodel.ui.parts.widgets import answer, chart, heading, table
 from bloodmodel.ui.shell.frame import open_page, shown_plan
 
 METHOD = """
@@ -14,24 +15,27 @@ units whole. The lower bound holds at every step, so the gap is a proof and not 
 """
 
 plan = shown_plan(open_page("Method"))
-last, currency = plan.history[-1], md(plan.case.currency)
+last = plan.history[-1]
 
-st.subheader("Why believe it?", anchor=False)
-st.caption(wording.assurance(plan))
-figures = {
-    f"Objective ({currency})": wording.whole(plan.objective),
-    f"Lower bound ({currency})": wording.whole(plan.bound),
-    "Gap": wording.gap_percent(plan.gap),
-    "Seconds": f"{plan.seconds:.2f}",
-    "Audit checks passed": f"{sum(check.passed for check in plan.checks)} of {len(plan.checks)}",
-}
-for column, (label, value) in zip(st.columns(5), figures.items(), strict=True):
-    column.metric(label, value, border=True)
+passed = sum(check.passed for check in plan.checks)
+answer(f"{wording.assurance(plan)} It passed {passed} of {len(plan.checks)} independent checks.")
+show_tiles(
+    [
+        wording.Tile(
+            f"Objective ({plan.case.currency})", wording.whole(plan.objective), "What the solver minimises."
+        ),
+        wording.Tile(
+            f"Lower bound ({plan.case.currency})", wording.whole(plan.bound), "No plan has a lower objective."
+        ),
+        wording.Tile("Gap", wording.gap_percent(plan.gap)),
+        wording.Tile("Seconds", f"{plan.seconds:.2f}"),
+    ]
+)
 
 left, right = st.columns(2, gap="medium")
 with left:
     heading("Bounds by iteration")
-    plan_chart(charts.bounds_by_iteration, plan)
+    chart(drawn(charts.bounds_by_iteration, plan), "bounds")
     if plan.method == "extensive":
         st.caption("This plan is from the extensive form, which makes no L-shaped cuts.")
     else:

@@ -5,30 +5,40 @@ import streamlit as st
 from bloodmodel import wording
 from bloodmodel.figures.charts import MOST_SCENARIOS
 from bloodmodel.figures.panels import panels
-from bloodmodel.ui.parts.widgets import md, show_panel, show_rows, show_tiles
-from bloodmodel.ui.plan.map_view import district_card, plan_map
+from bloodmodel.ui.analysis.tabs import firmness_in_brief
+from bloodmodel.ui.parts.results import show_panel, show_rows, show_tiles
+from bloodmodel.ui.parts.widgets import answer, md
+from bloodmodel.ui.plan.card import district_card
+from bloodmodel.ui.plan.map_view import plan_map
 from bloodmodel.ui.shell.frame import open_page, shown_plan
+from bloodmodel.workspace.workshop import Workshop
 
-workshop = open_page("Plan")
+workshop = open_page("Plan", Workshop.shock)
 plan = shown_plan(workshop)
 case, told, views = plan.case, wording.story(plan), panels(plan)
+shock = workshop.shock(start=False) if plan is workshop.current_plan else None
+baseline = shock.baseline if shock and not shock.is_only_noise else None
 
-st.subheader(md(told.recommendation()), anchor=False)
-st.caption(f"**{md(case.name)}.** {md(case.description or '')} {wording.assurance(plan)}")
-show_tiles(told.tiles())
+answer(told.recommendation())
+st.container(key="finding").markdown(md(f"{told.finding()} {told.caution()}"))
+with st.container(key="change"):
+    if shock and (pinned := workshop.baseline()):
+        st.info(f"**Against run {md(workshop.runs.name(pinned[0]))}.** {md(shock.summary)}")
 
 left, right = st.columns([3, 2], gap="medium")
 with left:
-    scenario = plan_map(plan)
+    scenario = plan_map(plan, None if shock and shock.is_a_tie else baseline)
 with right:
     district_card(workshop, plan, scenario)
+    has_it = baseline and (scenario is None or scenario in {row.id for row in baseline.case.scenarios})
+    show_tiles(told.tiles(scenario), wording.story(baseline).tiles(scenario) if baseline and has_it else ())
     for panel in views.beside_the_map():
         show_panel(plan, panel)
+st.caption(f"**{md(case.name)}.** {md(case.description or '')} {wording.assurance(plan)} {told.why_there()}")
 
 if plan.status == "solving":  # the rest is out of sight, and drawing it would slow the solver down
     st.stop()
+firmness_in_brief(workshop)
 if len(case.scenarios) > MOST_SCENARIOS:
     st.caption(f"Charts show the {MOST_SCENARIOS} of {len(case.scenarios):,} scenarios that weigh most.")
-if caution := told.caution():
-    st.info(md(caution))
 show_rows(plan, [[views.stock()], *views.details()])

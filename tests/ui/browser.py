@@ -54,12 +54,12 @@ def server(data_folder, port=None, command=(sys.executable, "-m", "bloodmodel", 
 
 
 @contextmanager
-def chromium():
+def chromium(flags=FLAGS):
     path = os.environ.get("CHROMIUM") or shutil.which("chromium") or shutil.which("chromium-browser")
     if not path:
         unavailable("Chromium is not on the PATH; install it, or set CHROMIUM to its program")
     with sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=path, args=FLAGS)
+        browser = playwright.chromium.launch(executable_path=path, args=flags)
         yield browser
         browser.close()
 
@@ -67,15 +67,16 @@ def chromium():
 class Planner:
     """One browser profile at a projector's size."""
 
-    def __init__(self, browser, url, **options):
+    def __init__(self, browser, url, size=(1366, 768), **options):
         self.context = browser.new_context(
-            viewport={"width": 1366, "height": 768}, reduced_motion="reduce", **options
+            viewport={"width": size[0], "height": size[1]}, reduced_motion="reduce", **options
         )
         self.page = self.context.new_page()
         self.requests = []
         self.context.on("request", lambda request: self.requests.append(request.url))
         self.main = self.page.get_by_test_id("stMain")
         self.sidebar = self.page.get_by_test_id("stSidebar")
+        self.toolbar = self.page.locator(".st-key-toolbar")
         self.page.goto(url)
 
     def settle(self):
@@ -93,7 +94,7 @@ class Planner:
         expect(self.page.get_by_test_id("stException")).to_have_count(0)
 
     def wait_for_plan(self):
-        expect(self.sidebar).to_contain_text("Showing run")
+        expect(self.toolbar).to_contain_text("Showing run")
         self.settle()
 
     def go(self, page):
@@ -109,7 +110,7 @@ class Planner:
         self.settle()
 
     def solve(self):
-        expect(self.sidebar).to_contain_text("no plan yet")
+        expect(self.toolbar).to_contain_text("no plan yet")
         self.page.locator(".st-key-solve button").click()
         self.wait_for_plan()
 

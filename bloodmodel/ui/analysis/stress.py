@@ -1,7 +1,6 @@
 """Stress-testing a plan on sampled earthquakes, and planning for such a sample."""
 
 from dataclasses import replace
-from functools import partial
 
 import streamlit as st
 
@@ -10,44 +9,52 @@ from bloodmodel.case.problems import CaseError
 from bloodmodel.case.schema import Case
 from bloodmodel.figures import analysis_charts
 from bloodmodel.hazard import earthquake, sampling
-from bloodmodel.hazard.stress import stress_test
-from bloodmodel.model.build import prepare
+from bloodmodel.hazard.stress import StressTest, stress_test
+from bloodmodel.model.inputs import shared_inputs
 from bloodmodel.plan.options import OptionError
+from bloodmodel.ui.analysis.layout import Question
 from bloodmodel.ui.data.new_earthquake import vulnerability_choice
+from bloodmodel.ui.parts.entries import Form, figure
 from bloodmodel.ui.parts.questions import ask
-from bloodmodel.ui.parts.widgets import KEPT, chart, table
+from bloodmodel.ui.parts.widgets import KEPT, chart, table, tell
 from bloodmodel.workspace.workshop import Workshop
 
 
-def stress(workshop: Workshop, case: Case) -> None:
-    st.markdown(
-        "How does the plan fare in earthquakes that it was not built for? They are drawn at random, "
-        "under assumptions."
-    )
-    inputs = prepare(case)
+def _sampling(case: Case, form: Form) -> sampling.Sampling:
+    inputs = shared_inputs(case)
     usual_deaths = round(float(inputs.probability @ inputs.deaths.sum(axis=1)))
-    with st.container(horizontal=True, vertical_alignment="bottom"):
-        count = st.number_input("Earthquakes", 20, 2000, 200, 50, key="stress-count", **KEPT)
-        seed = st.number_input(
-            "Seed", 0, 10**6, 1, key="stress-seed", help="The same seed gives the same earthquakes.", **KEPT
+    with st.container(horizontal=True):
+        count = form.number("Earthquakes", "count", 200, figure(20, 2000, whole=True), width=120)
+        seed = form.number(
+            "Seed",
+            "seed",
+            1,
+            figure(0, 1e6, whole=True),
+            help="The same seed gives the same earthquakes.",
+            width=110,
         )
         help_ = (
-            "It starts as the mean of this case's scenarios. Blank takes the equations' own, which is "
-            "far less sure."
+            "It starts as the mean of this case's scenarios. Blank takes the equations' own, which is far less "
+            "sure."
         )
-        mean = st.number_input(
+        mean = form.number(
             "Mean deaths",
-            0,
-            None,
-            None,
-            1000,
-            key=_preset(f"stress-mean-{usual_deaths}", usual_deaths),
+            f"mean-{usual_deaths}",
+            usual_deaths,
+            figure(unit="people", optional=True),
             help=help_,
-            **KEPT,
+            width=150,
         )
-        vulnerability = vulnerability_choice()
+        vulnerability = vulnerability_choice(case, form)
         magnitudes = st.slider(
-            "Magnitudes", *earthquake.MAGNITUDES, (6.0, 7.5), 0.1, "%.1f", key="stress-magnitudes", **KEPT
+            "Magnitudes",
+            *earthquake.MAGNITUDES,
+            (6.0, 7.5),
+            0.1,
+            "%.1f",
+            key="stress-magnitudes",
+            width=220,
+            **KEPT,
         )
     every = sampling.sources_of(case)
     sources = st.multiselect(
@@ -58,76 +65,72 @@ def stress(workshop: Workshop, case: Case) -> None:
         placeholder="All",
         **KEPT,
     )
-    how = sampling.Sampling(count, seed, tuple(sources), magnitudes, vulnerability, mean)
+    return sampling.Sampling(count, seed, tuple(sources), magnitudes, vulnerability, mean)
+
+
+def stress(workshop: Workshop, case: Case) -> None:
+    question = Question("stress", "How does the plan fare in random earthquakes that it was not built for?", case)
+    how = _sampling(case, form := Form("stress"))
 
     def optimise() -> None:
         try:
-            workshop.use(sampling.sampled_case(workshop.setup.edited_case(), replace(how, seed=seed + 1)))
+            workshop.use(sampling.sampled_case(workshop.setup.edited_case(), replace(how, seed=how.seed + 1)))
             workshop.solve()
-            st.session_state["message"] = (
-                "The sample now stands in for the scenarios. Restore a run, or Reset all, to go back."
-            )
+            tell("The sample now stands in for the scenarios. Undo goes back.")
         except (OptionError, CaseError) as error:
-            st.session_state["message"] = str(error)
+            tell(str(error))
 
-    help_ = (
-        "Replaces the scenarios with a sample like this, and solves. It takes the next seed, so that "
-        "a stress test stays a fair one."
-    )
-    beside = partial(
-        st.button, "Plan for such a sample", on_click=optimise, help=help_, disabled=bool(workshop.worker.job)
-    )
-    solver = workshop.setup.solver
-    outcome = ask(
-        workshop,
-        "stress",
-        "Stress-test the plan",
-        stress_test,
-        workshop.current_plan,
-        how,
-        needs_plan=True,
-        details=how,
-        beside=beside,
-        time_limit=solver["time_limit"],
-    )
-    if not outcome:
-        return
-    test, scenarios = outcome.result, outcome.result.tested.table("scenarios")
-    if outcome.details != how:
-        st.caption("These results are for the earlier settings of the sample.")
-    figures = test.tested.figures
-    titles: dict[str, str] = {}
-    for one in figures:
-        titles |= (
-            {f"{one.column}_today": f"{one.label} today"}
-            if f"{one.column}_today" in scenarios and one is figures[1]
-            else {}
+    with st.container(horizontal=True, vertical_alignment="center"):
+        options = {"details": how, "time_limit": workshop.setup.solver["time_limit"], "is_valid": form.is_valid}
+        outcome = ask(
+            workshop,
+            "stress",
+            "Stress-test the plan",
+            stress_test,
+            workshop.current_plan,
+            how,
+            needs_plan=True,
+            **options,
         )
-        titles[one.column] = one.title(case.currency)
-    cells = test.summary.assign(
-        text=[
-            f"{wording.short(r.value)}  ({wording.short(r.low)} to {wording.short(r.high)})"
-            for r in test.summary.itertuples()
-        ]
-    )
-    wide = cells.pivot(index="statistic", columns="figure", values="text")[list(titles)].rename(
-        columns=titles, index=str.capitalize
-    )
-    table(wide.rename_axis(f"Of {len(scenarios):,} earthquakes (95% confidence)").reset_index(), row_height=30)
+        help_ = (
+            "Replaces the scenarios with a sample like this, and solves. It takes the next seed, so that a "
+            "stress test stays a fair one."
+        )
+        st.button(
+            "Plan for such a sample",
+            on_click=optimise,
+            help=help_,
+            disabled=workshop.worker.is_busy or not form.is_valid,
+        )
+    question.answer(outcome, with_chart=False)
+    if outcome:
+        if outcome.details != how:
+            st.caption("These results are for the earlier settings of the sample.")
+        _show(outcome.result, case)
+
+
+def _show(test: StressTest, case: Case) -> None:
+    figures, scenarios = test.tested.figures, test.tested.table("scenarios")
+    titles = {one.column: one.title(case.currency) for one in figures}
+    if (today := f"{figures[1].column}_today") in scenarios:
+        titles = {today: f"{figures[1].label} today"} | titles
+    texts = [
+        f"{wording.short(r.value)}  ({wording.short(r.low)} to {wording.short(r.high)})"
+        for r in test.summary.itertuples()
+    ]
+    wide = test.summary.assign(text=texts).pivot(index="statistic", columns="figure", values="text")[list(titles)]
+    wide = wide.rename(columns=titles, index=str.capitalize).rename_axis("With 95% confidence")
+    table(wide.reset_index(), row_height=30)
     for column, one in zip(st.columns(3), figures, strict=True):
         with column:
-            spread = analysis_charts.spread_of(
-                scenarios[one.column], titles[one.column], analysis_charts.colour_of(one)
+            chart(
+                analysis_charts.spread_of(
+                    scenarios[one.column], titles[one.column], analysis_charts.colour_of(one)
+                ),
+                f"spread-{one.column}",
             )
-            chart(spread, f"spread-{one.column}")
     st.caption(
-        f"The responses are proven to within {wording.gap_percent(test.tested.gap)}. The intervals "
-        "cover the luck of "
+        f"The responses are proven to within {wording.gap_percent(test.tested.gap)}. The intervals cover the "
+        "luck of "
         "the draw, not the assumptions. The case's own targets and damage are left out."
     )
-
-
-def _preset(key: str, value: int) -> str:
-    """Gives a field that may be left blank a first value."""
-    st.session_state.setdefault(key, value)
-    return key

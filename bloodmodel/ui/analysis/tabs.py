@@ -1,29 +1,22 @@
 """The Analysis page's tabs."""
 
-from typing import Any
-
 import numpy as np
 import pandas as pd
 import streamlit as st
 
 from bloodmodel import analysis, wording
-from bloodmodel.analysis.bottlenecks import in_words
+from bloodmodel.analysis.firmness import firmness as how_firm
 from bloodmodel.analysis.inputs import NumericInput, numeric_fields
-from bloodmodel.case.catalogue import HOSPITALS, PAPER, catalogue_of
+from bloodmodel.case.catalogue import catalogue_of
 from bloodmodel.case.schema import Case
-from bloodmodel.figures import analysis_charts
-from bloodmodel.ui.parts.questions import ask, clicked_point, site_verdict, variants_table
-from bloodmodel.ui.parts.widgets import chart, choice, md, table
-from bloodmodel.workspace.workshop import Workshop
+from bloodmodel.report import findings
+from bloodmodel.ui.analysis.layout import Question, risk_neutral_note
+from bloodmodel.ui.parts.entries import Form, figure
+from bloodmodel.ui.parts.questions import ask, variants_table
+from bloodmodel.ui.parts.widgets import choice, md, table
+from bloodmodel.workspace.workshop import Outcome, Workshop
 
-_CLICKABLE: dict[str, Any] = {"on_select": "rerun", "selection_mode": "points"}
 _MOST_ROWS_TO_PICK = 500
-_BUDGET_CHARTS = {PAPER.model: analysis_charts.curve, HOSPITALS.model: analysis_charts.need_met_by_spending}
-
-
-def _risk_neutral_note(workshop: Workshop) -> None:
-    if workshop.setup.solver["risk_weight"]:
-        st.caption("This analysis is of the average outcome: it leaves out the sidebar's risk weight.")
 
 
 def _has_one_scenario(case: Case) -> bool:
@@ -32,94 +25,111 @@ def _has_one_scenario(case: Case) -> bool:
     return is_certain
 
 
+def _has_rows(outcome: Outcome | None) -> bool:
+    return outcome is not None and not outcome.result.empty
+
+
+def budget(workshop: Workshop, case: Case) -> None:
+    question = Question("budget", "What would more money buy, and what would less lose?", case)
+    risk_neutral_note(workshop)
+    outcome = ask(workshop, "budget", "Draw the curve", analysis.budget_curve, case)
+    clicked = question.answer(outcome, clickable=True)
+    if outcome and _has_rows(outcome):
+        labels = [f"Budget {wording.short(value)}" for value in outcome.result["budget"]]
+        variants_table(workshop, "budget", outcome.result, labels, clicked)
+
+
+def _ask_firmness(workshop: Workshop, label: str) -> Outcome | None:
+    return ask(workshop, "firmness", label, how_firm, workshop.current_plan, needs_plan=True)
+
+
+def firmness(workshop: Workshop, case: Case) -> None:
+    asked = "Which sites are only near-ties, and how far must a main input move to alter the advice?"
+    Question("firmness", asked, case).answer(_ask_firmness(workshop, "Try every site and input"))
+
+
+def firmness_in_brief(workshop: Workshop) -> None:
+    with st.container(horizontal=True, vertical_alignment="center"):
+        if (outcome := _ask_firmness(workshop, "How firm is this advice?")) and workshop.case:
+            st.markdown(md(findings.firmness(outcome.result, workshop.case).answer), width="stretch")
+
+
 def bottlenecks(workshop: Workshop, case: Case) -> None:
-    st.markdown("What holds back the response to each earthquake, and what would a little more of each thing buy?")
-    plan = workshop.current_plan
+    question, plan = (
+        Question(
+            "bottlenecks", "What holds back the response, and what would a little more of each thing buy?", case
+        ),
+        workshop.current_plan,
+    )
     outcome = ask(
         workshop, "bottlenecks", "Find the bottlenecks", analysis.bottlenecks, plan, needs_plan=True, details=plan
     )
+    question.answer(outcome)
     if not outcome:
         return
-    rows, words = outcome.result, in_words(outcome.details, outcome.result)
-    names = {row.id: row.name for row in case.scenarios}
-    lines = [f"- **{md(names[id_])}: {resource}.** {md(sentence)}" for id_, (resource, sentence) in words.items()]
-    st.markdown("\n".join(lines[:12]))
-    figures = {f"{one.column}_saved": f"{one.title(case.currency)}: saved" for one in outcome.details.figures}
-    figure = choice(
-        st.segmented_control,
-        "What each extra buys",
-        "bought",
-        {k: md(v) for k, v in figures.items()},
-        required=True,
+    rows, names = outcome.result, {row.id: row.name for row in case.scenarios}
+    figures = {f"{one.column}_saved": md(one.title(case.currency)) for one in outcome.details.figures}
+    column = choice(
+        st.segmented_control, "What each extra saves of", "bought", figures, list(figures)[1], required=True
     )
-    added = list(dict.fromkeys(rows["added"]))
-    wide = rows.pivot(index="scenario", columns="added", values=figure).loc[list(names), added]
-    wide.columns = [
-        name.split(",")[0].replace(" capacity at the facilities", " facility capacity") for name in added
+    wide = rows.pivot(index="scenario", columns="resource", values=column).loc[
+        list(names), rows["resource"].unique()
     ]
-    summary = pd.DataFrame({"Scenario": names, "Bottleneck": {id_: words[id_][0] for id_ in names}})
-    table(summary.join(wide), list(wide.columns), row_height=28)
-    st.caption("Estimates: the facilities stay as planned, and mobile units count as divisible.")
-
-
-def sites(workshop: Workshop, case: Case) -> None:
-    st.markdown(
-        "Which sites matter, and which are interchangeable? Each choice is reversed in turn, and all "
-        "else replanned."
-    )
-    plan = workshop.current_plan
-    outcome = ask(
-        workshop, "sites", "Try every site", analysis.site_alternatives, plan, needs_plan=True, details=plan
-    )
-    if not outcome or outcome.result.empty:
-        return
-    rows = outcome.result
-    left, right = st.columns(2, gap="medium")
-    with left:
-        chart(analysis_charts.site_stakes(rows, outcome.details), "stakes")
-    with right:
-        for row in rows[rows["is_open"]].itertuples():
-            st.markdown(f"**{md(row.name)}.** {md(site_verdict(row, outcome.details))}")
-        if ties := rows.loc[rows["near_tie"] & ~rows["is_open"], "name"].tolist():
-            st.markdown(f"**As good, within the gap:** {md(wording.joined(ties))}.")
-        st.caption(
-            "The whiskers are what the solver's gap leaves open. A smaller gap, in the sidebar, narrows them."
-        )
+    added = dict(zip(rows["resource"], rows["added"], strict=True))
+    config = {
+        name: st.column_config.NumberColumn(name.capitalize(), help=added[name], format="localized")
+        for name in wide
+    }
+    table(pd.DataFrame({"Scenario": names}).join(wide), list(wide.columns), row_height=28, column_config=config)
+    st.caption("Estimates, for about 10% of each: the plan stays as it is, and mobile units count as divisible.")
 
 
 def sweep(workshop: Workshop, case: Case) -> None:
-    st.markdown("Move one input over a range, and see where the plan switches.")
-    _risk_neutral_note(workshop)
-    with st.container(horizontal=True, vertical_alignment="bottom"):
+    question = Question("sweep", "Where does the advice change, as one input moves over a range?", case)
+    risk_neutral_note(workshop)
+    with st.container(horizontal=True):
         target, label = _pick_input(case)
-        now = target.current()
-        usual = (
-            (0.0, target.spec.maximum if target.spec.maximum == 1 else 1e6)
-            if now is None
-            else (0.6 * now, 1.4 * now or 1.0)
+        now, is_share = target.current(), target.spec.maximum == 1 and not target.is_factor
+        unit = "times today's" if target.is_factor else target.spec.unit_in(case.currency)
+        # A probability is entered as a percentage, and the other scenarios share the rest.
+        others = sum(row.probability for row in case.scenarios) - (now or 0)
+        if is_percent := target.path == "scenarios.probability" and not target.is_factor and others > 0:
+            now, unit = 100 * (now or 0) / (others + (now or 0)), "%"
+        most = 99 if is_percent else 1 if is_share else None
+        usual = (0.0, most or 1e6) if now is None else (0.6 * now, min(1.4 * now or 1.0, most or np.inf))
+        form, spec = (
+            Form(f"sweep-{target.address}-{now}"),
+            figure(target.spec.minimum, most, "%" if is_percent else target.spec.unit),
         )
-        if target.spec.maximum == 1 and not target.is_factor:
-            usual = usual[0], min(usual[1], 1.0)
-        key = f"sweep-{target.address}-{now}"
-        low = st.number_input("From", value=float(f"{usual[0]:.3g}"), format="%g", key=f"{key}-from", width=130)
-        high = st.number_input("To", value=float(f"{usual[1]:.3g}"), format="%g", key=f"{key}-to", width=130)
-        points = st.number_input("Points", 2, 41, 9, key="sweep-points", width=120)
-    values = np.linspace(low, high, points)
-    whole = target.spec.kind == "integer" and not target.is_factor
-    values = np.unique(values.round() if whole else [float(f"{value:.6g}") for value in values])
-    unit = "times today's" if target.is_factor else target.spec.unit_in(case.currency)
-    outcome = ask(
-        workshop, "sweep", "Sweep", analysis.sweep, case, target.address, values.tolist(), details=(label, unit)
+        low, high = (
+            form.number(name, name.lower(), float(f"{value:.3g}"), spec, width=130)
+            for name, value in zip(("From", "To"), usual, strict=True)
+        )
+        points = form.number("Points", "points", 9, figure(2, 41, whole=True), width=100)
+    shown = np.linspace(low, high, points)
+    shown = np.unique(
+        shown.round()
+        if target.spec.kind == "integer" and not target.is_factor
+        else [float(f"{value:.6g}") for value in shown]
     )
-    if not outcome or outcome.result.empty:
-        return
-    rows, (label, unit) = outcome.result, outcome.details
-    event = chart(analysis_charts.curve(rows, "value", f"{label} ({unit})", case), "sweep-chart", **_CLICKABLE)
-    at = [wording.entry(value) for value in rows["value"]]
-    switches = [f"- **Between {at[n - 1]} and {at[n]}:** {md(how)}." for n, how in enumerate(rows["switch"]) if how]
-    if switches or rows["plan"].notna().all():
-        st.markdown("\n".join(switches) or "The plan hardly changes over this range.")
-    variants_table(workshop, "sweep", rows, [f"{label} {value}" for value in at], clicked_point(event))
+    values = others * shown / (100 - shown) if is_percent else shown
+    swept = findings.Swept(label, unit, now, shown.tolist())
+    outcome = ask(
+        workshop,
+        "sweep",
+        "Sweep",
+        analysis.sweep,
+        case,
+        target.address,
+        values.tolist(),
+        details=swept,
+        is_valid=form.is_valid,
+    )
+    clicked = question.answer(outcome, clickable=True)
+    if outcome and _has_rows(outcome):
+        swept = outcome.details
+        labels = [f"{swept.label} {wording.entry(value)}" for value in swept.shown[: len(outcome.result)]]
+        variants_table(workshop, "sweep", outcome.result, labels, clicked)
 
 
 def _pick_input(case: Case) -> tuple[NumericInput, str]:
@@ -148,86 +158,40 @@ def _pick_input(case: Case) -> tuple[NumericInput, str]:
 
 
 def tornado(workshop: Workshop, case: Case) -> None:
-    st.markdown("Which inputs matter most? The widest bars that rest on assumptions are the data to collect first.")
-    _risk_neutral_note(workshop)
-    spreads = {0.1: "±10%", 0.25: "±25%", 0.5: "±50%"}
-    spread = choice(st.segmented_control, "Vary each input by", "spread", spreads, 0.25, required=True)
-    outcome = ask(workshop, "tornado", "Vary the main inputs", analysis.tornado, case, spread)
-    if not outcome or len(outcome.result) < 2:
-        return
-    rows, aim = outcome.result, wording.STORIES[case.model].aim
-    order = analysis_charts.tornado_order(rows, aim)
-    if doubtful := order.loc[
-        ~order["source"].isin(["paper", "published", "measured", "standard"]), "input"
-    ].tolist():
-        st.markdown(f"**Collect first:** {wording.joined(name.lower() for name in doubtful[:3])}.")
-    chart(analysis_charts.tornado(rows, aim, case.currency), "tornado")
-    for row in rows[rows["note"] != ""].itertuples():
-        st.caption(md(f"{row.input} x {row.factor:g}: {row.note}"))
-    blur = (rows["cost"] - rows["bound"]).max()
-    if pd.notna(blur) and aim.is_money:
-        st.caption(
-            f"Each bar has its own best plan. Changes under {md(wording.money(blur, case))} are within the "
-            "solver's gap."
+    question = Question("tornado", "Which doubtful inputs matter most, and so should be measured first?", case)
+    risk_neutral_note(workshop)
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        spread = choice(
+            st.segmented_control,
+            "Vary each input by",
+            "spread",
+            {0.1: "±10%", 0.25: "±25%", 0.5: "±50%"},
+            0.25,
+            required=True,
         )
-    else:
-        st.caption(
-            "Each bar has its own best plan, which is proven only to within its gap: a few units mean nothing."
-        )
-
-
-def budget(workshop: Workshop, case: Case) -> None:
-    st.markdown(
-        "What does each budget buy? The curve ends where more would not be worth its cost, at the case's "
-        "weights on shortage."
-    )
-    _risk_neutral_note(workshop)
-    outcome = ask(workshop, "budget", "Draw the curve", analysis.budget_curve, case)
-    if not outcome or outcome.result.empty:
-        return
-    rows = outcome.result
-    figure = _BUDGET_CHARTS[case.model](rows, "budget", f"Budget ({case.currency})", case)
-    labels = [f"Budget {wording.short(value)}" for value in rows["budget"]]
-    variants_table(workshop, "budget", rows, labels, clicked_point(chart(figure, "budget-chart", **_CLICKABLE)))
+        outcome = ask(workshop, "tornado", "Vary the main inputs", analysis.tornado, case, spread)
+    question.answer(outcome)
 
 
 def risk(workshop: Workshop, case: Case) -> None:
     if _has_one_scenario(case):
         return
     level = workshop.setup.solver["risk_level"]
-    st.markdown(
-        f"What does it cost to guard against the worst {1 - level:.0%} of outcomes? Weight 0 is the plan that is "
-        "best "
-        "on average; more weight goes to the mean of those outcomes (CVaR)."
-    )
+    question = Question("risk", f"What does it take to guard against the worst {1 - level:.0%} of outcomes?", case)
     outcome = ask(workshop, "risk", "Weigh the risk", analysis.risk_curve, case, level=level, details=level)
-    if not outcome or outcome.result.empty:
-        return
-    rows, level, aim = outcome.result, outcome.details, wording.STORIES[case.model].aim
-    rows = rows.assign(tail=[wording.story(plan).tail_of(aim.column) if plan else np.nan for plan in rows["plan"]])
-    event = chart(analysis_charts.risk_trade_off(rows, aim, level, case.currency), "risk-chart", **_CLICKABLE)
-    labels = [f"Risk weight {weight:g}" for weight in rows["weight"]]
-    variants_table(workshop, "risk", rows, labels, clicked_point(event), **{f"Worst {1 - level:.0%}": rows["tail"]})
+    clicked = question.answer(outcome, clickable=True)
+    if outcome and _has_rows(outcome):
+        rows = findings.with_tails(outcome.result, case)
+        labels = [f"Risk weight {weight:g}" for weight in rows["weight"]]
+        variants_table(
+            workshop, "risk", rows, labels, clicked, **{f"Worst {1 - outcome.details:.0%}": rows["tail"]}
+        )
 
 
 def information(workshop: Workshop, case: Case) -> None:
     if _has_one_scenario(case):
         return
-    st.markdown("Is it worth planning for many earthquakes, and what would a perfect forecast be worth?")
-    _risk_neutral_note(workshop)
-    if outcome := ask(workshop, "information", "Work it out", analysis.information_value, case):
-        value = outcome.result
-        parts = (
-            ("The value of planning for uncertainty (VSS)", value.vss, value.vss_summary),
-            ("The value of perfect information (EVPI)", value.evpi, value.evpi_summary),
-        )
-        for column, (label, interval, sentence) in zip(st.columns(2), parts, strict=True):
-            with column.container(border=True, height="stretch"):
-                st.metric(
-                    label,
-                    md(value.amount(interval).replace("between ", "").replace(" and ", " to "))
-                    if interval
-                    else "Infeasible",
-                )
-                st.markdown(md(sentence))
-        st.caption("Each is a range, as each plan behind it is proven only to within its gap.")
+    asked = "Is it worth planning for many earthquakes (VSS), and what would a perfect forecast be worth (EVPI)?"
+    question = Question("information", asked, case)
+    risk_neutral_note(workshop)
+    question.answer(ask(workshop, "information", "Work it out", analysis.information_value, case))

@@ -1,9 +1,7 @@
 """Test my plan: sites and stock that the planner chooses, against the solver's."""
 
 from dataclasses import replace
-from typing import Any
 
-import pandas as pd
 import streamlit as st
 
 from bloodmodel import wording
@@ -13,8 +11,9 @@ from bloodmodel.case.schema import PRODUCTS, Case
 from bloodmodel.plan.commitment import Amount, Commitment
 from bloodmodel.plan.plan import Plan
 from bloodmodel.ui.compare.runs import show_comparison
+from bloodmodel.ui.parts.entries import Form, figure
 from bloodmodel.ui.parts.questions import ask
-from bloodmodel.ui.parts.widgets import KEPT, choice, md
+from bloodmodel.ui.parts.widgets import KEPT, answer, choice, md, tell
 from bloodmodel.wording.hospitals import PRODUCT_NAMES
 from bloodmodel.workspace.workshop import Workshop
 
@@ -24,6 +23,7 @@ _OWN = "My own"
 def test_my_plan(workshop: Workshop) -> None:
     if (case := workshop.case) is None:
         return
+    top = st.container()
     ready, optimum = ready_plans(case), workshop.current_plan
     name = choice(
         st.segmented_control,
@@ -34,6 +34,7 @@ def test_my_plan(workshop: Workshop) -> None:
     )
     start = ready.get(name) or (optimum.commitment if optimum else Commitment())
     key = f"test-{name}-{case.model}-{case.place_key()}"
+    form = Form(key)
     sites = {d.id: d.name for d in case.districts if d.site in ("candidate", "excluded")}
     backups = {c.id: c.name for c in case.centres if c.rule in ("candidate", "excluded")}
     with st.container(horizontal=True):
@@ -44,9 +45,9 @@ def test_my_plan(workshop: Workshop) -> None:
             else (),
         )
     if case.rows("hospitals"):
-        chosen = replace(chosen, reserve=_reserve(case, start, optimum, key))
+        chosen = replace(chosen, reserve=_reserve(case, start, optimum, form))
     else:
-        chosen = replace(chosen, prestock=_prestock(case, start, key))
+        chosen = replace(chosen, prestock=_prestock(case, start, form))
     outcome = ask(
         workshop,
         f"test-{chosen}",
@@ -55,13 +56,16 @@ def test_my_plan(workshop: Workshop) -> None:
         case,
         needs_plan=True,
         failure_heading="This plan breaks a limit.",
+        is_valid=form.is_valid,
         **vars(chosen),
     )
-    if outcome and optimum:
+    if not (outcome and optimum):
+        with top:
+            answer("How does a plan of your own fare against the solver's?")
+    else:
         if optimum.status != "optimal":
             st.warning(f"The solver's plan: {wording.assurance(optimum)}")
-        st.caption("The first plan is the solver's, the second yours.")
-        show_comparison(optimum, outcome.result, "Against the solver's, your plan")
+        show_comparison({"The solver's": optimum, "Yours": outcome.result}, "Against the solver's, your plan", top)
         stock = {id_: units for id_, units in chosen.prestock.items() if units}
         has_more = chosen.open_centres or any(any(kept.values()) for kept in chosen.reserve.values())
         is_ready_made = (
@@ -72,7 +76,7 @@ def test_my_plan(workshop: Workshop) -> None:
 
         def keep() -> None:
             id_ = workshop.keep(outcome.result, name if is_ready_made else "My own plan", workshop.setup.copy())
-            st.session_state["message"] = f"Kept as run {workshop.run_name(id_)}"
+            tell(f"Kept as run {workshop.runs.name(id_)}")
 
         st.button("Keep it as a run", on_click=keep)
 
@@ -101,41 +105,33 @@ def _total(amount: Amount) -> int:
     return int((amount if isinstance(amount, int | float) else sum(amount.values())) + 1e-6)
 
 
-def _prestock(case: Case, start: Commitment, key: str) -> dict[str, Amount]:
+def _prestock(case: Case, start: Commitment, form: Form) -> dict[str, Amount]:
     with st.container(horizontal=True):
         totals: dict[str, Amount] = {
-            centre.id: st.number_input(
+            centre.id: form.number(
                 f"Pre-stock, {md(centre.name)} (units)",
-                0,
-                None,
+                centre.id,
                 _total(start.prestock.get(centre.id, 0)),
-                100,
-                key=f"{key}-{centre.id}",
+                figure(unit="units"),
                 help="It is split by blood group share.",
                 width=250,
-                **KEPT,
             )
             for centre in case.centres
         }
     return totals
 
 
-def _reserve(case: Case, start: Commitment, optimum: Plan | None, key: str) -> dict[str, dict[str, Amount]]:
-    places = case.stores
-    views, key = st.session_state.setdefault("views", {}), f"{key}-{hash(tuple(place.id for place in places))}"
-    if key not in st.session_state:  # the grid is drawn anew, from what was last entered
-        usual = [[_total(start.reserve.get(place.id, {}).get(p, 0)) for p in PRODUCTS] for place in places]
-        views[f"{key}-first"] = views.get(key, usual)
-    frame = pd.DataFrame(views[f"{key}-first"], [place.name for place in places], PRODUCTS)
-    columns: dict[str, Any] = {
-        p: st.column_config.NumberColumn(f"{PRODUCT_NAMES[p]} in reserve", min_value=0, step=1) for p in PRODUCTS
+def _reserve(case: Case, start: Commitment, optimum: Plan | None, form: Form) -> dict[str, dict[str, Amount]]:
+    usual = {
+        place.id: {"Place": place.name} | {p: _total(start.reserve.get(place.id, {}).get(p, 0)) for p in PRODUCTS}
+        for place in case.stores
+    }
+    specs = {
+        p: figure(unit="units", optional=True, label=f"{name} in reserve") for p, name in PRODUCT_NAMES.items()
     }
     left, right = st.columns([3, 2], gap="medium")
-    height = min(38 + 26 * len(places), 330)
-    entered = left.data_editor(
-        frame.rename_axis("Place"), key=key, column_config=columns, disabled=["Place"], row_height=26, height=height
-    )
-    views[key] = entered.fillna(0).to_numpy().tolist()
+    with left:
+        rows = form.grid("Reserve", usual, specs)
     with right:
         mixes = {"solver": "As in the solver's plan, where it keeps some", "population": "The population's mix"}
         mix = choice(
@@ -149,7 +145,4 @@ def _reserve(case: Case, start: Commitment, optimum: Plan | None, key: str) -> d
             return {group: part * units / total for group, part in groups.items()}
         return units
 
-    return {
-        place.id: {product: amount(place.id, product, units) for product, units in zip(PRODUCTS, row, strict=True)}
-        for place, row in zip(places, views[key], strict=True)
-    }
+    return {id_: {p: amount(id_, p, row[p] or 0) for p in PRODUCTS} for id_, row in rows.items() if form.is_valid}

@@ -1,94 +1,173 @@
 """The Compare page's tabs."""
 
+from collections.abc import Iterable
 from datetime import datetime
 from functools import partial
+from typing import Any
 
 import pandas as pd
 import streamlit as st
 
 from bloodmodel import wording
-from bloodmodel.analysis import compare
+from bloodmodel.analysis.compare import can_compare, compare
 from bloodmodel.figures import analysis_charts, maps
 from bloodmodel.plan.plan import GIVEN, Plan
-from bloodmodel.ui.parts.widgets import bound, chart, choice, heading, md, show_map, table
+from bloodmodel.ui.parts.entries import text_field
+from bloodmodel.ui.parts.maps import show_map
+from bloodmodel.ui.parts.widgets import answer, chart, choice, heading, md, table
 from bloodmodel.workspace.store import WorkspaceError
 from bloodmodel.workspace.workshop import Workshop
 
+_MOST_SIDE_BY_SIDE = 6
+
+
+def _plans(workshop: Workshop, ids: Iterable[int]) -> dict[str, Plan]:
+    """By name. One that cannot be read is left out, with a message."""
+    plans = {}
+    for id_ in ids:
+        try:
+            plans[workshop.runs.name(id_)] = workshop.runs.read(id_)[1]
+        except WorkspaceError as error:
+            st.error(md(error))
+    return plans
+
+
+def _comparable(workshop: Workshop) -> dict[int, str]:
+    names = workshop.runs.like(workshop.setup.baseline)
+    if len(names) < 2:
+        answer("There is only one run of this city and model so far." if names else "There is no run yet.")
+        st.info("Each solve is kept as a run. Try a what-if in the sidebar and press Solve, to get a second one.")
+    return names if len(names) > 1 else {}
+
 
 def two_runs(workshop: Workshop) -> None:
-    names = workshop.comparable_runs()
-    if len(names) < 2:
-        st.info("Each solve is kept as a run. Try a what-if in the sidebar and press Solve, to get a second one.")
+    if not (names := _comparable(workshop)):
         return
-    newest = workshop.shown_run if workshop.shown_run in names else max(names)
-    earlier = next(id_ for id_ in (*workshop.lately_shown, *reversed(names)) if id_ in names and id_ != newest)
+    baseline, top = workshop.runs.baseline(workshop.setup.baseline), st.container()
+    newest = next(id_ for id_ in (workshop.shown_run, *reversed(names)) if id_ in names and id_ != baseline)
     # A new run resets the choice, so that the page answers "what did our last change do?".
     with st.container(horizontal=True):
-        first = choice(st.selectbox, "First plan", f"first-{newest}", names, earlier)
-        second = choice(st.selectbox, "Second plan", f"second-{newest}", names, newest)
-    try:
-        before, after = workshop.read_run(first)[1], workshop.read_run(second)[1]
-    except WorkspaceError as error:
-        st.error(md(error))
-    else:
-        show_comparison(before, after)
+        second = choice(st.selectbox, "Compare run", f"second-{baseline}-{newest}", names, newest)
+        first = choice(st.selectbox, "With run", f"first-{baseline}-{newest}", names, baseline)
+    if first == second:
+        top.info("Choose two different runs.")
+    elif len(plans := _plans(workshop, (first, second))) == 2:
+        show_comparison(plans, f"Against run {first}, run {second}", top)
 
 
-def show_comparison(before: Plan, after: Plan, summary_opening: str = "The second plan") -> None:
+def _figures(plans: dict[str, Plan]) -> pd.DataFrame:
+    columns = {}
+    for name, plan in plans.items():
+        told = wording.story(plan)
+        columns[name] = {
+            "Opens": told.opens() or "nothing new",
+            told.price.title(plan.case.currency): wording.short(told.cost),
+        }
+        columns[name] |= {tile.label: tile.value for tile in told.tiles()} | {
+            "Proven gap": wording.gap_percent(plan.gap)
+        }
+    labels = list(dict.fromkeys(label for figures in columns.values() for label in figures))
+    return pd.DataFrame(columns, labels).fillna("").rename_axis("On average").reset_index()
+
+
+def _show_figures(plans: dict[str, Plan]) -> None:
+    """As a plain table, whose cells wrap."""
+    st.table(_figures(plans).map(md).rename(columns=md), hide_index=True, border="horizontal")
+
+
+def show_comparison(plans: dict[str, Plan], opening: str, top: Any) -> None:
+    """Of two plans, by their names. The sentence goes into `top`."""
+    before, after = plans.values()
     changes = compare(before, after)
-    st.markdown(f"##### {md(changes.summary.replace('The second plan', summary_opening, 1))}")
-    left, right = st.columns([6, 5], gap="medium")
+    with top:
+        answer(changes.summary.replace("The second plan", opening, 1))
+    if not can_compare(before, after):
+        return
+    left, right = st.columns(2, gap="medium")
     with left:
-        show_map(maps.change_scene(before, after), "changes", height=330)
+        show_map(maps.change_scene(before, after), "changes", 500, 400)
     with right:
-        old, new = ({tile.label: tile.value for tile in wording.story(plan).tiles()} for plan in (before, after))
-        figures = [(label, old.get(label, ""), new.get(label, "")) for label in old | new]
-        figures.append(("Proven gap", wording.gap_percent(before.gap), wording.gap_percent(after.gap)))
-        table(pd.DataFrame(figures, columns=["", "First", "Second"]), row_height=26)
-        if changes.inputs.empty:
-            st.caption("Their inputs are the same.")
-        else:
-            differing = changes.inputs.map(wording.entry)
-            differing.columns = [f"Inputs that differ ({len(differing):,})", "Where", "First", "Second"]
-            table(differing, row_height=26, height=min(38 + 26 * len(differing), 168))
-    if len(changes.scenarios):
-        heading("Change if each earthquake strikes")
+        _show_figures(plans)
+    if len(changes.scenarios) and not changes.may_be_a_tie:
+        heading("The change, if each earthquake strikes")
         chart(analysis_charts.change_by_scenario(changes, after), "change")
-        with st.expander("The figures for each scenario"):
-            parts = {"before": "first", "after": "second", "change": "change"}
-            titles = {
-                f"{one.column}_{part}": f"{one.label}, {word}"
-                for one in after.figures
-                for part, word in parts.items()
-            }
-            by_scenario = changes.scenarios[["name", *titles]].rename(columns={"name": "Scenario"} | titles)
-            table(by_scenario, list(by_scenario.columns[1:]))
+    if changes.inputs.empty:
+        st.caption("Their inputs are the same.")
+    else:
+        differing = changes.inputs.map(wording.entry)
+        differing.columns = [f"Inputs that differ ({len(differing):,})", "Where", *plans]
+        table(differing, row_height=26, height=min(38 + 26 * len(differing), 250))
+
+
+def side_by_side(workshop: Workshop) -> None:
+    if not (names := _comparable(workshop)):
+        return
+    baseline, top = workshop.runs.baseline(workshop.setup.baseline), st.container()
+    usual = sorted({baseline or min(names), *list(names)[-3:]})
+    ids = st.multiselect(
+        "Runs",
+        list(names),
+        usual,
+        names.__getitem__,
+        f"side-{hash(tuple(names.items()))}",
+        max_selections=_MOST_SIDE_BY_SIDE,
+    )
+    if not (plans := _plans(workshop, sorted(ids))):
+        return
+    told, case = wording.STORIES[workshop.model], next(iter(plans.values())).case
+    values = [plan.expected(told.aim.column) for plan in plans.values()]
+    least, most = (
+        wording.money(end, case) if told.aim.is_money else wording.whole(end) for end in (min(values), max(values))
+    )
+    everywhere = [
+        id_
+        for id_ in wording.story(next(iter(plans.values()))).new_sites
+        if all(id_ in plan.open_sites for plan in plans.values())
+    ]
+    with top:
+        shared = (
+            f"All open {wording.district_names(case, everywhere)}."
+            if everywhere
+            else "No new facility is in all of them."
+        )
+        if len({plan.case.currency for plan in plans.values()}) > 1 and told.aim.is_money:
+            answer(shared)
+        else:
+            answer(
+                f"Over these runs, the {told.aim.label.lower()} {'goes' if told.aim.is_money else 'go'} from "
+                f"{least} to {most}. {shared}"
+            )
+    _show_figures(plans)
+    heading(told.worst_shortage.label)
+    chart(analysis_charts.runs_side_by_side(plans), "side")
 
 
 def run_list(workshop: Workshop) -> None:
-    if not workshop.runs:
-        st.info("Each solve is kept here as a run.")
-    is_busy = workshop.worker.job is not None
-    for run in reversed(workshop.runs):
+    runs, baseline = workshop.runs.all, workshop.runs.baseline(workshop.setup.baseline)
+    answer(
+        f"This workshop has {wording.counted(len(runs), 'run')}."
+        + (f" The baseline is run {baseline}." if baseline else "")
+    )
+    for run in reversed(runs):
         summary = run.summary
         with st.container(horizontal=True, vertical_alignment="center", border=True, key=f"run-{run.id}"):
             st.markdown(f"**{run.id}**", width=24)
             rename = partial(lambda id_, name: workshop.rename(id_, name.strip() or "Unnamed"), run.id)
-            bound(
-                st.text_input,
-                f"Name of run {run.id}",
-                f"name-{run.id}",
-                run.name,
-                rename,
-                label_visibility="collapsed",
-                width=300,
+            text_field(
+                f"Name of run {run.id}", f"name-{run.id}", run.name, rename, label_visibility="collapsed", width=280
             )
             kind = "your own choice" if summary["method"] == GIVEN else summary["status"].replace("_", " ")
             when = datetime.fromisoformat(run.created).astimezone().strftime("%d %b, %H:%M")
             sites, stock = wording.counted(len(summary["sites"]), "site"), wording.whole(summary["stock"])
-            figures = f"{wording.short(summary['cost'])} {summary['currency']} · {sites} · {stock} units"
-            model = wording.STORIES[summary["model"]].name.lower()
-            about = f"{summary['case']}, {model} · {kind}, gap {wording.gap_percent(summary['gap'])} · {when}"
+            told = wording.STORIES[summary["model"]]
+            figures = (
+                f"{told.price.label} {wording.short(summary['cost'])} {summary['currency']} · {sites} · {stock} "
+                "units"
+            )
+            about = (
+                f"{summary['case']}, {told.name.lower()} · {kind}, gap {wording.gap_percent(summary['gap'])} · "
+                f"{when}"
+            )
             st.caption(f"**{md(figures)}**  \n{md(about)}")
             is_shown = run.id == workshop.shown_run and not workshop.is_out_of_date
             st.button(
@@ -96,9 +175,18 @@ def run_list(workshop: Workshop) -> None:
                 key=f"restore-{run.id}",
                 on_click=workshop.restore,
                 args=(run.id,),
-                disabled=is_shown or is_busy,
+                disabled=is_shown or workshop.worker.is_busy,
                 width=90,
                 help="Go back to this run's inputs and plan.",
+            )
+            is_baseline = run.id == baseline
+            st.button(
+                "Baseline" if is_baseline else "Pin",
+                key=f"pin-{run.id}",
+                on_click=workshop.pin,
+                args=(run.id,),
+                disabled=is_baseline,
+                width=90,
             )
             with st.popover("Delete", key=f"ask-delete-{run.id}"):
                 st.button(

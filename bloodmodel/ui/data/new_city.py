@@ -2,7 +2,6 @@
 
 from typing import Any
 
-import pandas as pd
 import streamlit as st
 
 from bloodmodel import files, wording
@@ -13,7 +12,9 @@ from bloodmodel.case.problems import CaseError
 from bloodmodel.figures.scene import base_scene
 from bloodmodel.ui.data import uploads
 from bloodmodel.ui.data.tabs import done
-from bloodmodel.ui.parts.widgets import KEPT, bound, choice, map_key, md, picked_district, show_map, show_problems
+from bloodmodel.ui.parts.entries import Form, figure
+from bloodmodel.ui.parts.maps import show_map
+from bloodmodel.ui.parts.widgets import KEPT, bound, choice, md, show_problems
 from bloodmodel.workspace.workshop import Workshop
 
 _UPLOADS = ("city-map", "city-population", "city-deaths", "city-hospitals")
@@ -113,30 +114,27 @@ def _centres_and_create(
             lambda ids: views.update({key: ids}),
             **look,
         )
-        typed = views.setdefault(f"{key}-centres", {})  # by district, so that picking another loses nothing
-        rows = [typed.get(id_, (f"{outline.names[id_]} centre", *outline.point(id_))) for id_ in hosts]
-        labels = {"name": "Name", "lat": "Latitude", "lon": "Longitude"}
-        centres = st.data_editor(
-            pd.DataFrame(rows, columns=list(labels)),
-            hide_index=True,
-            column_config=labels,
-            key=f"{key}-{hosts}",
-            row_height=28,
-        )
-        typed |= dict(zip(hosts, centres.itertuples(index=False, name=None), strict=True))
+        form, fields = Form(key), HOSPITALS.tables["centres"].fields
+        usual = {
+            id_: dict(
+                zip(("name", "lat", "lon"), (f"{outline.names[id_]} centre", *outline.point(id_)), strict=True)
+            )
+            for id_ in hosts
+        }
+        centres = form.grid("Centres", usual, {column: fields[column] for column in ("name", "lat", "lon")})
         name = st.text_input("The city's name", "New city", key=f"{key}-city", **KEPT)
         with st.container(horizontal=True):
             currency = st.text_input("Currency", "USD", key=f"{key}-currency", **KEPT)
             help_ = "Converts the default costs, which are in US dollars."
-            rate = st.number_input(
-                "To the US dollar", 1e-6, 1e7, 1.0, 1.0, "%g", key=f"{key}-rate", help=help_, **KEPT
-            )
+            rate = form.number("To the US dollar", "rate", 1.0, figure(1e-6, 1e7), help=help_)
+        if not form.is_valid:
+            return
         try:
             case = files.new_city(
                 name,
                 outline,
                 population,
-                centres.to_dict("records"),
+                list(centres.values()),
                 deaths,
                 currency=currency,
                 per_dollar=rate,
@@ -150,14 +148,14 @@ def _centres_and_create(
             workshop.open_case(case)
             done(f"Created {case.name}. Check its assumptions on the Inputs page.", *_UPLOADS)
 
-        if st.button("Create the city and solve", type="primary", disabled=bool(workshop.worker.job)):
+        if st.button("Create the city and solve", type="primary", disabled=workshop.worker.is_busy):
             create()
             st.switch_page(ROOT / "pages" / "plan.py")
     with right:
-        scene = base_scene(case, population, "Population")
 
-        def clicked() -> None:
-            if id_ := picked_district(map_key("city", scene)):
-                views[key] = [host for host in hosts if host != id_] if id_ in hosts else [*hosts, id_]
+        def clicked(id_: str) -> None:
+            views[key] = [host for host in hosts if host != id_] if id_ in hosts else [*hosts, id_]
 
-        show_map(scene, "city", width=560, height=380, on_select=clicked)
+        show_map(
+            base_scene(case, population, "Population", measure="population"), "city", 580, 300, on_click=clicked
+        )

@@ -8,9 +8,11 @@ from bloodmodel.case.problems import CaseError
 from bloodmodel.case.schema import Case
 from bloodmodel.figures.scene import Marker, base_scene
 from bloodmodel.hazard import earthquake
-from bloodmodel.hazard.shaking import VULNERABILITY, Vulnerability
+from bloodmodel.hazard.shaking import VULNERABILITY, Vulnerability, country_at
 from bloodmodel.plan.options import OptionError
-from bloodmodel.ui.parts.widgets import KEPT, choice, md, show_map
+from bloodmodel.ui.parts.entries import Form, figure
+from bloodmodel.ui.parts.maps import show_map
+from bloodmodel.ui.parts.widgets import KEPT, choice, md, tell
 from bloodmodel.workspace.workshop import Workshop
 
 _EPICENTRE = "An epicentre"
@@ -22,62 +24,62 @@ _SHADINGS = {
 }
 
 
-def vulnerability_choice() -> Vulnerability:
-    names = {name: f"Like {name}'s" for name in VULNERABILITY} | {"": "Other"}
-    help_ = "Picks the USGS PAGER curve of deaths against shaking."
-    if name := choice(st.selectbox, "Buildings", "vulnerability", names, help=help_):
+def _middle(case: Case) -> tuple[float, float]:
+    lat, lon = (round(float(value), 2) for value in case.table("districts")[["lat", "lon"]].mean())
+    return lat, lon
+
+
+def vulnerability_choice(case: Case, form: Form) -> Vulnerability:
+    """It starts on the city's own country, if that is known."""
+    names, country = {name: f"Like {name}'s" for name in VULNERABILITY} | {"": "Other"}, country_at(*_middle(case))
+    help_ = "Picks the USGS PAGER curve of deaths against shaking. For another country, enter its two figures."
+    if name := choice(
+        st.selectbox, "Buildings", f"buildings-{country}", names, country or "", help=help_, width=170
+    ):
         return VULNERABILITY[name]
-    theta = st.number_input("PAGER theta", 5.0, 100.0, 11.0, key="theta", **KEPT)
-    return Vulnerability(theta, st.number_input("PAGER beta", 0.05, 2.0, 0.12, key="beta", **KEPT))
+    theta = form.number("PAGER theta", "theta", 11.0, figure(5, 100), width=120)
+    return Vulnerability(theta, form.number("PAGER beta", "beta", 0.12, figure(0.05, 2), width=120))
 
 
-def _source(case: Case) -> str | tuple[float, float]:
+def _source(case: Case, form: Form) -> str | tuple[float, float]:
     names = {name: name for name in [*earthquake.faults_of(case), _EPICENTRE]}
     if (source := choice(st.selectbox, "Source", "quake_source", names)) != _EPICENTRE:
         return str(source)
-    lat, lon = (round(float(value), 2) for value in case.table("districts")[["lat", "lon"]].mean())
+    lat, lon = _middle(case)
     with st.container(horizontal=True):
-        return (
-            st.number_input("Latitude", -90.0, 90.0, lat, 0.02, "%.3f", key=f"quake-lat-{lat}", **KEPT),
-            st.number_input("Longitude", -180.0, 180.0, lon, 0.02, "%.3f", key=f"quake-lon-{lon}", **KEPT),
+        return form.number("Latitude", f"lat-{lat}", lat, figure(-90, 90)), form.number(
+            "Longitude", f"lon-{lon}", lon, figure(-180, 180)
         )
 
 
 def new_earthquake(workshop: Workshop, case: Case) -> None:
     left, right = st.columns([2, 3], gap="medium")
     with left:
-        source = _source(case)
+        source = _source(case, form := Form("quake"))
         with st.container(horizontal=True):
-            magnitude = st.number_input(
-                "Magnitude", *earthquake.MAGNITUDES, 7.0, 0.1, "%.1f", key="magnitude", **KEPT
-            )
+            magnitude = form.number("Magnitude", "magnitude", 7.0, figure(*earthquake.MAGNITUDES))
             time = choice(
                 st.segmented_control, "Time", "quake_time", {"night": "Night", "day": "Day"}, required=True
             )
         with st.container(horizontal=True):
-            vulnerability = vulnerability_choice()
+            vulnerability = vulnerability_choice(case, form)
             help_ = (
                 "The equations are good for the pattern across districts, not for the total. Give it if you can."
             )
-            total = st.number_input(
+            total = form.number(
                 "Total deaths",
-                0,
+                "total",
                 None,
-                None,
-                1000,
+                figure(unit="people", optional=True),
                 placeholder="as modelled",
                 help=help_,
-                key="quake-total",
-                **KEPT,
             )
         quake = earthquake.Earthquake(source, magnitude, time == "night", vulnerability, total)
         usual_name = f"{source if isinstance(source, str) else 'Epicentre'} M{magnitude:.1f} ({time})"
         with st.container(horizontal=True):
             name = st.text_input("Name", placeholder=usual_name, key="quake-name", **KEPT).strip() or usual_name
             help_ = "The other scenarios share the rest, in their present proportions."
-            chance = st.number_input(
-                "Probability (%)", 0.0, 100.0, 10.0, 1.0, "%g", help=help_, key="quake-chance", width=140, **KEPT
-            )
+            chance = form.number("Probability (%)", "chance", 10.0, figure(0, 100, "%"), help=help_, width=140)
         try:
             rows = pd.DataFrame(earthquake.impacts(case, quake)).set_index("district")
         except OptionError as error:
@@ -87,15 +89,15 @@ def new_earthquake(workshop: Workshop, case: Case) -> None:
         def add() -> None:
             try:
                 workshop.use(earthquake.add_earthquake(workshop.setup.edited_case(), quake, name, chance / 100))
-                st.session_state["message"] = f"Added {name}. Press Solve to plan for it."
+                tell(f"Added {name}.")
             except (CaseError, OptionError) as error:
-                st.session_state["message"] = str(error)
+                tell(str(error))
 
         st.markdown(
             f"**{wording.whole(rows['deaths'].sum())} deaths**, at intensity "
             f"{rows['intensity'].min():.1f} to {rows['intensity'].max():.1f}."
         )
-        st.button("Add this scenario", type="primary", on_click=add)
+        st.button("Add this scenario", type="primary", on_click=add, disabled=not form.is_valid)
         st.caption(
             "Intensity after Allen, Wald and Worden 2012; deaths after USGS PAGER, and a quarter of that "
             "by day. Availability is an assumption."
@@ -109,8 +111,14 @@ def new_earthquake(workshop: Workshop, case: Case) -> None:
             for id_, row in rows.iterrows()
         }
         scene = base_scene(
-            case, rows[measure].to_dict(), _SHADINGS[measure], details, measure == "deaths", faults=True
+            case,
+            rows[measure].to_dict(),
+            _SHADINGS[measure],
+            details,
+            measure == "deaths",
+            [source] if isinstance(source, str) else [],
+            measure,
         )
         if not isinstance(source, str):
             scene.markers.append(Marker("epicentre", source[::-1], tooltip="Epicentre"))
-        show_map(scene, "quake", width=580, height=400)
+        show_map(scene, "quake", 604, 300)

@@ -11,13 +11,17 @@ from bloodmodel import files, wording
 from bloodmodel.bundle import shipped_cases
 from bloodmodel.case.catalogue import catalogue_of
 from bloodmodel.case.conversion import convert
+from bloodmodel.case.draft import Draft
 from bloodmodel.case.problems import CaseError
 from bloodmodel.case.schema import Case
 from bloodmodel.figures.scene import base_scene
 from bloodmodel.files.loading import load
 from bloodmodel.ui.data import uploads
-from bloodmodel.ui.parts.widgets import KEPT, choice, heading, md, show_map, show_problems, table
+from bloodmodel.ui.parts.entries import Form, figure
+from bloodmodel.ui.parts.maps import show_map
+from bloodmodel.ui.parts.widgets import KEPT, choice, heading, md, show_problems, table, tell
 from bloodmodel.ui.shell.sharing import XLSX, download, file_stem
+from bloodmodel.workspace import probabilities
 from bloodmodel.workspace.store import WorkspaceError
 from bloodmodel.workspace.workshop import Workshop
 
@@ -26,13 +30,13 @@ _MOST_PREVIEWED = 2000
 
 
 def done(message: str, *used_uploads: str) -> None:
-    st.session_state["message"] = message
+    tell(message)
     for name in used_uploads:
         uploads.forget(name)
 
 
 def open_and_save(workshop: Workshop) -> None:
-    is_busy = workshop.worker.job is not None
+    is_busy = workshop.worker.is_busy
     left, right = st.columns(2, gap="medium")
     with left, st.container(border=True):
         heading("Save this case")
@@ -102,7 +106,7 @@ def _conversion(workshop: Workshop, case: Case) -> None:
         except CaseError as error:
             done(str(error.problems[0]))
 
-    st.button("Convert this case", on_click=go, disabled=workshop.worker.job is not None)
+    st.button("Convert this case", on_click=go, disabled=workshop.worker.is_busy)
 
 
 def names_in(case: Case, target: str) -> dict[str, str]:
@@ -138,7 +142,8 @@ def one_table(workshop: Workshop, case: Case) -> None:
             if value == "":
                 value = next(id_ for n in count(1) if (id_ := f"new-{n}") not in options)
                 title = st.text_input("Its name", "Uploaded earthquake", key=f"{key}-name", width=240, **KEPT)
-                weight = st.number_input("Its probability", 0.0, 1.0, 0.1, key=f"{key}-chance", width=160, **KEPT)
+                chance = Form(key).number("Its probability (%)", "chance", 10.0, figure(0, 99, "%"), width=160)
+                weight = chance / (100 - chance) * sum(row.probability for row in case.scenarios)
                 new_scenario = {"id": value, "name": title, "probability": weight}
             fixed |= {field: value} if value else {}
     preview = files.preview_import(case, upload, replace(selection, fixed=fixed), mode, new_scenario)
@@ -151,7 +156,10 @@ def one_table(workshop: Workshop, case: Case) -> None:
         if workshop.edited != case:
             done("The inputs changed meanwhile. Check the new preview, and apply it again.")
             return
-        workshop.use(changed)
+        with workshop.editing() as setup:
+            setup.draft = Draft.of(changed)
+            if new_scenario:
+                probabilities.normalise(setup.draft)
         done(f"Applied {wording.counted(len(preview.differences), 'change')}.", "table")
 
     with st.container(horizontal=True, vertical_alignment="center"):
@@ -202,4 +210,4 @@ def boundaries(workshop: Workshop, case: Case) -> None:
         done("The map now shows these boundaries.", "boundaries")
 
     st.button("Use these boundaries", type="primary", on_click=apply)
-    show_map(base_scene(drawn), "boundaries", width=900, height=340)
+    show_map(base_scene(drawn), "boundaries", 1028, 420)

@@ -14,6 +14,7 @@ from bloodmodel.case.catalogue import PAPER
 from bloodmodel.case.cells import as_id, as_text, is_blank
 from bloodmodel.case.problems import CaseError
 from bloodmodel.case.schema import Case
+from bloodmodel.ui.parts.entries import Form, figure
 from bloodmodel.ui.parts.widgets import KEPT, bound, md, show_problems, table
 
 T = TypeVar("T")
@@ -129,16 +130,10 @@ def pick_columns(
                 files.suggest_selection(upload, table_name, sheet, model),
                 upload.grid(sheet),
             )
-            header = st.number_input(
-                "Headings are in row",
-                0,
-                max(grid.rows),
-                suggested.header_row or 0,
-                key=f"{key}-header",
-                help="The last one, if there are several. 0 if there is none.",
-                **KEPT,
-            )
-            depth = st.number_input("Rows that they take", 1, 6, 1, key=f"{key}-depth", **KEPT)
+            form, help_ = Form(key), "The last one, if there are several. 0 if there is none."
+            rows = figure(0, max(grid.rows), whole=True)
+            header = form.number("Headings are in row", "header", suggested.header_row or 0, rows, help=help_)
+            depth = form.number("Rows that they take", "depth", 1, figure(1, 6, whole=True))
             decimal = st.selectbox(
                 "Decimal mark",
                 [".", ","],
@@ -186,9 +181,8 @@ def pick_columns(
     fixed = {}
     if "capacity" in fields and "capacity" not in columns:  # a map of hospitals seldom has their beds
         help_ = "Leave it blank to keep the figures that the case has."
-        beds = st.number_input(
-            "The patients that each can transfuse", 0, None, None, key=f"{key}-beds", help=help_, width=260, **KEPT
-        )
+        spec = figure(unit="people", optional=True)
+        beds = Form(key).number("The patients that each can transfuse", "beds", None, spec, help=help_, width=260)
         fixed = {} if beds is None else {"capacity": beds}
     return files.Selection(
         table_name, columns, sheet, header, depth, fixed, filters, sum_rows, decimal, resolutions(name), model

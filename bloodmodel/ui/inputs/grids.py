@@ -1,127 +1,65 @@
-"""Editors for the case's settings and tables. They write to the draft, which keeps bad entries too."""
+"""Grids for a case's tables. Every cell takes text, so that nothing typed or pasted is dropped or misread."""
 
-import math
-import re
+from collections import defaultdict
 from collections.abc import Callable, Sequence
-from functools import partial, reduce
 from typing import Any
 
 import pandas as pd
 import streamlit as st
 
-from bloodmodel import wording
-from bloodmodel.case.catalogue import FieldSpec, TableSpec, tables_behind
-from bloodmodel.case.cells import is_blank
+from bloodmodel.case.catalogue import FieldSpec, TableSpec
 from bloodmodel.case.draft import Row
-from bloodmodel.case.problems import CaseError
-from bloodmodel.case.sources import source_of
+from bloodmodel.case.problems import CaseError, listed
+from bloodmodel.files.matching import names_by_target
 from bloodmodel.report.assumptions import status_of
-from bloodmodel.ui.parts.widgets import bound, md
-from bloodmodel.workspace import edits
+from bloodmodel.ui.inputs.fields import editing, help_of, status_badge, with_unit
+from bloodmodel.ui.parts.viewport import window
+from bloodmodel.ui.parts.widgets import md, tell
+from bloodmodel.workspace import edits, probabilities, typed
+from bloodmodel.workspace.setup import Setup
 from bloodmodel.workspace.workshop import Workshop
 
-CHANGED = " :orange[●]"
-_STATUS_COLOURS = {
-    "assumption": "orange",
-    "edited": "violet",
-    "derived": "gray",
-    "approximate": "gray",
-    "not stated": "gray",
-}
+_FIGURES = ("number", "integer")
 
 
-def status_badge(status: str) -> str:
-    return f":{_STATUS_COLOURS.get(status, 'blue')}-badge[{status}]"
+def _column(workshop: Workshop, table: TableSpec, spec: FieldSpec) -> Any:
+    spec = probabilities.PERCENT if spec.name == "probability" else spec
+    help_, target = help_of(workshop, f"{table.name}.{spec.name}", spec), table.references.get(spec.name)
+    if options := spec.choices or (target and names_by_target(workshop.setup.draft.tables)[target].names):
+        help_ += f"\n\nType one of: {md(listed(options))}."
+    look: dict[str, Any] = {"alignment": "right"} if spec.kind in _FIGURES else {}
+    return st.column_config.TextColumn(with_unit(workshop, spec.label, spec), help=help_, **look)
 
 
-def _help(workshop: Workshop, field: str, spec: FieldSpec) -> str:
-    source = source_of(workshop.edited or workshop.setup.baseline, field)
-    if source is None or (spec.kind == "text" and not spec.name.endswith("_group")):
-        return md(spec.help)
-    return f"{md(spec.help)}\n\n**{source.status.title()}.** {md(source.basis or '')}"
+def _texts(table: TableSpec, rows: Sequence[Row]) -> dict[str, Row]:
+    """By the row's label: its cells as the grid shows them."""
+    texts = [{column: typed.as_typed(row.get(column)) for column in table.fields} for row in rows]
+    if "probability" in table.fields:
+        for cells, share in zip(texts, probabilities.shares(rows).values(), strict=True):
+            cells["probability"] = probabilities.as_typed(share)
+    return dict(zip(table.by_label(rows), texts, strict=True))
 
 
-def _unit(workshop: Workshop, spec: FieldSpec) -> str:
-    return f" ({spec.unit_in(str(workshop.setup.draft.settings['currency'] or 'money'))})" if spec.unit else ""
+def _enter(setup: Setup, table: TableSpec, column: str, texts: dict[int, Any]) -> None:
+    """Cells of one column, by their rows' positions. They are read together, as they were pasted together."""
+    rows = setup.draft.tables[table.name]
+    if column == "probability":
+        tell(probabilities.enter(setup.draft, setup.typed, {rows[at]["id"]: text for at, text in texts.items()}))
+        return
+    entries = typed.read(list(texts.values()), table.fields[column], [rows[at].get(column) for at in texts])
+    tell(next((entry.note for entry in entries if entry.note), ""))
+    known = names_by_target(setup.draft.tables)
+    for at, (value, _) in zip(texts, entries, strict=True):
+        if value and (target := table.targets(rows[at]).get(column)):
+            value = known[target].match(value) or value
+        try:
+            edits.set_cell(setup.draft, table.name, at, column, value)
+        except CaseError as error:
+            tell(str(error))
 
 
-def number_field(
-    label: str, key: str, value: Any, store: Callable[[Any], None], whole: bool = False, **options: Any
-) -> None:
-    number = value if isinstance(value, int | float) else None
-    if whole:
-        look: dict[str, Any] = {"step": 1}
-    else:
-        look = {"format": "%.12g", "step": 10.0 ** (len(str(int(number))) - 2) if number and number > 1 else 0.05}
-    shown = None if number is None else int(number) if whole else float(number)
-    bound(partial(st.number_input, value=None), label, key, shown, store, **look | options)
-
-
-def setting_field(workshop: Workshop, path: str, place: str, label: str = "", with_status: bool = True) -> None:
-    spec, value = workshop.setup.draft.catalogue.settings[path], workshop.setup.draft.settings[path]
-    loaded = reduce(getattr, path.split("."), workshop.setup.baseline)
-    label, help_ = md((label or spec.label) + _unit(workshop, spec)), _help(workshop, path, spec)
-    if value != loaded:
-        label, help_ = label + CHANGED, f"{help_}\n\nIt was {md(wording.entry(loaded))}."
-    elif with_status and spec.kind != "text":
-        label += " " + status_badge(status_of(workshop.setup.baseline, path))
-
-    def store(new: Any) -> None:
-        with workshop.editing() as setup:
-            setup.draft.settings[path] = None if is_blank(new) else _numbers(new) if spec.kind == "numbers" else new
-
-    key = f"{place}-{path}"
-    if spec.kind in ("number", "integer"):
-        number_field(
-            label, key, value, store, spec.kind == "integer", help=help_, placeholder="none" * spec.optional
-        )
-    else:
-        text = ", ".join(f"{part:.12g}" for part in value) if isinstance(value, tuple) else str(value or "")
-        bound(st.text_input, label, key, text, store, help=help_)
-
-
-def _numbers(text: str) -> tuple[float, ...] | str:
-    """Text that is no list of numbers is kept as it is, for validation to name."""
-    try:
-        numbers = tuple(float(part) for part in re.split(r"[,;\s]+", text.strip(" []")))
-    except ValueError:
-        return text
-    return numbers if all(map(math.isfinite, numbers)) else text
-
-
-def _column(workshop: Workshop, table: str, spec: FieldSpec) -> Any:
-    look: dict[str, Any] = {
-        "label": spec.label + _unit(workshop, spec),
-        "help": _help(workshop, f"{table}.{spec.name}", spec),
-    }
-    target = workshop.setup.draft.catalogue.tables[table].references.get(spec.name, "")
-    if spec.choices or target:
-        draft = workshop.setup.draft
-        options = spec.choices or [
-            row[draft.catalogue.tables[name].key[0]] for name in tables_behind(target) for row in draft.tables[name]
-        ]
-        return st.column_config.SelectboxColumn(options=options, **look)
-    if spec.kind == "text":
-        return st.column_config.TextColumn(**look)
-    return st.column_config.NumberColumn(format="%.12g", step=1 if spec.kind == "integer" else None, **look)
-
-
-def _frame(table: TableSpec, rows: Sequence[Row]) -> pd.DataFrame:
-    fields = table.fields
-    return pd.DataFrame(
-        {
-            name: pd.Series([row.get(name) for row in rows], dtype="string")
-            if spec.kind in ("text", "choice")
-            else pd.to_numeric(pd.Series([row.get(name) for row in rows], dtype=object), errors="coerce").astype(
-                float
-            )
-            for name, spec in fields.items()
-        }
-    )
-
-
-def _editor_key(workshop: Workshop, name: str) -> str:
-    """An editor replays its own edits, so it must be made anew after a change from anywhere else."""
+def _grid_key(workshop: Workshop, name: str) -> str:
+    """A grid replays its own edits, so it must be made anew after a change from anywhere else."""
     seen, epoch = st.session_state.get(f"{name}-seen", (None, 0))
     epoch += seen != workshop.revision
     st.session_state[f"{name}-seen"] = workshop.revision, epoch
@@ -137,50 +75,63 @@ def table_editor(
     new_row: Row | None = None,
 ) -> None:
     """Edit the rows for which `only` holds. With `new_row`, the start of an added row, rows can come and go."""
-    spec, all_rows = workshop.setup.draft.catalogue.tables[table], workshop.setup.draft.tables[table]
-    positions = [at for at, row in enumerate(all_rows) if only(row)]
-    rows, columns = [all_rows[at] for at in positions], columns or list(spec.fields)
-    loaded = spec.by_label(map(dict, workshop.setup.baseline.rows(table)))
-    name = f"editor-{table}-{view}"
-    key = _editor_key(workshop, name)
+    drawn = workshop.setup
+    spec, all_rows = drawn.draft.catalogue.tables[table], drawn.draft.tables[table]
+    columns, name = columns or list(spec.fields), f"editor-{table}-{view}"
+    shown = {
+        label: cells
+        for (label, cells), row in zip(_texts(spec, all_rows).items(), all_rows, strict=True)
+        if only(row)
+    }
+    loaded, labels, key = (
+        _texts(spec, [*map(dict, drawn.baseline.rows(table))]),
+        list(shown),
+        _grid_key(workshop, name),
+    )
 
-    def was(row: Row, label: str) -> str:
+    def was(label: str) -> str:
         if (old := loaded.get(label)) is None:
             return "● new"
-        changed = [column for column in columns if row.get(column) != old[column]]
-        return "● was " + "; ".join(wording.entry(old[column]) for column in changed) if changed else ""
-
-    labels = list(spec.by_label(all_rows))
-    keys = [labels[at] for at in positions]
+        changed = [old[column] or "blank" for column in columns if shown[label][column] != old[column]]
+        return "● was " + "; ".join(changed) if changed else ""
 
     def store() -> None:
-        state, refused = st.session_state[key], False
+        state, is_untouched = st.session_state[key], st.session_state[f"{name}-seen"][0] == workshop.revision
         applied = st.session_state.setdefault(f"{key}-applied", {})  # the state lists the earlier edits too
-        with workshop.editing() as setup:
+        with editing(workshop, drawn) as setup:
+            rows = setup.draft.tables[table]
             # Rows may have come or gone in another tab since these were drawn.
-            now = list(spec.by_label(setup.draft.tables.get(table, ())))
-            found = [
-                at if now[at : at + 1] == [k] else now.index(k) if k in now else None
-                for at, k in zip(positions, keys, strict=True)
-            ]
+            position = {label: at for at, label in enumerate(spec.by_label(rows))}
+            entered: dict[str, dict[int, Any]] = defaultdict(dict)
             for at, cells in state["edited_rows"].items():
-                for column, value in cells.items():
-                    if (position := found[int(at)]) is not None and applied.get((at, column), ()) != value:
-                        applied[at, column] = value
-                        try:
-                            edits.set_cell(setup.draft, table, position, column, value)
-                        except CaseError as error:
-                            st.session_state["message"], refused = str(error), True
-            gone = {found[at] for at in state["deleted_rows"]}
-            kept = [row for at, row in enumerate(setup.draft.tables[table]) if at not in gone]
-            added = [{c: row.get(c, (new_row or {}).get(c)) for c in spec.fields} for row in state["added_rows"]]
-            setup.draft.tables[table] = kept + added
-        if new_row is None and not refused:  # keeps the editor, and so the cursor, where it is
+                for column, text in cells.items():
+                    if labels[int(at)] in position and applied.get((at, column), ()) != text:
+                        applied[at, column] = entered[column][position[labels[int(at)]]] = text
+            for cells in state["added_rows"]:
+                rows.append({column: (new_row or {}).get(column) for column in spec.fields})
+                for column in cells.keys() & spec.fields.keys():
+                    entered[column][len(rows) - 1] = cells[column]
+            for column in sorted(entered, key=list(spec.fields).index):
+                _enter(setup, spec, column, entered[column])
+            now = list(_texts(spec, rows).values())
+            is_as_typed = all(
+                now[at][column] == (text or "") for column, texts in entered.items() for at, text in texts.items()
+            )
+            gone = {position.get(labels[at]) for at in state["deleted_rows"]}
+            setup.draft.tables[table] = [row for at, row in enumerate(rows) if at not in gone]
+        # Unless a cell must show something other than what was typed, the grid stays, and so does the cursor.
+        if is_untouched and is_as_typed and new_row is None and "probability" not in columns:
             st.session_state[f"{name}-seen"] = workshop.revision, st.session_state[f"{name}-seen"][1]
 
-    config = {column: _column(workshop, table, field) for column, field in spec.fields.items()}
+    frame = pd.DataFrame(
+        [cells | {"changed": was(label)} for label, cells in shown.items()],
+        columns=[*spec.fields, "changed"],
+        dtype="string",
+    )
+    config = {column: _column(workshop, spec, spec.fields[column]) for column in columns}
+    row_height = round(30 * window().scale)
     st.data_editor(
-        _frame(spec, rows).assign(changed=pd.array(list(map(was, rows, keys)), "string")),
+        frame,
         key=key,
         on_change=store,
         column_order=[*columns, "changed"],
@@ -189,11 +140,12 @@ def table_editor(
         num_rows="fixed" if new_row is None else "dynamic",
         hide_index=True,
         placeholder="",
-        row_height=30,
-        height=min(38 + 30 * (len(rows) + (new_row is not None)), 460),
+        row_height=row_height,
+        height=min(row_height * (len(shown) + (new_row is not None) + 1) + 8, max(window().height - 330, 300)),
+        alt=spec.label,
     )
-    case = workshop.edited or workshop.setup.baseline
-    figures = [field for column in columns if (field := spec.fields[column]).kind in ("number", "integer")]
+    case = workshop.edited or drawn.baseline
+    figures = [field for column in columns if (field := spec.fields[column]).kind in _FIGURES]
     st.caption(" &nbsp; ".join(f"{f.label} {status_badge(status_of(case, f'{table}.{f.name}'))}" for f in figures))
 
 
@@ -202,12 +154,16 @@ def row_tools(workshop: Workshop, table: str, noun: str) -> None:
     column = workshop.setup.draft.catalogue.tables[table].key[0]
     names = {row[column]: str(row.get("name") or row[column]) for row in workshop.setup.draft.tables[table]}
 
+    drawn = workshop.setup
+
     def apply(edit: Callable[..., None], *keys: str) -> None:
         try:
-            with workshop.editing() as setup:
+            with editing(workshop, drawn) as setup:
                 edit(setup.draft, table, *(st.session_state[f"{table}-{key}"] for key in keys))
+                if table == "scenarios":
+                    probabilities.normalise(setup.draft)
         except CaseError as error:
-            st.session_state["message"] = str(error)
+            tell(str(error))
 
     with st.container(horizontal=True):
         with st.popover(f"Add a {noun}", icon=":material/add:"):

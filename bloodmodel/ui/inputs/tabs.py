@@ -10,9 +10,10 @@ from bloodmodel.case.catalogue import Catalogue
 from bloodmodel.case.draft import Draft
 from bloodmodel.case.schema import PRODUCTS
 from bloodmodel.report.assumptions import assumptions
-from bloodmodel.ui.inputs.grids import row_tools, setting_field, table_editor
+from bloodmodel.ui.inputs.fields import setting_field
+from bloodmodel.ui.inputs.grids import row_tools, table_editor
 from bloodmodel.ui.parts.widgets import choice, heading, md, table
-from bloodmodel.workspace import edits
+from bloodmodel.workspace import edits, probabilities
 from bloodmodel.workspace.workshop import Workshop
 
 _MOST_LISTED = 30
@@ -23,38 +24,42 @@ def changes(workshop: Workshop) -> None:
     """The list of what differs from the case as loaded, with a way back."""
     setup = workshop.setup
     loaded = Draft.of(setup.baseline)
-    found = differences(loaded, setup.draft)
+    every = differences(loaded, setup.draft)
+    # Probabilities move together, so they are one change.
+    shares = [one for one in every if one.field == "probability"]
+    found = [one for one in every if one.field != "probability"] + shares[:1]
 
     def reset(difference: Difference | None) -> None:
         with workshop.editing() as setup:
             if difference:
-                edits.undo(setup.draft, difference)
+                for one in shares if difference in shares else [difference]:
+                    edits.undo(setup.draft, one)
+                if difference in shares:
+                    setup.typed = []
+                    if len(setup.draft.tables["scenarios"]) != len(setup.baseline.scenarios):
+                        probabilities.normalise(setup.draft)
             else:
-                setup.draft, setup.what_ifs = Draft.of(setup.baseline), {}
+                setup.draft, setup.what_ifs, setup.typed = Draft.of(setup.baseline), {}, []
 
     with st.popover(wording.counted(len(found), "change"), disabled=not found):
         for n, one in enumerate(found[:_MOST_LISTED]):
             with st.container(horizontal=True, vertical_alignment="center", width=520):
                 where = f" ({one.where})" if one.where else ""
-                st.markdown(
-                    md(f"{one.label}{where}: {wording.entry(one.before)} → {wording.entry(one.after)}"),
-                    width="stretch",
-                )
+                told = f"{one.label}{where}: {wording.entry(one.before)} → {wording.entry(one.after)}"
+                st.markdown("The scenarios' probabilities" if one in shares else md(told), width="stretch")
                 if one.field:
                     st.button("Reset", key=f"reset-{n}", on_click=reset, args=(one,))
         if len(found) > _MOST_LISTED:
             st.caption(f"And {len(found) - _MOST_LISTED:,} more.")
     is_as_loaded = setup.draft == loaded and not setup.what_ifs
-    help_ = "Back to the case as loaded, with no what-ifs. Your runs stay."
-    st.button(
-        "Reset all",
-        key="reset_all",
-        icon=":material/undo:",
-        on_click=reset,
-        args=(None,),
-        disabled=is_as_loaded,
-        help=help_,
-    )
+    # A new key closes it once it has been used.
+    with st.popover(
+        "Reset all", icon=":material/restart_alt:", disabled=is_as_loaded, key=f"ask-reset-{is_as_loaded}"
+    ):
+        st.markdown(
+            "Go back to the case as loaded, with no what-ifs? Your runs stay, and Undo brings the edits back."
+        )
+        st.button("Yes, reset all", key="reset_all", type="primary", on_click=reset, args=(None,))
 
 
 def what_if_note(workshop: Workshop) -> None:
@@ -109,6 +114,7 @@ def donors(workshop: Workshop) -> None:
 
 
 def scenarios(workshop: Workshop) -> None:
+    st.caption("Type a probability as a percentage. It is used as typed, and the others share the rest.")
     table_editor(workshop, "scenarios")
     row_tools(workshop, "scenarios", "scenario")
 

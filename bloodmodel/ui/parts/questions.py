@@ -9,14 +9,20 @@ import streamlit as st
 
 from bloodmodel import wording
 from bloodmodel.plan.decisions import DECLARATIONS
-from bloodmodel.plan.plan import GIVEN, Plan
-from bloodmodel.ui.parts.widgets import md, table
+from bloodmodel.plan.plan import GIVEN
+from bloodmodel.ui.parts.widgets import md, table, tell
 from bloodmodel.ui.shell.frame import show_failure
 from bloodmodel.workspace.workshop import Outcome, Workshop
 
 # An analysis is many solves. One that is not proven by then is shown with the gap that it reached.
 SECONDS_A_SOLVE = 15
 _SCENARIOS_IN_THAT_TIME = 8
+
+
+def solving_options(workshop: Workshop) -> dict[str, Any]:
+    case, solver = workshop.case or workshop.setup.baseline, workshop.setup.solver
+    size = max(len(case.scenarios) / _SCENARIOS_IN_THAT_TIME, 1) * max(len(case.districts) / 25, 1)
+    return {"gap": solver["gap"], "time_limit": min(solver["time_limit"], SECONDS_A_SOLVE * size)}
 
 
 def ask(
@@ -28,34 +34,26 @@ def ask(
     needs_plan: bool = False,
     details: Any = None,
     failure_heading: str = "No plan keeps all the limits.",
-    beside: Callable[[], Any] = lambda: None,
+    is_valid: bool = True,
     **options: Any,
 ) -> Outcome | None:
     """A button that starts an analysis. Returns its outcome, if it has one for the inputs as they stand."""
     plan, job = workshop.current_plan, st.session_state["drawn"][0]
     is_ready = workshop.case is not None and not (needs_plan and (plan is None or plan.method == GIVEN))
-    if workshop.case and "gap" in inspect.signature(function).parameters:
-        size = max(len(workshop.case.scenarios) / _SCENARIOS_IN_THAT_TIME, 1) * max(
-            len(workshop.case.districts) / 25, 1
-        )
-        solver = workshop.setup.solver
-        options = {"gap": solver["gap"], "time_limit": min(solver["time_limit"], SECONDS_A_SOLVE * size)} | options
+    if "gap" in inspect.signature(function).parameters:
+        options = solving_options(workshop) | options
     is_running = job is not None and job.name == name
-    # Noted now, with the arguments: the inputs may change before the click arrives.
-    about = f"{workshop.inputs}/{workshop.shown_run}" if needs_plan else workshop.inputs
-    row = st.container(horizontal=True)
-    row.button(
+    about = workshop.about(needs_plan)  # noted now, with the arguments: the inputs may change before the click
+    outcome = None if is_running else workshop.outcomes.get(name)
+    st.button(
         "Working…" if is_running else label,
         key=f"ask-{name}",
-        type="primary",
-        disabled=job is not None or not is_ready,
+        type="secondary" if outcome and outcome.about == about else "primary",
+        disabled=is_running or (job is not None and not job.is_aside) or not (is_ready and is_valid),
         help=None if is_ready else "Solve first.",
         on_click=lambda: workshop.analyse(name, about, function, *arguments, details=details, **options),
     )
-    with row:
-        beside()
-    outcome = workshop.outcomes.get(name)
-    if outcome is None or is_running:
+    if outcome is None:
         return None
     if outcome.about != about:
         st.caption("The inputs or the plan have changed since this was last worked out.")
@@ -66,24 +64,6 @@ def ask(
     if outcome.cancelled:
         st.caption("Cancelled: this is the part that was finished.")
     return outcome
-
-
-def site_verdict(row: Any, plan: Plan) -> str:
-    """A sentence on one row of `site_alternatives`."""
-    action = "Closing it" if row.is_open else "Opening it"
-    if row.plan is None:
-        return f"{action} {'leaves no plan' if row.status == 'infeasible' else 'could not be tried'}. {row.note}"
-    told = wording.story(plan)
-    most = told.amount(abs(row.extra_most), abs(row.extra_most))
-    if row.near_tie:
-        cost = f"is a near-tie: it adds at most {most}, and perhaps nothing"
-    elif row.extra_least <= 0 <= row.extra_most:
-        cost = f"is not settled, as a solve ended early: it adds at most {most}"
-    elif row.extra_most < 0:
-        cost = f"saves at least {most}"
-    else:
-        cost = told.worse_by(row.plan, row.extra_least, row.extra_most)
-    return f"{action} {cost}. The best such plan {row.switch}."
 
 
 def variants_table(
@@ -119,10 +99,10 @@ def variants_table(
         if (id_ := workshop.keep(plans[at], ", ".join([*what_ifs, labels[at]]))) is not None:
             workshop.restore(id_)
             note = " Its what-ifs are now edits on the Inputs page." if what_ifs else ""
-            st.session_state["message"] = f"Loaded as run {workshop.run_name(id_)}.{note}"
+            tell(f"Loaded as run {workshop.runs.name(id_)}.{note}")
 
     above.button(
-        f"Load as a run: {md(labels[at])}", key=f"{name}-load", on_click=load, disabled=bool(workshop.worker.job)
+        f"Load as a run: {md(labels[at])}", key=f"{name}-load", on_click=load, disabled=workshop.worker.is_busy
     )
 
 

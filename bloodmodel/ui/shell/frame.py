@@ -1,26 +1,31 @@
 """What surrounds every page: the navigation, the sidebar, and notices about the state of the plan."""
 
 import time
+from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 import streamlit as st
 
+from bloodmodel import wording
 from bloodmodel.bundle import ROOT
 from bloodmodel.case.problems import CaseError
 from bloodmodel.figures.symbols import LEGEND_CSS, icon
 from bloodmodel.plan.conflict import InfeasibleError
 from bloodmodel.plan.plan import Plan
 from bloodmodel.plan.solving import NoPlanError
+from bloodmodel.ui.parts.viewport import watch_window
 from bloodmodel.ui.parts.widgets import md, show_problems
 from bloodmodel.ui.shell.levers import levers, model_switch
-from bloodmodel.ui.shell.session import current_workshop, remember_browser
+from bloodmodel.ui.shell.session import current_workshop, remember_browser, this_tab
 from bloodmodel.ui.shell.sharing import downloads
-from bloodmodel.ui.shell.toolbar import solve_panel
+from bloodmodel.ui.shell.toolbar import toolbar
 from bloodmodel.workspace.workshop import SOLVE, Workshop
 
-PAGES = ("plan", "inputs", "response", "compare", "analysis", "data", "method")
+PAGES = ("plan", "inputs", "response", "compare", "analysis", "data", "method", "present")
 _CSS = (Path(__file__).parent / "style.css").read_text("utf-8") + LEGEND_CSS
+_ACCESS = (Path(__file__).parent / "access.js").read_text("utf-8")
 _SECONDS_FOR_A_FIRST_PLAN = 0.4
 
 
@@ -30,8 +35,10 @@ def navigation() -> Any:
     return st.navigation(pages, position="top")
 
 
-def open_page(title: str) -> Workshop:
-    """Every page starts with this."""
+def open_page(
+    title: str, prepare: Callable[[Workshop], object] = lambda _: None, is_bare: bool = False
+) -> Workshop:
+    """Every page starts with this. `prepare` may start work that the page will wait for."""
     st.set_page_config(f"{title} · bloodmodel", icon("facility"), "wide", initial_sidebar_state=290)
     if not st.session_state.get("navigated"):  # a deep link to a fresh server runs the page without app.py
         navigation()
@@ -41,19 +48,40 @@ def open_page(title: str) -> Workshop:
     except CaseError as error:
         show_problems(error.problems, "The case cannot be opened. Mend it, then reload this page.")
         st.stop()
+    prepare(workshop)
     if job := workshop.worker.job:  # most jobs have something to show sooner than a page could be drawn twice
         job.has_news.wait(max(job.started + _SECONDS_FOR_A_FIRST_PLAN - time.monotonic(), 0))
+        prepare(workshop)
     with workshop.lock:
         st.session_state["drawn"] = workshop.worker.job, workshop.plan, workshop.is_out_of_date
-    with st.sidebar:
-        model_switch(workshop)
-        solve_panel(workshop)
-        levers(workshop)
-        downloads(workshop)
+    with st.container(key="unseen"):
+        watch_window()
         remember_browser()
+        st.html(f"<script>{_ACCESS}</script>", unsafe_allow_javascript=True)
+    if not is_bare:
+        toolbar(workshop)
+        with st.sidebar:
+            st.container(key="about").caption("**bloodmodel** plans a city's blood supply for an earthquake.")
+            model_switch(workshop)
+            levers(workshop)
+            downloads(workshop)
     with st.container(key="notices"):
+        _from_other_tabs(workshop)
         _notices(workshop)
     return workshop
+
+
+def _from_other_tabs(workshop: Workshop) -> None:
+    """Tabs share one workshop. Each is told what the others have changed, until it says that it has seen that."""
+    seen = st.session_state.setdefault("seen_revision", workshop.revision)
+    if changes := workshop.history.by_others(this_tab(), seen):
+        with st.container(horizontal=True, vertical_alignment="center"):
+            told = md(wording.joined(changes[::-1]))
+            st.warning(
+                f"**Changed in another tab:** {told}. The later entry holds, and Undo steps back.",
+                icon=":material/tab:",
+            )
+            st.button("Seen", on_click=partial(st.session_state.update, seen_revision=workshop.revision))
 
 
 def _notices(workshop: Workshop) -> None:
@@ -73,7 +101,7 @@ def _notices(workshop: Workshop) -> None:
         st.info(md(notice), icon=":material/percent:")
     if (failure := workshop.failure) and failure.error:
         show_failure(failure.error)
-    if message := st.session_state.pop("message", None):
+    for message in st.session_state.pop("messages", ()):
         st.toast(md(message))
 
 

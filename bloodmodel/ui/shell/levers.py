@@ -10,10 +10,11 @@ from bloodmodel import wording
 from bloodmodel.analysis.what_if import major_faults
 from bloodmodel.case.draft import Draft
 from bloodmodel.figures.charts import MOST_SCENARIOS
+from bloodmodel.model.risk import Risk
 from bloodmodel.plan.options import CUTS, METHODS
-from bloodmodel.ui.inputs.grids import CHANGED, number_field, setting_field
+from bloodmodel.ui.inputs.fields import cell_field, editing, probability_fields, setting_field, with_unit
+from bloodmodel.ui.parts.entries import CHANGED, checked_field, figure
 from bloodmodel.ui.parts.widgets import bound, md
-from bloodmodel.workspace.edits import set_by_key
 from bloodmodel.workspace.switches import SWITCHES
 from bloodmodel.workspace.workshop import Workshop
 
@@ -26,7 +27,8 @@ _MAIN_COSTS = {  # those that the case has
     "collection.cost_per_unit": "Collection",
     "mobile.cost_per_day": "A mobile unit",
 }
-_GAPS = {0.01: "1%", 0.001: "0.1%", 0.0001: "0.01%", 0.0: "Exact"}
+_GAPS = {0.01: "1%", 0.001: "0.1%", 0.0001: "0.01%", 0.0: "Exact (slow)"}
+_FACTORS = (1, 1.25, 1.5, 2, 3, 5, 10)
 _DEMAND_HELP = """Low is 1 injured for each death, of whom 5% are transfused; high is 3 and 10%: the range that
 Tabatabaie et al. 2010 try. Central is the case's own figures."""
 
@@ -34,18 +36,8 @@ Tabatabaie et al. 2010 try. Central is the case's own figures."""
 def model_switch(workshop: Workshop) -> None:
     names = {model: story.name for model, story in wording.STORIES.items()}
     look = {"options": list(names), "format_func": names.get, "required": True, "label_visibility": "collapsed"}
-    is_busy = st.session_state["drawn"][0] is not None
-    bound(
-        st.segmented_control,
-        "Model",
-        "model",
-        workshop.model,
-        workshop.switch_model,
-        disabled=is_busy,
-        width="stretch",
-        **look,
-    )
-    st.caption(f"{wording.STORIES[workshop.model].in_a_line} Each model keeps its own edits.")
+    bound(st.segmented_control, "Model", "model", workshop.model, workshop.switch_model, width="stretch", **look)
+    st.caption(f"{wording.STORIES[workshop.model].in_a_line} Each keeps its edits.")
 
 
 def levers(workshop: Workshop) -> None:
@@ -54,49 +46,50 @@ def levers(workshop: Workshop) -> None:
         if len(workshop.setup.draft.tables["scenarios"]) > MOST_SCENARIOS:
             st.caption("With this many scenarios, edit them on the Inputs page.")
         else:
-            _column_fields(workshop, "scenarios", "probability", "%", 100)
+            st.caption("If an earthquake strikes. What you type is used, and the others share the rest.")
+            probability_fields(workshop)
     with st.expander("Main costs"):
         _facility_cost(workshop)
         for path, label in _MAIN_COSTS.items():
             if path in workshop.setup.draft.settings:
                 setting_field(workshop, path, "lever", label, with_status=False)
     with st.expander("Fleet"):
-        _column_fields(workshop, "centres", "mobile_units", "mobile units", 1)
+        for centre in workshop.setup.draft.tables["centres"]:
+            cell_field(workshop, "centres", centre["id"], "mobile_units", str(centre["name"]), "lever")
         setting_field(workshop, "mobile.capacity", "lever", "Capacity", with_status=False)
-    with st.expander("Solver and risk"):
+    with st.expander("Risk and solver"):
+        _risk(workshop)
         _solver(workshop)
 
 
 def _what_ifs(workshop: Workshop) -> None:
-    on, case = workshop.setup.what_ifs, workshop.edited or workshop.setup.baseline
+    drawn, case = workshop.setup, workshop.edited or workshop.setup.baseline
+    on = dict(drawn.what_ifs)
 
-    def setter(key: str) -> Callable[[Any], None]:
-        def store(value: Any) -> None:
-            with workshop.editing() as setup:
-                setup.what_ifs[key] = value
-                if value is None:
-                    del setup.what_ifs[key]
-
-        return store
+    def store(key: str, usual: Any, value: Any) -> None:
+        with editing(workshop, drawn) as setup:
+            setup.what_ifs[key] = value
+            if value == usual:
+                del setup.what_ifs[key]
 
     def switch(chosen: list[str]) -> None:
-        with workshop.editing() as setup:
-            added = [key for key in chosen if key not in setup.what_ifs]
-            for key in [key for key, one in SWITCHES.items() if key not in chosen or one.rival in added]:
-                setup.what_ifs.pop(key, None)
+        with editing(workshop, drawn) as setup:  # only what was clicked: another tab may have switched others
+            added = [key for key in chosen if key not in on]
+            for key, one in SWITCHES.items():
+                if (key in on and key not in chosen) or one.rival in added:
+                    setup.what_ifs.pop(key, None)
             setup.what_ifs |= {key: SWITCHES[key].usual(case) for key in added}
 
     if not SWITCHES["budget"].applies(case):  # then the budget is no what-if, but the plan's main limit
         setting_field(workshop, "policy.budget", "lever", with_status=False)
     levels = {"options": ["low", "central", "high"], "format_func": str.title, "required": True, "width": "stretch"}
-    demand = setter("demand")
-    label = "Demand" + CHANGED * ("demand" in on)
+    label, demand = "Demand" + CHANGED * ("demand" in on), on.get("demand", "central")
     bound(
         st.segmented_control,
         label,
         "demand",
-        on.get("demand", "central"),
-        lambda level: demand(None if level == "central" else level),
+        demand,
+        partial(store, "demand", "central"),
         help=_DEMAND_HELP,
         **levels,
     )
@@ -106,7 +99,7 @@ def _what_ifs(workshop: Workshop) -> None:
         "Donor turnout" + CHANGED * (turnout != 100),
         "turnout",
         turnout,
-        lambda percent: setter("turnout")(None if percent == 100 else percent / 100),
+        lambda percent: store("turnout", 1, percent / 100),
         min_value=0,
         max_value=200,
         step=5,
@@ -115,95 +108,123 @@ def _what_ifs(workshop: Workshop) -> None:
     )
     offered = {key: one.name for key, one in SWITCHES.items() if key in on or one.applies(case)}
     options = {"options": list(offered), "format_func": offered.get, "selection_mode": "multi", "wrap": True}
-    help_ = "\n\n".join(
-        ["They combine, and lie on top of the Inputs page's figures."]
-        + [f"**{SWITCHES[key].name}:** {SWITCHES[key].meaning}" for key in offered if SWITCHES[key].meaning]
-    )
+    meanings = [f"**{SWITCHES[key].name}:** {SWITCHES[key].meaning}" for key in offered if SWITCHES[key].meaning]
+    help_ = "\n\n".join(["They combine, and lie on top of the Inputs page's figures.", *meanings])
     bound(st.pills, "What if…", "what_ifs", [key for key in offered if key in on], switch, help=help_, **options)
     for key, label in (("centre_lost", "Whose stock is lost"), ("laboratory_lost", "Whose laboratory is lost")):
         if key in on:
             names = {on[key]: on[key]} | {centre.id: centre.name for centre in case.centres}
-            bound(st.selectbox, label, key, on[key], setter(key), options=sorted(names), format_func=names.get)
+            bound(
+                st.selectbox,
+                label,
+                key,
+                on[key],
+                partial(store, key, None),
+                options=sorted(names),
+                format_func=names.get,
+            )
     if "likelier_fault" in on:
         faults = list(dict.fromkeys([*major_faults(case), on["likelier_fault"]]))
-        bound(st.selectbox, "Which fault", "fault", on["likelier_fault"], setter("likelier_fault"), options=faults)
-    for key, label in (
-        ("provinces_late", "Provinces are late by (hours)"),
-        ("roads_closed_longer", "Closed roads stay so for (more hours)"),
-        ("budget", f"Budget ({md(case.currency)})"),
+        bound(
+            st.selectbox,
+            "Which fault",
+            "fault",
+            on["likelier_fault"],
+            partial(store, "likelier_fault", None),
+            options=faults,
+        )
+    for key, label, most in (
+        ("provinces_late", "Provinces are late by (hours)", 1000),
+        ("roads_closed_longer", "Closed roads stay so for (more hours)", 1000),
+        ("budget", f"Budget ({md(case.currency)})", None),
     ):
         if key in on:
-            number_field(label, key, on[key], setter(key))
-
-
-def _column_fields(workshop: Workshop, table: str, column: str, unit: str, scale: int) -> None:
-    loaded = {row.id: getattr(row, column) for row in getattr(workshop.setup.baseline, table)}
-
-    def store(id_: str, value: float | None) -> None:
-        with workshop.editing() as setup:
-            set_by_key(
-                setup.draft, table, id_, column, value if value is None or scale == 1 else round(value / scale, 12)
-            )
-
-    for row in workshop.setup.draft.tables[table]:
-        value = row[column]
-        label = md(f"{row['name']} ({unit})") + CHANGED * (value != loaded.get(row["id"]))
-        shown = round(value * scale, 10) if isinstance(value, int | float) else None
-        number_field(
-            label,
-            f"lever-{table}-{row['id']}",
-            shown,
-            partial(store, row["id"]),
-            scale == 1,
-            step=1 if scale == 1 else 1.0,
-        )
+            checked_field(label, key, on[key], figure(0, most), partial(store, key, None))
 
 
 def _facility_cost(workshop: Workshop) -> None:
     def mean(draft: Draft) -> float:
         paid = [row["site_cost"] for row in draft.tables["districts"] if row["site"] != "existing"]
         costs = [cost for cost in paid if isinstance(cost, int | float)]
-        return round(sum(costs) / max(len(costs), 1), 2)
+        return float(f"{sum(costs) / max(len(costs), 1):.8g}")
 
-    def store(value: float | None) -> None:
-        if value is None or value < 1:  # scaling to nothing would lose the differences between districts
-            st.session_state["message"] = "Enter a cost of 1 or more. For free sites, see Inputs > Facilities."
-            return
-        with workshop.editing() as setup:
+    def store(value: float) -> None:
+        with editing(workshop, drawn) as setup:
             old = mean(setup.draft)
             for row in setup.draft.tables["districts"]:
                 known = old and isinstance(row["site_cost"], int | float)
                 row["site_cost"] = float(f"{row['site_cost'] * value / old:.9g}") if known else value
 
-    setup = workshop.setup
-    label = (
-        "A facility "
-        f"({md(setup.draft.catalogue.field('districts.site_cost').unit_in(str(setup.draft.settings['currency'])))})"
+    drawn = workshop.setup
+    label = md(with_unit(workshop, "A facility", drawn.draft.catalogue.field("districts.site_cost")))
+    label += CHANGED * (mean(drawn.draft) != mean(Draft.of(drawn.baseline)))
+    checked_field(
+        label,
+        "lever-site_cost",
+        mean(drawn.draft),
+        figure(),
+        store,
+        help="The mean. Each district's is scaled with it.",
     )
-    label += CHANGED * (mean(setup.draft) != mean(Draft.of(setup.baseline)))
-    number_field(
-        label, "lever-site_cost", mean(setup.draft), store, help="The mean. Each district's is scaled with it."
+
+
+def _set_solver(workshop: Workshop, **values: Any) -> None:
+    with workshop.editing() as setup:
+        setup.solver |= values
+
+
+def _solver_field(workshop: Workshop, widget: Callable[..., Any], label: str, name: str, **options: Any) -> None:
+    bound(
+        widget,
+        label,
+        f"solver-{name}",
+        workshop.setup.solver[name],
+        lambda value: _set_solver(workshop, **{name: value}),
+        **options,
     )
+
+
+def _risk(workshop: Workshop) -> None:
+    now = workshop.setup.options().risk
+    factor = next((f for f in _FACTORS if Risk.off_by(f) == now or (f == 1 and not now.weight)), None)
+
+    def store(factor: float) -> None:
+        _set_solver(workshop, risk_weight=Risk.off_by(factor).weight, risk_level=Risk.off_by(factor).level)
+
+    bound(
+        st.selectbox,
+        "Each probability may be off by a factor of",
+        "solver-factor",
+        factor,
+        store,
+        options=_FACTORS,
+        format_func=lambda f: "1: they are right" if f == 1 else f"{f:g}",
+        index=None,
+        placeholder="set below",
+        help="The plan is then the best one for the worst probabilities within that factor, up or down.",
+    )
+    help_ = (
+        "The same setting in a modeller's terms. 0 is best on average; more gives weight to the worst outcomes "
+        "(CVaR)."
+    )
+    _solver_field(workshop, st.slider, "Risk weight", "risk_weight", min_value=0.0, max_value=0.99, help=help_)
+    help_ = "At 0.9, the worst outcomes are the worst tenth by probability."
+    _solver_field(workshop, st.slider, "Risk level", "risk_level", min_value=0.0, max_value=0.99, help=help_)
 
 
 def _solver(workshop: Workshop) -> None:
-    def field(widget: Callable[..., Any], label: str, name: str, **options: Any) -> None:
-        def store(value: Any) -> None:
-            with workshop.editing() as setup:
-                setup.solver[name] = setup.solver[name] if value is None else value
-
-        bound(widget, label, f"solver-{name}", workshop.setup.solver[name], store, **options)
-
-    gap = workshop.setup.solver["gap"]
-    gaps = _GAPS | ({} if gap in _GAPS else {gap: f"{gap:.3%}"})
-    help_ = "How close to the best possible cost the plan must be proven. Closer takes longer."
-    field(st.selectbox, "Gap", "gap", options=list(gaps), format_func=gaps.get, help=help_)
-    field(st.number_input, "Time limit (seconds)", "time_limit", min_value=0.1, step=30.0, format="%g")
-    help_ = "0 minimises the expected cost. More gives weight to the mean cost of the worst outcomes (CVaR)."
-    field(st.slider, "Risk weight", "risk_weight", min_value=0.0, max_value=0.99, help=help_)
-    help_ = "At 0.9, the worst outcomes are the costliest tenth by probability."
-    field(st.slider, "Risk level", "risk_level", min_value=0.0, max_value=0.99, help=help_)
+    solver = workshop.setup.solver
+    gaps = _GAPS | ({} if solver["gap"] in _GAPS else {solver["gap"]: f"{solver['gap']:.3%}"})
+    help_ = "How close to the best possible the plan must be proven. Closer takes longer."
+    _solver_field(workshop, st.selectbox, "Gap", "gap", options=list(gaps), format_func=gaps.get, help=help_)
+    checked_field(
+        "Time limit (seconds)",
+        "solver-time_limit",
+        solver["time_limit"],
+        figure(0.1, 1e6),
+        lambda value: _set_solver(workshop, time_limit=value),
+    )
     names = dict(zip(METHODS, ("L-shaped", "Extensive form (cross-check)"), strict=True))
-    field(st.selectbox, "Method", "method", options=METHODS, format_func=names.get)
+    _solver_field(workshop, st.selectbox, "Method", "method", options=METHODS, format_func=names.get)
     names = dict(zip(CUTS, ("One for each scenario", "One in all, as in the paper"), strict=True))
-    field(st.selectbox, "Cuts", "cuts", options=CUTS, format_func=names.get)
+    _solver_field(workshop, st.selectbox, "Cuts", "cuts", options=CUTS, format_func=names.get)

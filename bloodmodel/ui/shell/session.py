@@ -30,6 +30,10 @@ def _token() -> str:
     return str(st.session_state["token"])
 
 
+def this_tab() -> str:
+    return str(st.session_state.setdefault("tab", secrets.token_hex(8)))
+
+
 def remember_browser() -> None:
     cookie = f"{_COOKIE}={_token()}; path=/; max-age={_COOKIE_SECONDS}; SameSite=Strict"
     st.html(f'<script>document.cookie = "{cookie}";</script>', unsafe_allow_javascript=True)
@@ -52,7 +56,7 @@ def current_workshop() -> Workshop:
 def _opened(source: str | None, path: Path) -> Workshop:
     """A shipped case that is asked for by name opens in its own model, whichever was in use last."""
     case = load(source or WORKSHOP_CASE)
-    return Workshop(case, path, case.model if source in shipped_cases() else None)
+    return Workshop(case, path, case.model if source in shipped_cases() else None, this_tab)
 
 
 def close_all() -> None:

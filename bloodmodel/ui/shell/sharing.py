@@ -7,7 +7,7 @@ from typing import Any
 import streamlit as st
 
 from bloodmodel.report import briefing, results
-from bloodmodel.ui.parts.widgets import choice
+from bloodmodel.report.findings import FINDINGS
 from bloodmodel.workspace.workshop import Workshop
 
 XLSX = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
@@ -22,22 +22,32 @@ def download(label: str, make: Callable[[], bytes | str], file: str, mime: str, 
     st.download_button(label, make, file, mime, on_click="ignore", icon=":material/download:", **options)
 
 
+def _baseline(workshop: Workshop) -> briefing.Baseline | None:
+    """In the words that the room saw, if it saw any."""
+    if (baseline := workshop.baseline()) is None:
+        return None
+    shock = workshop.shock(start=False)
+    return briefing.Baseline(f"run {workshop.runs.name(baseline[0])}", baseline[1], shock.summary if shock else "")
+
+
 def downloads(workshop: Workshop) -> None:
     plan, shown = workshop.current_plan, workshop.shown_run
     with st.expander("Take it home"):
         if plan is None:
             st.caption("Solve first: only a plan that matches the inputs can be downloaded.")
         else:
-            others = {id_: name for id_, name in workshop.comparable_runs().items() if id_ != shown}
-            other = choice(st.selectbox, "Compare in the briefing with", "briefing_other", others | {0: "Nothing"})
             stem = file_stem(plan.case.name)
 
             def page() -> str:
-                earlier = workshop.read_run(other)[1] if other else None
-                return briefing.briefing(
-                    plan, f"Run {workshop.run_name(shown)}", earlier, f"run {workshop.run_name(other)}"
-                )
+                findings = {
+                    title: finding(done[name].result, plan.case, done[name].details)
+                    for done in [workshop.results()]
+                    for name, (title, finding) in FINDINGS.items()
+                    if name in done
+                }
+                return briefing.briefing(plan, f"Run {workshop.runs.name(shown)}", _baseline(workshop), findings)
 
+            st.caption("The briefing holds the comparison with the baseline, and the analyses run on these inputs.")
             download("Briefing (HTML)", page, f"{stem}-briefing.html", "text/html", width="stretch")
             download(
                 "Results (Excel)", lambda: results.workbook(plan), f"{stem}-results.xlsx", XLSX, width="stretch"

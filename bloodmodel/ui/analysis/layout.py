@@ -1,0 +1,40 @@
+"""How every analysis is laid out: its answer first, or its question until there is one."""
+
+from typing import Any
+
+import streamlit as st
+
+from bloodmodel.case.schema import Case
+from bloodmodel.report.findings import FINDINGS, Finding
+from bloodmodel.ui.parts.questions import clicked_point
+from bloodmodel.ui.parts.widgets import answer, chart, md
+from bloodmodel.workspace.workshop import Outcome, Workshop
+
+
+class Question:
+    def __init__(self, name: str, question: str, case: Case) -> None:
+        self.name, self.question, self.case = name, question, case
+        self.top = st.container()
+
+    def answer(self, outcome: Outcome | None, with_chart: bool = True, clickable: bool = False) -> int | None:
+        """Returns the point of the chart that was clicked, if any."""
+        has_result = outcome is not None and not getattr(outcome.result, "empty", False)
+        finding = (
+            FINDINGS[self.name][1](outcome.result, self.case, outcome.details) if outcome and has_result else None
+        )
+        with self.top:
+            answer(finding.answer if finding else self.question)
+            if finding:
+                st.caption(self.question)
+        return self._show(finding, with_chart, clickable) if finding else None
+
+    def _show(self, finding: Finding, with_chart: bool, clickable: bool) -> int | None:
+        options: dict[str, Any] = {"on_select": "rerun", "selection_mode": "points"} if clickable else {}
+        event = chart(finding.chart, f"{self.name}-chart", **options) if finding.chart and with_chart else None
+        st.markdown("\n".join(f"- {md(point)}" for point in finding.points))
+        return clicked_point(event) if event and clickable else None
+
+
+def risk_neutral_note(workshop: Workshop) -> None:
+    if workshop.setup.solver["risk_weight"]:
+        st.caption("This analysis is of the average outcome: it leaves out the sidebar's risk setting.")

@@ -1,0 +1,70 @@
+"""The card of a district that was clicked."""
+
+import streamlit as st
+
+from bloodmodel import wording
+from bloodmodel.analysis import site_alternatives
+from bloodmodel.case.catalogue import catalogue_of
+from bloodmodel.figures import maps
+from bloodmodel.plan.plan import Plan
+from bloodmodel.report.findings import site_verdict
+from bloodmodel.ui.inputs.fields import cell_field, editing
+from bloodmodel.ui.parts.questions import ask
+from bloodmodel.ui.parts.results import scenario_names
+from bloodmodel.ui.parts.widgets import bound, md, views
+from bloodmodel.workspace.edits import set_by_key
+from bloodmodel.workspace.workshop import Workshop
+
+_RULES = {"candidate": "Solver decides", "required": "Require", "excluded": "Exclude", "existing": "Exists"}
+
+
+def district_card(workshop: Workshop, plan: Plan, scenario: str | None) -> None:
+    id_, drawn = views().get("district"), workshop.setup
+    district = next((d for d in plan.case.districts if d.id == id_), None)
+    row = next((row for row in drawn.draft.tables["districts"] if row["id"] == id_), None)
+    if district is None or row is None:
+        return
+
+    def set_rule(rule: str) -> None:
+        with editing(workshop, drawn) as setup:
+            set_by_key(setup.draft, "districts", district.id, "site", rule)
+
+    with st.container(border=True, key="card"):
+        is_open, unit = (
+            district.id in plan.open_sites,
+            catalogue_of(plan.case).field("districts.site_cost").unit_in(plan.case.currency),
+        )
+        verdict = (
+            "a facility exists" if district.site == "existing" else "a facility opens" if is_open else "no facility"
+        )
+        cost = f" One costs {wording.short(district.site_cost)} {md(unit)}." * (district.site != "existing")
+        with st.container(horizontal=True, wrap=False):
+            st.markdown(f"**{md(district.name)}: {verdict}.**{cost}", width="stretch")
+            st.button("Close", key="close_card", type="tertiary", on_click=lambda: views().update(district=None))
+        rules = {
+            "options": list(_RULES),
+            "format_func": _RULES.get,
+            "required": True,
+            "label_visibility": "collapsed",
+        }
+        bound(
+            st.segmented_control,
+            "Its site",
+            "site_rule",
+            row["site"] if row["site"] in _RULES else None,
+            set_rule,
+            **rules,
+        )
+        cell_field(workshop, "districts", district.id, "donation_capacity", "What its donors could give", "card")
+        figures = maps.described(maps.district_figures(plan, scenario).loc[district.id])
+        where = md(scenario_names(plan)[scenario]) if scenario else "On average"
+        st.caption(
+            f"{wording.whole(district.population)} residents. *{where}:* "
+            + "; ".join(f"{name.lower()} **{value}**" for name, value in figures)
+        )
+        label = "Why here?" if is_open else "Why not here?"
+        outcome = ask(
+            workshop, f"why-{district.id}", label, site_alternatives, plan, [district.id], needs_plan=True
+        )
+        if outcome and len(outcome.result):
+            st.markdown(md(site_verdict(next(outcome.result.itertuples()), plan)))

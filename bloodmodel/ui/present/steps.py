@@ -1,0 +1,135 @@
+"""The story for stakeholders, a step to a screen."""
+
+from collections.abc import Callable, Iterable
+
+import streamlit as st
+
+from bloodmodel import analysis, wording
+from bloodmodel.figures import maps
+from bloodmodel.figures.panels import panels
+from bloodmodel.plan.plan import Plan
+from bloodmodel.report import findings
+from bloodmodel.report.assumptions import assumptions, in_a_sentence
+from bloodmodel.ui.parts.maps import show_map
+from bloodmodel.ui.parts.questions import solving_options
+from bloodmodel.ui.parts.results import show_panel
+from bloodmodel.ui.parts.widgets import answer, chart, md
+from bloodmodel.workspace.workshop import Workshop
+
+_LARGE = 1.5  # charts, against their size on other pages
+_NOTHING = "nothing"
+
+
+def _words(sentences: Iterable[str]) -> None:
+    with st.container(key="words"):
+        st.markdown("\n\n".join(md(sentence) for sentence in sentences if sentence))
+
+
+def _worst(plan: Plan) -> str:
+    return str(plan.table("districts").groupby("scenario", sort=False)["deaths"].sum().idxmax())
+
+
+def threat(workshop: Workshop, plan: Plan) -> None:
+    told, worst = wording.story(plan), _worst(plan)
+    deaths, row = plan.table("districts").groupby("scenario")["deaths"].sum(), told.scenario(worst)
+    answer(f"An earthquake in {plan.case.name} could kill {wording.span(deaths.min(), deaths.max())} people.")
+    left, right = st.columns([3, 2], gap="large")
+    with left:
+        show_map(maps.threat_scene(plan, worst), "present", 780, 250)
+    with right:
+        need = plan.table("shortage").set_index(["scenario", "product"]).loc[(worst, "blood"), "demand"]
+        _words(
+            [
+                f"We plan for {wording.counted(len(deaths), 'earthquake')}. The deadliest is {row['name']}: "
+                f"{row['probability']:.1%} likely, if one strikes.",
+                f"Its patients would need {wording.rounded(need)} units of red cells in "
+                f"{sum(plan.case.periods.hours):g} hours.",
+            ]
+        )
+
+
+def _with_nothing(workshop: Workshop, plan: Plan) -> Plan | None:
+    """A plan that knows today needs no other."""
+    outcome = workshop.results().get(_NOTHING)
+    return plan if plan.today else outcome.result if outcome else None
+
+
+def today(workshop: Workshop, plan: Plan) -> None:
+    if (nothing := _with_nothing(workshop, plan)) is None:
+        _waiting(workshop, _NOTHING, "With nothing added, the city cannot keep its limits.")
+        return
+    answer(wording.story(nothing).today())
+    show_panel(nothing, panels(nothing).today(), _LARGE)
+
+
+def the_plan(workshop: Workshop, plan: Plan) -> None:
+    told = wording.story(plan)
+    answer(told.recommendation())
+    left, right = st.columns([3, 2], gap="large")
+    with left:
+        show_map(maps.plan_scene(plan), "present", 780, 290)
+    with right:
+        _words([told.stock_in_words(), told.why_there(), wording.assurance(plan)])
+
+
+def what_it_buys(workshop: Workshop, plan: Plan) -> None:
+    told = wording.story(plan)
+    answer(told.finding())
+    show_panel(plan, panels(plan).beside_the_map()[0], _LARGE)
+    _words([told.caution()])
+
+
+def more_money(workshop: Workshop, plan: Plan) -> None:
+    if (outcome := workshop.results().get("budget")) is None:
+        _waiting(workshop, "budget", "The budget curve could not be drawn. See the Analysis page.")
+        return
+    finding = findings.budget(outcome.result, plan.case)
+    answer(finding.answer)
+    if finding.chart:
+        chart(finding.chart, "present-budget", 1.35)
+
+
+def assumed(workshop: Workshop, plan: Plan) -> None:
+    answer(in_a_sentence(plan.case))
+    rows = assumptions(plan.case)
+    known = rows.loc[rows["Status"].isin(["published", "measured"]), "Figure"].str.lower().unique()
+    _words(
+        [
+            plan.case.description or "",
+            *wording.story(plan).main_limits(),
+            f"Published or measured: {wording.joined(known)}." if len(known) else "",
+        ]
+    )
+
+
+def _waiting(workshop: Workshop, name: str, failed: str) -> None:
+    outcome = workshop.outcomes.get(name)
+    if workshop.current_plan is None:
+        answer("This step needs a plan for the inputs as they stand. Solve on the Plan page.")
+    else:
+        answer(
+            failed
+            if outcome and outcome.about == workshop.inputs and not workshop.worker.job
+            else "Working this out…"
+        )
+
+
+STEPS: dict[str, Callable[[Workshop, Plan], None]] = {
+    "The threat": threat,
+    "Today": today,
+    "The plan": the_plan,
+    "What it buys": what_it_buys,
+    "More money": more_money,
+    "What is assumed": assumed,
+}
+
+
+def work_ahead(workshop: Workshop) -> None:
+    """Start what later steps need, while the first ones are on screen."""
+    if (plan := workshop.current_plan) is None:
+        return
+    needed = {_NOTHING: analysis.evaluate} if plan.today is None else {}
+    for name, function in (needed | {"budget": analysis.budget_curve}).items():
+        if (outcome := workshop.outcomes.get(name)) is None or outcome.about != workshop.inputs:
+            workshop.analyse(name, workshop.inputs, function, plan.case, is_aside=True, **solving_options(workshop))
+            return

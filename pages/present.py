@@ -1,0 +1,39 @@
+"""The story in six steps, in large type."""
+
+import streamlit as st
+
+from bloodmodel.ui.parts.widgets import choice, views
+from bloodmodel.ui.present.steps import STEPS, work_ahead
+from bloodmodel.ui.shell.frame import open_page, shown_plan
+from bloodmodel.ui.shell.toolbar import follow
+
+workshop = open_page("Present", work_ahead, is_bare=True)
+titles = list(STEPS)
+
+
+def turn(to: int) -> None:
+    views()["step"] = to
+
+
+with st.bottom, st.container(key="toolbar", horizontal=True, vertical_alignment="center"):
+    at = views().get("step", 0)
+    st.button("Back", key="back", shortcut="Left", on_click=turn, args=(at - 1,), disabled=at == 0)
+    st.button(
+        "Next",
+        key="next",
+        shortcut="Right",
+        type="primary",
+        on_click=turn,
+        args=(at + 1,),
+        disabled=at == len(titles) - 1,
+    )
+    choice(
+        st.segmented_control, "Step", "step", dict(enumerate(titles)), required=True, label_visibility="collapsed"
+    )
+    if st.session_state["drawn"][0]:
+        with st.container(key="status"):
+            follow(workshop)
+
+plan = shown_plan(workshop)
+with st.container(key="slide"):
+    STEPS[titles[at]](workshop, plan)
