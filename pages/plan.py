@@ -21,6 +21,7 @@ baseline = shock.baseline if shock and not shock.is_only_noise else None
 
 answer(told.recommendation())
 st.container(key="finding").markdown(md(f"{told.finding()} {told.caution()}"))
+st.caption(f"**{md(case.name)}.** {md(case.description or '')} {wording.assurance(plan)}")
 with st.container(key="change"):
     if shock and (pinned := workshop.baseline()):
         st.info(f"**Against run {md(workshop.runs.name(pinned[0]))}.** {md(shock.summary)}")
@@ -34,7 +35,7 @@ with right:
     show_tiles(told.tiles(scenario), wording.story(baseline).tiles(scenario) if baseline and has_it else ())
     for panel in views.beside_the_map():
         show_panel(plan, panel)
-st.caption(f"**{md(case.name)}.** {md(case.description or '')} {wording.assurance(plan)} {told.why_there()}")
+st.caption(told.why_there())
 
 if plan.status == "solving":  # the rest is out of sight, and drawing it would slow the solver down
     st.stop()

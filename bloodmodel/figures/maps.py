@@ -163,6 +163,7 @@ def change_scene(before: Plan, after: Plan) -> Scene:
     scene.markers = [marker for marker in scene.markers if marker.kind != "hospital"]
     for d in after.case.districts:
         if d.id in old | new:
-            kind = "facility" if d.id in old & new else "opened" if d.id in new else "closed"
+            kept = "existing" if d.site == "existing" else "facility"
+            kind = kept if d.id in old & new else "opened" if d.id in new else "closed"
             scene.markers.append(Marker(kind, (d.lon, d.lat), d.id, tooltip=f"{MARKER_NAMES[kind]}, {d.name}"))
     return scene

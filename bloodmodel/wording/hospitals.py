@@ -245,8 +245,8 @@ Engineering* 55(1)), and follows the blood on to the hospitals.
     def _shortage_of(self, plan: Plan, before: Plan) -> str:
         missed, unmet = (plan.expected(name) - before.expected(name) for name in ("missed", "unmet"))
         return (
-            f"misses {more_or_fewer(missed, 'urgent red cell')} on average, and leaves "
-            f"{more_or_fewer(unmet, 'other')} never given"
+            f"misses {more_or_fewer(missed, 'urgent red cell')} and {more_or_fewer(unmet, 'non-urgent one')}, "
+            "on average"
         )
 
     def _price_of(self, plan: Plan, before: Plan) -> str:

@@ -45,11 +45,11 @@ def drawn(draw: Callable[..., Any], *arguments: Any) -> Any:
     return draw(*arguments)
 
 
-def show_panel(plan: Plan, panel: Panel, scale: float = 1.0) -> None:
+def show_panel(plan: Plan, panel: Panel, **look: Any) -> None:
     heading(panel.title, md(panel.note) or None)
     content = drawn(panel.draw, plan, *panel.arguments)
     if isinstance(content, go.Figure):
-        chart(content, "-".join([panel.draw.__name__, *panel.arguments[-1:]]), scale)
+        chart(content, "-".join([panel.draw.__name__, *panel.arguments[-1:]]), **look)
     elif content.empty:
         st.caption(panel.if_empty)
     else:

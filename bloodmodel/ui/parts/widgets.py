@@ -73,10 +73,16 @@ def heading(text: str, help: str | None = None) -> None:
     st.markdown(f"**{md(text)}**", help=help)
 
 
-def chart(figure: go.Figure, key: str, scale: float = 1.0, **options: Any) -> Any:
-    return st.plotly_chart(
-        scaled(figure, scale * window().scale), key=key, config={"displayModeBar": False}, **options
-    )
+def chart(figure: go.Figure, key: str, scale: float = 1.0, spare_height: int = 0, **options: Any) -> Any:
+    """With `spare_height`, what the rest of the page needs of the window, it grows to fill the remainder."""
+    is_wide = window().width >= 1000
+    figure = scaled(figure, scale * window().scale if is_wide else 1)
+    if spare_height and is_wide:
+        room = window().height - spare_height * window().scale
+        figure = go.Figure(figure).update_layout(
+            height=max(min(room, 2 * figure.layout.height), figure.layout.height)
+        )
+    return st.plotly_chart(figure, key=key, config={"displayModeBar": False}, **options)
 
 
 def table(frame: pd.DataFrame, whole: Sequence[str] = (), **options: Any) -> Any:

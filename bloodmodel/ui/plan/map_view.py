@@ -39,5 +39,5 @@ def plan_map(plan: Plan, baseline: Plan | None) -> str | None:
             options = {"options": list(overlays), "format_func": overlays.get, "selection_mode": "multi"}
             bound(st.pills, "Also show", "overlays", shown, lambda keys: views().update(overlays=keys), **options)
     scene = maps.plan_scene(plan, measure, scenario, period, shown, baseline)
-    show_map(scene, "plan", 604, 375, id_, lambda picked: views().update(district=picked))
+    show_map(scene, "plan", 604, 400, id_, lambda picked: views().update(district=picked))
     return scenario

@@ -9,7 +9,7 @@ from bloodmodel.figures import maps
 from bloodmodel.figures.panels import panels
 from bloodmodel.plan.plan import Plan
 from bloodmodel.report import findings
-from bloodmodel.report.assumptions import assumptions, in_a_sentence
+from bloodmodel.report.assumptions import in_a_sentence
 from bloodmodel.ui.parts.maps import show_map
 from bloodmodel.ui.parts.questions import solving_options
 from bloodmodel.ui.parts.results import show_panel
@@ -35,14 +35,14 @@ def threat(workshop: Workshop, plan: Plan) -> None:
     answer(f"An earthquake in {plan.case.name} could kill {wording.span(deaths.min(), deaths.max())} people.")
     left, right = st.columns([3, 2], gap="large")
     with left:
-        show_map(maps.threat_scene(plan, worst), "present", 780, 250)
+        show_map(maps.threat_scene(plan, worst), "present", 780, 260)
     with right:
         need = plan.table("shortage").set_index(["scenario", "product"]).loc[(worst, "blood"), "demand"]
         _words(
             [
                 f"We plan for {wording.counted(len(deaths), 'earthquake')}. The deadliest is {row['name']}: "
                 f"{row['probability']:.1%} likely, if one strikes.",
-                f"Its patients would need {wording.rounded(need)} units of red cells in "
+                f"Those who are treated would need {wording.rounded(need)} units of red cells in "
                 f"{sum(plan.case.periods.hours):g} hours.",
             ]
         )
@@ -59,7 +59,7 @@ def today(workshop: Workshop, plan: Plan) -> None:
         _waiting(workshop, _NOTHING, "With nothing added, the city cannot keep its limits.")
         return
     answer(wording.story(nothing).today())
-    show_panel(nothing, panels(nothing).today(), _LARGE)
+    show_panel(nothing, panels(nothing).today(), scale=_LARGE, spare_height=240)
 
 
 def the_plan(workshop: Workshop, plan: Plan) -> None:
@@ -67,7 +67,7 @@ def the_plan(workshop: Workshop, plan: Plan) -> None:
     answer(told.recommendation())
     left, right = st.columns([3, 2], gap="large")
     with left:
-        show_map(maps.plan_scene(plan), "present", 780, 290)
+        show_map(maps.plan_scene(plan), "present", 780, 310)
     with right:
         _words([told.stock_in_words(), told.why_there(), wording.assurance(plan)])
 
@@ -75,7 +75,7 @@ def the_plan(workshop: Workshop, plan: Plan) -> None:
 def what_it_buys(workshop: Workshop, plan: Plan) -> None:
     told = wording.story(plan)
     answer(told.finding())
-    show_panel(plan, panels(plan).beside_the_map()[0], _LARGE)
+    show_panel(plan, panels(plan).beside_the_map()[0], scale=_LARGE, spare_height=310)
     _words([told.caution()])
 
 
@@ -86,18 +86,16 @@ def more_money(workshop: Workshop, plan: Plan) -> None:
     finding = findings.budget(outcome.result, plan.case)
     answer(finding.answer)
     if finding.chart:
-        chart(finding.chart, "present-budget", 1.35)
+        chart(finding.chart, "present-budget", 1.35, spare_height=240)
 
 
 def assumed(workshop: Workshop, plan: Plan) -> None:
     answer(in_a_sentence(plan.case))
-    rows = assumptions(plan.case)
-    known = rows.loc[rows["Status"].isin(["published", "measured"]), "Figure"].str.lower().unique()
     _words(
         [
             plan.case.description or "",
             *wording.story(plan).main_limits(),
-            f"Published or measured: {wording.joined(known)}." if len(known) else "",
+            "The Inputs page gives each figure's source.",
         ]
     )
 
