@@ -48,10 +48,15 @@ def compare(before: Plan, after: Plan) -> Comparison:
     are_alike = before.case.fingerprint() == after.case.fingerprint() or bool(site_changes(before, after))
     if not can_compare(before, after):
         summary = "These plans are for different cities, so their figures say nothing of each other."
-    elif within_gap and are_alike:
+    elif within_gap and (are_alike or told.aim.is_money):
         summary = (
             "The two plans are equally good, to within the solver's gap. Any difference in their sites, stock or "
             "shortage may be only a tie."
+        )
+    elif within_gap:  # a new price may move the yearly cost, though the objective hardly moves
+        summary = (
+            "The second plan keeps the same facilities. Money and shortage together differ by less than the "
+            "solver's gap, so neither plan is proven the better."
         )
     inputs = [one[:4] for one in differences(Draft.of(before.case), Draft.of(after.case))]
     changed = pd.DataFrame(

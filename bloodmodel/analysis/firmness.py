@@ -32,6 +32,8 @@ def firmness(
     first = replace(watch, on_step=lambda done, total: watch.on_step(done, total + steps))
     settled = [row.id for row in plan.case.districts if row.site != "candidate"]
     sites = site_alternatives(plan, skipped=settled, gap=gap, time_limit=time_limit, watch=first)
+    if len(sites):  # a loss that is proven, but smaller than the gap, is no ground to call a site firm
+        sites["near_tie"] |= sites["extra_most"].between(0, gap * plan.objective)
     inner, done = Watch(cancel=watch.cancel, memory=Memory()), len(sites)
     for spread in SPREADS:
         turns, total = [], done + steps

@@ -75,7 +75,7 @@ def site_verdict(row: Any, plan: Plan) -> str:
         return f"{action} {'leaves no plan' if row.status == 'infeasible' else 'could not be tried'}. {row.note}"
     most = told.amount(abs(row.extra_most), abs(row.extra_most))
     if row.near_tie:
-        cost = f"is a near-tie: it adds at most {most}, and perhaps nothing"
+        cost = f"is a near-tie: it adds at most {most}" + ", and perhaps nothing" * bool(row.extra_least <= 0)
     elif row.extra_least <= 0 <= row.extra_most:
         cost = f"is not settled, as a solve ended early: it adds at most {most}"
     elif row.extra_most < 0:

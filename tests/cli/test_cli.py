@@ -114,8 +114,7 @@ def test_export_and_report(run, tmp_path, tehran):
     assert run("report", tmp_path / "t.xlsx", "-o", tmp_path / "b.html")[0] == 0
     page = (tmp_path / "b.html").read_text("utf-8")
     assert all(
-        text in page
-        for text in ("Open 4 permanent", "proven gap", "assumption [", "<svg viewBox", "A teaching case")
+        text in page for text in ("Open 4 permanent", "proven gap", "assumption [", "<svg xmlns", "A teaching case")
     )
 
 
@@ -144,7 +143,7 @@ def test_the_commands_on_the_hospital_model(run, tmp_path):
     own = ("evaluate", tmp_path / "clinic", "--open", "A", "--reserve")
     assert run(*own, "H:blood=10,K:blood:O=20,K:blood:A=20", "--json")[1]["objective"] == pytest.approx(15_600)
     assert [run(*own, text)[0] for text in ("H=10", "K:blood=1,K:blood:O=2", "H:blood=11")] == [2, 2, 2]
-    assert "30 today and 5 with the plan" in run("analyse", tmp_path / "clinic")[1]
+    assert "from 30 today to 5" in run("analyse", tmp_path / "clinic")[1]
 
     for name in ("a.html", "a.xlsx", "a.geojson"):
         assert run("report", tmp_path / "clinic", "-o", tmp_path / name)[0] == 0

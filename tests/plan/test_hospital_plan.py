@@ -197,14 +197,9 @@ def test_a_reserve_that_does_not_fit_is_named(hospital_plan, given, told):
 def test_the_words_keep_money_and_shortage_apart():
     told = wording.story(solve(clinic(), gap=0))
     assert told.recommendation() == "Open a facility in A, and keep 50 red cells in reserve, for 5,500 USD a year."
-    assert [tile.value for tile in told.tiles()] == [
-        "5,500",
-        "50",
-        "5",
-        "2,200",
-        "50",
-    ]  # 10 years' cost for 25 patients
-    assert told.tiles()[1].detail == "5.0 days · 60% group O"
+    tiles = told.tiles()
+    assert [tile.value for tile in tiles] == ["5", "50", "5.0 days", "2,200"]  # 10 years' cost for 25 patients
+    assert tiles[2].detail == "60% group O"
     assert "50 patients find no room" in told.caution()
 
 

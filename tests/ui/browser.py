@@ -114,18 +114,34 @@ class Planner:
         self.page.locator(".st-key-solve button").click()
         self.wait_for_plan()
 
+    def field(self, label):
+        return self.page.get_by_label(label).and_(self.page.locator("input:visible")).first
+
     def enter(self, label, value):
-        field = self.page.get_by_label(label).and_(self.page.locator("input:visible")).first
+        field = self.field(label)
         field.fill(str(value))
         field.press("Enter")
         self.settle()
 
-    def edit_cell(self, row, column, value):
+    def _press_on_cell(self, row, column, last_key):
         """Counting from 0, in the first table on the page."""
-        self.page.get_by_test_id("stDataFrame").first.click(position={"x": 20, "y": 50 + 30 * row})
-        for key in ["ArrowRight"] * column + ["Enter"]:
+        self.page.get_by_test_id("stDataFrame").first.click(position={"x": 50, "y": 50 + 30 * row})
+        for key in ["ArrowRight"] * column + [last_key]:
             self.page.wait_for_timeout(300)
             self.page.keyboard.press(key)
+
+    def cell(self, row, column):
+        return self.page.get_by_test_id(f"glide-cell-{column}-{row}").first
+
+    def paste(self, row, column, text):
+        self.context.grant_permissions(["clipboard-read", "clipboard-write"])
+        self.page.evaluate("text => navigator.clipboard.writeText(text)", text)
+        self._press_on_cell(row, column, "Control+v")
+        self.page.wait_for_timeout(500)
+        self.settle()
+
+    def edit_cell(self, row, column, value):
+        self._press_on_cell(row, column, "Enter")
         field = self.page.locator("#portal").locator("input, textarea")
         field.fill(str(value))
         field.press("Enter", delay=60)

@@ -2,28 +2,14 @@
 
 import sys
 
-import pytest
 from playwright.sync_api import expect
 
 from bloodmodel import export
 from bloodmodel.figures import style
 from tests.helpers import named_awkwardly, shared
-from tests.ui.browser import Planner, chromium, count_of, server
+from tests.ui.browser import Planner, count_of, server
 
 PAPER_APP = (sys.executable, "-m", "bloodmodel", "app", "tehran")
-
-
-@pytest.fixture(scope="module")
-def browser():
-    with chromium() as browser:
-        yield browser
-
-
-@pytest.fixture(autouse=True)
-def close_pages(browser):
-    yield
-    for context in browser.contexts:
-        context.close()
 
 
 def changed_pixels(one, other):
@@ -44,11 +30,10 @@ def test_editing_solving_and_seeing_the_map_change(browser, data_folder):
         planner.go("Inputs")
         planner.edit_cell(10, 2, 100)
         planner.tab("Scenarios")
-        planner.edit_cell(1, 2, 0.05)
-        expect(planner.main).to_contain_text("probabilities sum to 1.029")
+        planner.edit_cell(1, 2, 5)
+        expect(planner.cell(1, 2)).to_have_text("5%")
         planner.tab("Costs")
         planner.enter("Pre-stock cost", 100)
-        expect(planner.main).to_contain_text("3 changes")
         planner.go("Plan")
         expect(planner.main).to_contain_text("Out of date")
 
@@ -79,7 +64,7 @@ def test_the_hospital_model_from_edit_to_map_and_a_switch_that_loses_nothing(bro
         expect(planner.main).to_contain_text("Open 4 permanent facilities")
         planner.wait_for_plan()
         planner.press("With hospitals")
-        expect(planner.sidebar).to_contain_text("Showing run 2. Budget 0")
+        expect(planner.toolbar).to_contain_text("Showing run 2. Budget 0")
         expect(planner.main).not_to_contain_text("Out of date")
 
 
@@ -92,12 +77,12 @@ def test_a_whole_workshop(browser, data_folder, tmp_path):
         planner.click_map(150, 130, "District 22")
         planner.press("Require")
         planner.solve()
-        expect(planner.page.get_by_role("heading", level=3)).to_contain_text("22")
+        expect(planner.page.get_by_role("heading", level=3).first).to_contain_text("22")
         planner.go("Compare")
-        expect(planner.main).to_contain_text("The second plan opens District")
+        expect(planner.main).to_contain_text("Against run 1, run 3 opens District")
         assert count_of(planner.map_pixels(), style.MET) > 100
         planner.page.reload()
-        expect(planner.sidebar).to_contain_text("Showing run 3. Donors halved")
+        expect(planner.toolbar).to_contain_text("Showing run 3. Donors halved")
         planner.settle()
         planner.press("Take it home")
         planner.download("Briefing").save_as(tmp_path / "briefing.html")
@@ -107,12 +92,12 @@ def test_a_whole_workshop(browser, data_folder, tmp_path):
     with server(data_folder, app.port, PAPER_APP):
         stranger = Planner(browser, f"{app.url}/data")
         planner.page.goto(f"{app.url}/compare")
-        expect(planner.sidebar).to_contain_text("Showing run 3. Donors halved")
+        expect(planner.toolbar).to_contain_text("Showing run 3. Donors halved")
         planner.page.close()
-        expect(stranger.sidebar).to_contain_text("Showing run 1. Tehran as loaded")
+        expect(stranger.toolbar).to_contain_text("Showing run 1. Tehran as loaded")
         stranger.upload("workspace", tmp_path / "w.bloodmodel")
         stranger.press("Open the workspace")
-        expect(stranger.sidebar).to_contain_text("Showing run 4. Donors halved")
+        expect(stranger.toolbar).to_contain_text("Showing run 4. Donors halved")
 
     reader = Planner(browser, (tmp_path / "briefing.html").as_uri(), offline=True)
     expect(reader.page.locator(".js-plotly-plot .barlayer")).not_to_have_count(0)
@@ -125,15 +110,15 @@ def test_two_browsers_solve_at_once_and_names_stay_text(browser, data_folder, tm
     with server(data_folder, command=(sys.executable, "-m", "bloodmodel", "app", tmp_path / "case.zip")) as app:
         slow, quick = Planner(browser, f"{app.url}/method"), Planner(browser, app.url)
         slow.wait_for_plan()
-        slow.press("Solver and risk")
+        slow.press("Risk and solver")
         slow.pick("Gap", "Exact")
         slow.page.locator(".st-key-solver-risk_weight").get_by_role("slider").press("End")
-        expect(slow.sidebar).to_contain_text("no plan yet")
+        expect(slow.toolbar).to_contain_text("no plan yet")
         slow.page.locator(".st-key-solve button").click()
-        expect(slow.sidebar).to_contain_text("· gap")
+        expect(slow.toolbar).to_contain_text("· gap")
 
         quick.wait_for_plan()
-        expect(quick.page.get_by_role("heading", level=3)).to_contain_text("<b>x</b>, =1+1 and *a*")
+        expect(quick.page.get_by_role("heading", level=3).first).to_contain_text("<b>x</b>, =1+1 and *a*")
         expect(quick.page.locator(".ytick").filter(has_text="<b>x</b> $a$").first).to_be_visible()
         quick.map_pixels()
         quick.map.hover(position={"x": 450, "y": 290})
@@ -142,7 +127,7 @@ def test_two_browsers_solve_at_once_and_names_stay_text(browser, data_folder, tm
         expect(quick.map.locator(".deck-tooltip")).to_contain_text("<b>x</b>")
 
         slow.page.get_by_test_id("stHeader").get_by_role("link", name="Response").click()
-        expect(slow.main).to_contain_text("itinerary")
+        expect(slow.main).to_contain_text("If this earthquake strikes")
         slow.page.locator(".st-key-cancel button").click()
         slow.wait_for_plan()
         slow.go("Method")
@@ -169,7 +154,7 @@ def test_istanbul_through_the_new_city_flow(browser, data_folder):
         expect(planner.main).to_contain_text("14,145 in all")
         planner.enter("The city's name", "Istanbul")
         planner.page.get_by_role("button", name="Create the city").click()
-        expect(planner.sidebar).to_contain_text("Istanbul as loaded", timeout=120_000)
+        expect(planner.toolbar).to_contain_text("Istanbul as loaded", timeout=120_000)
         planner.settle()
         expect(planner.main).to_contain_text("Optimal to within")
         assert count_of(planner.map_pixels(), "#F6F4FA") > 8000

@@ -120,19 +120,6 @@ def finished(workshop):
     raise AssertionError("the job hangs")
 
 
-@pytest.fixture
-def open_workshop(tmp_path):
-    opened = []
-
-    def open_(case, name="w"):
-        opened.append(Workshop(case, tmp_path / f"{name}.sqlite"))
-        return opened[-1]
-
-    yield open_
-    for workshop in opened:
-        workshop.worker.close()
-
-
 def test_a_workshop_from_first_plan_to_restart(open_workshop):
     workshop = finished(open_workshop(village()))
     assert workshop.current_plan.objective == pytest.approx(7800)
@@ -145,15 +132,15 @@ def test_a_workshop_from_first_plan_to_restart(open_workshop):
     with workshop.editing() as setup:
         setup.draft.settings["policy.budget"] = None
     workshop.solve()
-    assert (finished(workshop).shown_run, len(workshop.runs)) == (1, 2)  # the same question, the same answer
+    assert (finished(workshop).shown_run, len(workshop.runs.all)) == (1, 2)  # the same question, the same answer
 
     workshop.rename(2, "Nothing to spend")
     workshop.restore(2)
     restarted = open_workshop(village())
-    assert (restarted.run_name(restarted.shown_run), restarted.case.policy.budget) == ("2. Nothing to spend", 0)
+    assert (restarted.runs.name(restarted.shown_run), restarted.case.policy.budget) == ("2. Nothing to spend", 0)
     assert restarted.current_plan.objective == pytest.approx(9600)
     restarted.delete(2)
-    assert (restarted.plan, [run.id for run in restarted.runs]) == (None, [1])
+    assert (restarted.plan, [run.id for run in restarted.runs.all]) == (None, [1])
     assert open_workshop(change(village(), {"prestock.cost": 1})).case_has_changed_on_disk
 
 
@@ -162,7 +149,7 @@ def test_a_plan_for_inputs_that_changed_during_the_solve_is_out_of_date(open_wor
     with workshop.editing() as setup:
         setup.draft.settings["prestock.cost"] = 1.0
     assert finished(workshop).is_out_of_date
-    assert workshop.read_run(1)[0].draft.settings["prestock.cost"] == 70
+    assert workshop.runs.read(1)[0].draft.settings["prestock.cost"] == 70
 
 
 def test_one_damaged_run_does_not_hide_the_rest(open_workshop):
@@ -236,7 +223,7 @@ def test_a_workshop_saved_on_tehran_by_format_1_opens_as_it_was_left(open_worksh
     workshop = open_workshop(load("tehran-hospitals"))
     assert (workshop.model, workshop.worker.job, workshop.case_has_changed_on_disk) == ("paper", None, False)
     assert (workshop.shown_run, workshop.is_out_of_date, workshop.case.prestock.cost) == (2, False, 120)
-    assert (workshop.warning, workshop.mishap, workshop.read_run(1)[1].open_sites) == (
+    assert (workshop.warning, workshop.mishap, workshop.runs.read(1)[1].open_sites) == (
         "",
         "",
         ["11", "14", "15", "19"],
@@ -253,7 +240,7 @@ def test_switching_models_loses_no_edits_or_runs(open_workshop, tmp_path):
         setup.draft.settings["collection.release_hours"] = "soon"
     workshop.switch_model("paper")
     assert (workshop.case.prestock.cost, workshop.shown_run, workshop.is_out_of_date) == (60, 1, True)
-    assert list(workshop.comparable_runs()) == [1]
+    assert list(workshop.runs.like(workshop.setup.baseline)) == [1]
 
     elsewhere = finished(open_workshop(village(), "other"))
     elsewhere.take_in(workshop.download())
@@ -262,4 +249,4 @@ def test_switching_models_loses_no_edits_or_runs(open_workshop, tmp_path):
         assert again.setup.draft.settings["collection.release_hours"] == "soon"
     asked_by_name = Workshop(village(), tmp_path / "w.sqlite", "paper")
     asked_by_name.worker.close()
-    assert (asked_by_name.model, len(asked_by_name.runs)) == ("paper", 2)
+    assert (asked_by_name.model, len(asked_by_name.runs.all)) == ("paper", 2)

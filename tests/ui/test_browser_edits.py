@@ -1,0 +1,66 @@
+"""Edits in Chromium: each typed and pasted form, undo, the baseline, and two tabs."""
+
+from playwright.sync_api import expect
+
+from tests.ui.browser import Planner, server
+
+FORMS = {"2,500": "2,500", "2500,5": "2,500.5", "1.500": "1,500", "۲۴۰۰": "2,400"}
+DONORS = 2  # the column
+
+
+def test_each_typed_and_pasted_form_is_taken_rightly_or_kept(browser, data_folder):
+    with server(data_folder) as app:
+        planner = Planner(browser, f"{app.url}/inputs")
+        planner.wait_for_plan()
+        for row, (text, shown) in enumerate(FORMS.items()):
+            planner.edit_cell(row, DONORS, text)
+            expect(planner.cell(row, DONORS)).to_have_text(shown)
+            planner.paste(row + 4, DONORS, text)
+            expect(planner.cell(row + 4, DONORS)).to_have_text(shown)
+        planner.paste(8, DONORS, "1.200,5\n3.000\nplenty")
+        for row, shown in enumerate(("1,200.5", "3,000", "plenty"), 8):
+            expect(planner.cell(row, DONORS)).to_have_text(shown)
+        expect(planner.main).to_contain_text("row 11, Donation capacity")
+        planner.press("Undo")
+        expect(planner.main).not_to_contain_text("Mend this")
+
+        planner.press("Main costs")
+        for text, shown in FORMS.items():
+            planner.enter("Blood from outside", text)
+            expect(planner.field("Blood from outside")).to_have_value(shown)
+        planner.press("Scenario probabilities")
+        planner.enter("Rey fault (night)", "50%")
+        planner.tab("Scenarios")
+        expect(planner.cell(1, 2)).to_have_text("50%")
+        planner.paste(0, 2, "۱۰")
+        expect(planner.field("Rey fault (day)")).to_have_value("10%")
+        expect(planner.field("Rey fault (night)")).to_have_value("50%")
+
+
+def test_the_card_the_baseline_undo_and_a_second_tab(browser, data_folder):
+    with server(data_folder) as app:
+        planner = Planner(browser, app.url)
+        planner.wait_for_plan()
+        change, first = planner.page.locator(".st-key-change"), planner.metric("Urgent red cells missed")
+        planner.page.get_by_text("Solve after each change").click()
+        planner.pick("District", "District 2 ")
+        planner.enter("What its donors could give", 0)
+        expect(change).to_contain_text("Against run 1. Tehran as loaded. With the plan that we had")
+        expect(change).to_contain_text("closes District 2")
+        expect(planner.page.locator(".st-key-tiles")).to_contain_text(f"was {first}")
+
+        planner.press("Pin as baseline")
+        planner.press("Undo")
+        expect(planner.toolbar).to_contain_text("Showing run 1.")
+        expect(change).to_contain_text("Against run 2.")
+        planner.press("Redo")
+        expect(planner.field("What its donors could give")).to_have_value("0")
+
+        other = planner.context.new_page()
+        other.goto(f"{app.url}/method")
+        other.get_by_role("button", name="Fleet doubled").click()
+        expect(other.locator(".st-key-toolbar")).to_contain_text("Showing run 3.")
+        other.close()
+        planner.press("Faster testing")
+        expect(planner.main).to_contain_text("Changed in another tab: Fleet doubled")
+        expect(planner.toolbar).to_contain_text("Showing run 4. Fleet doubled")

@@ -1,0 +1,64 @@
+"""Every page at each size, light and dark, and with no WebGL."""
+
+from axe_playwright_python.sync_playwright import Axe
+from playwright.sync_api import expect
+
+from bloodmodel.ui.shell.frame import PAGES
+from tests.ui.browser import Planner, chromium, server
+
+SCREENS = {(1920, 1080): "dark", (1366, 768): "light", (820, 1180): "dark", (390, 844): "light"}
+CUT_OFF = """() => {
+    const within = (part, box) => {
+        const [a, b] = [part, box].map((element) => element.getBoundingClientRect());
+        return !a.width || (a.left >= b.left - 2 && a.right <= b.right + 2);
+    };
+    const all = (selector) => [...document.querySelectorAll(selector)];
+    const parts = 'h3, [data-testid=stMetric], [data-testid=stDeckGlJsonChart], .legend, .st-key-toolbar button';
+    return [
+        ...all(parts).filter((part) => !within(part, document.body)),
+        ...all('.stPlotlyChart text').filter((text) => !within(text, text.closest('.stPlotlyChart'))),
+        ...all('[data-testid=stMetric] p').filter((text) => text.scrollWidth > text.clientWidth + 1),
+    ].map((part) => part.textContent);
+}"""
+
+
+def turn_to(planner, page):
+    """By the link itself, which a narrow screen keeps in a menu."""
+    link = planner.page.get_by_role("link", name=page.title(), exact=True, include_hidden=True)
+    link.last.dispatch_event("click")
+    expect(planner.page).to_have_title(f"{page.title()} · bloodmodel")
+    planner.settle()
+
+
+def test_every_page_fits_each_screen_and_passes_axe(browser, data_folder):
+    found, widths, cookies = {}, [], None
+    with server(data_folder) as app:
+        for size, scheme in SCREENS.items():
+            planner = Planner(browser, app.url, size, color_scheme=scheme, storage_state=cookies)
+            planner.wait_for_plan()
+            planner.map_pixels()
+            widths.append(planner.map.bounding_box()["width"])
+            expect(planner.page.locator(".st-key-solve button")).to_be_in_viewport()
+            for page in PAGES:
+                turn_to(planner, page)
+                violations = Axe().run(planner.page).response["violations"]
+                faults = [(one["id"], one["nodes"][0]["html"][:200]) for one in violations]
+                found[size, page] = faults + planner.page.evaluate(CUT_OFF)
+            cookies = planner.context.storage_state()
+            planner.context.close()
+    assert {place: faults for place, faults in found.items() if faults} == {}
+    assert widths[0] > 1.3 * widths[1]
+
+
+def test_with_no_webgl_the_plain_map_plays_through_the_periods(data_folder):
+    with server(data_folder) as app, chromium(["--disable-3d-apis"]) as browser:
+        planner = Planner(browser, f"{app.url}/response")
+        planner.wait_for_plan()
+        picture = planner.page.locator("img.plain-map")
+        expect(picture).to_be_visible()
+        expect(planner.map).to_have_count(0)
+        assert picture.evaluate("image => image.naturalWidth") > 0
+        first = picture.get_attribute("src")
+        planner.page.get_by_role("button", name="Play").click()
+        expect(planner.page.get_by_role("radio", name="48–72")).to_be_checked()
+        expect(picture).not_to_have_attribute("src", first)
