@@ -21,7 +21,8 @@ baseline = shock.baseline if shock and not shock.is_only_noise else None
 
 answer(told.recommendation())
 st.container(key="finding").markdown(md(f"{told.finding()} {told.caution()}"))
-st.caption(f"**{md(case.name)}.** {md(case.description or '')} {wording.assurance(plan)}")
+rivals = "Other sites may be about as good: see Analysis > How firm." * bool(told.new_sites)
+st.caption(f"**{md(case.name)}.** {md(case.description or '')} {wording.assurance(plan)} {rivals}")
 with st.container(key="change"):
     if shock and (pinned := workshop.baseline()):
         st.info(f"**Against run {md(workshop.runs.name(pinned[0]))}.** {md(shock.summary)}")

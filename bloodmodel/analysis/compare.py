@@ -43,7 +43,9 @@ def compare(before: Plan, after: Plan) -> Comparison:
     within_gap = has_gaps and abs(cost_change) <= max(p.objective - p.bound for p in (before, after)) + 1e-6
 
     sites = "; ".join(site_changes(before, after)) or "keeps the same facilities"
-    summary = f"The second plan {sites}, and stocks {wording.more_or_fewer(stock_change, 'unit')}. "
+    summary = (
+        f"The second plan {sites}, and stocks {wording.joined(told.stock_changes(before)) or 'about as much'}. "
+    )
     summary += told.against(before)
     are_alike = before.case.fingerprint() == after.case.fingerprint() or bool(site_changes(before, after))
     if not can_compare(before, after):
@@ -81,9 +83,9 @@ def _only_in(these: list[str], those: list[str]) -> list[str]:
 
 
 def site_changes(before: Plan, after: Plan) -> list[str]:
-    """Such as "opens District 4" and "closes Districts 11 and 14"."""
+    """Such as "opens District 4" and "drops Districts 11 and 14"."""
     parts = []
-    for verb, one, other in (("opens", after, before), ("closes", before, after)):
+    for verb, one, other in (("opens", after, before), ("drops", before, after)):
         # A centre that the other case does not have is a change of the inputs, not of the plan.
         centres = set(_only_in(one.open_centres, other.open_centres)) & {centre.id for centre in other.case.centres}
         names = [wording.district_names(one.case, _only_in(one.open_sites, other.open_sites))]

@@ -5,11 +5,9 @@ from dataclasses import dataclass
 from bloodmodel import wording
 from bloodmodel.analysis.compare import compare, site_changes
 from bloodmodel.case.schema import Case
-from bloodmodel.plan.options import OptionError, Options
+from bloodmodel.plan.options import DEFAULT_GAP, OptionError, Options
 from bloodmodel.plan.plan import GIVEN, Plan
 from bloodmodel.plan.solving import Watch, solve_watched
-
-_STOCK_WORTH_NAMING = 0.02
 
 
 def hold(baseline: Plan, case: Case, options: Options, watch: Watch | None = None) -> Plan:
@@ -35,8 +33,9 @@ class Shock:
 
     @property
     def is_a_tie(self) -> bool:
-        """Whether replanning is not proven to do better than the plan that we had."""
-        return self.held is not None and self.plan.method != GIVEN and self.held.bound <= self.plan.objective
+        """Whether replanning is not proven to beat the plan that we had by more than the usual gap."""
+        is_solved = self.plan.method != GIVEN
+        return self.held is not None and is_solved and self.held.bound <= (1 + DEFAULT_GAP) * self.plan.objective
 
     @property
     def is_only_noise(self) -> bool:
@@ -48,23 +47,20 @@ class Shock:
         if self.has_same_inputs or self.plan.method == GIVEN:
             return compare(self.baseline, self.plan).summary.replace("The second plan", "This plan", 1)
         told, before = wording.story(self.plan), wording.story(self.baseline)
-        stock = told.stock - before.stock
         steps = site_changes(self.baseline, self.plan) or ["keeps the sites"]
-        steps += [f"stocks {wording.more_or_fewer(stock, 'unit')}"] * (
-            abs(stock) > _STOCK_WORTH_NAMING * told.stock
-        )
+        steps += [f"stocks {wording.joined(stock)}"] if (stock := told.stock_changes(self.baseline)) else []
         if self.held is None:
             replanned = _from_to(before, told) or "no main figure changes"
             return f"The plan that we had no longer fits. Replanning {'; '.join(steps)}: on average, {replanned}."
         held = wording.story(self.held)
         had = f"With the plan that we had, on average, {_from_to(before, held) or 'no main figure changes'}."
         if self.is_a_tie:
-            return f"{had} It is still as good as any, within the gap: where this plan differs, that is only a tie."
+            return f"{had} It is still about as good as any: where this plan differs, that is only a near-tie."
         return f"{had} Replanning {'; '.join(steps)}: {_from_to(held, told) or 'the gain is in other figures'}."
 
 
 def _from_to(before: wording.Story, after: wording.Story) -> str:
     old, new = before.outcome(), after.outcome()
     return wording.joined(
-        f"{name} {old[name]} → {new[name]}" for name in new if old.get(name, new[name]) != new[name]
+        f"{name} from {old[name]} to {new[name]}" for name in new if old.get(name, new[name]) != new[name]
     )

@@ -154,7 +154,7 @@ def real_switch(before: Plan, after: Plan, options: Options, watch: Watch | None
 
     def does_as_well(held: Callable[[], Plan]) -> bool:
         try:
-            return held().bound <= after.objective
+            return held().bound <= (1 + options.gap) * after.objective
         except (InfeasibleError, OptionError, CaseError):
             return False
         except NoPlanError:

@@ -65,7 +65,14 @@ def curve(rows: pd.DataFrame, x: str, x_title: str, case: Case, now: float | Non
 def _mark_now(figure: go.Figure, values: pd.Series, now: float | None) -> None:
     if now is not None and values.min() <= now <= values.max():
         line = {"color": style.NEUTRAL, "dash": "dot", "width": 2}
-        figure.add_vline(now, line=line, opacity=1, annotation_text=" Now", annotation_position="bottom right")
+        figure.add_vline(
+            now,
+            line=line,
+            opacity=0.6,
+            layer="below",
+            annotation_text=" As set",
+            annotation_position="bottom right",
+        )
 
 
 def need_met_by_spending(

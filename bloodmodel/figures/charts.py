@@ -86,7 +86,7 @@ def share_of(part: float, need: float) -> str:
 
 
 def _room_for(labels: Sequence[str]) -> int:
-    return round(6.2 * max(map(len, labels))) + 10
+    return round(6.2 * max(len(line) for label in labels for line in label.split("<br>"))) + 10
 
 
 def need_bars(

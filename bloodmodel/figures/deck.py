@@ -107,7 +107,7 @@ def deck_of(
             font_weight=600,
             character_set=String("auto"),
             background=True,
-            get_background_color=[255, 255, 255, 170],
+            get_background_color=[255, 255, 255, 225],
         ),
         *layer(
             "IconLayer",

@@ -36,7 +36,8 @@ def missed_today(plan: Plan) -> go.Figure:
         (rows["urgent"] - rows["missed_today"], "Met today", style.FAINT),
         (rows["missed_today"], "Missed", style.MISSED),
     ]
-    return need_bars(rows["name"].tolist(), parts, list(map(share_of, rows["missed_today"], rows["urgent"])))
+    labels = [f"{share_of(row.missed_today, row.urgent)} missed" for row in rows.itertuples()]
+    return need_bars(rows["name"].tolist(), parts, labels)
 
 
 def missed_today_and_planned(plan: Plan) -> go.Figure:
@@ -86,7 +87,7 @@ def supply_by_period(plan: Plan, scenario: str, product: str) -> go.Figure:
         (rows["missed"], "Urgent, missed", style.MISSED),
     ]
     labels = [
-        wording.short(new) + (f" + {wording.short(earlier)}" if earlier >= 0.5 else "")
+        f"{wording.short(new)} new" + (f"<br> {wording.short(earlier)} from before" if earlier >= 0.5 else "")
         for new, earlier in zip(rows["demand"], rows["waiting"].shift(fill_value=0), strict=True)
     ]
     names = [wording.period_name(plan.case, period) for period in rows["period"]]

@@ -3,6 +3,7 @@
 from functools import cached_property
 
 import numpy as np
+import shapely
 from scipy.spatial import KDTree
 
 from bloodmodel.figures.scene import Area, Marker, Point, Scene
@@ -16,6 +17,7 @@ _SHIFTS = np.array(
         key=lambda z: (z.real**2 + 1.2 * z.imag**2, -z.real, z.imag),
     )
 )
+_GRID = sorted(((a, b) for a in range(-4, 5) for b in range(-4, 5)), key=lambda step: step[0] ** 2 + step[1] ** 2)
 
 
 class Layout:
@@ -80,6 +82,10 @@ class Layout:
                 len(area.label) <= 3
             )
             shifts += [(dx, dy) for dy in (down, -down) for dx in (-across, across)] * (len(area.label) <= 3)
+            if area.polygons:  # in its own district if it can be: elsewhere it would be read as the neighbour's
+                own = shapely.MultiPolygon([([self.xy(p) for p in rings[0]], []) for rings in area.polygons])
+                further = [(across * a / 2, down * b / 2) for a, b in _GRID] * (len(area.label) <= 3)
+                shifts = [s for s in shifts + further if shapely.contains_xy(own, x + s[0], y + s[1])] + shifts
             for dx, dy in shifts:
                 box = (x + dx, y + dy, half_width, half_height)
                 is_inside = (

@@ -94,7 +94,9 @@ def scenario_costs(plan: Plan) -> pd.DataFrame:
 
 def scenario_shortages(plan: Plan) -> pd.DataFrame:
     titles = {"urgent": "Urgent red cells", "missed_today": "Missed today", "missed": "With the plan"}
-    return _by_scenario(plan, titles | {"unmet": "Others never given", "beyond_capacity": "Patients with no bed"})
+    return _by_scenario(
+        plan, titles | {"unmet": "Non-urgent never given", "beyond_capacity": "Patients with no bed"}
+    )
 
 
 def _by_scenario(plan: Plan, titles: dict[str, str]) -> pd.DataFrame:

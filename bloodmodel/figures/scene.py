@@ -65,8 +65,8 @@ MARKER_NAMES = {
     "facility": "Permanent facility",
     "new": "New facility",
     "existing": "Existing facility",
-    "opened": "Facility opened",
-    "closed": "Facility closed",
+    "opened": "Newly in the plan",
+    "closed": "Dropped from the plan",
     "excluded": "Site excluded",
     "centre": "Blood centre",
     "backup": "Backup centre",
@@ -161,7 +161,7 @@ def _add_faults(scene: Scene, geojson: str, names: Collection[str]) -> None:
             edge, end = shapely.shortest_line(inside, trace).coords
             away = complex((end[0] - edge[0]) * scene.squeeze, end[1] - edge[1])
             way = "→↗↑↖←↙↓↘"[round(math.atan2(away.imag, away.real) / (math.pi / 4)) % 8]
-            scene.captions.append((edge, f"{name} {way} {max(abs(away) * KM_A_DEGREE, 1):.0f} km"))
+            scene.captions.append((edge, f"{name}: {max(abs(away) * KM_A_DEGREE, 1):.0f} km off the map {way}"))
 
 
 def base_scene(

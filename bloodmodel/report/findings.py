@@ -59,18 +59,26 @@ def budget(rows: pd.DataFrame, case: Case, _: Any = None) -> Finding:
     old, new = (_amount(row[aim.column], aim, case) for row in (start, most))
     spent = [wording.money(row["spent"], case) for row in (start, most)]
     answer = f"Spending {spent[1]} in place of {spent[0]} takes the {aim.label.lower()} from {old} to {new}."
+    if "unmet" in solved:
+        answer += (
+            f" Non-urgent ones never given go from {wording.whole(start['unmet'])} to "
+            f"{wording.whole(most['unmet'])}."
+        )
     answer = "No spending here is worth its cost." if len(solved) == 1 else answer
     chart = _BUDGET_CHARTS[case.model](rows, "budget", f"Budget ({case.currency})", case, now)
     return Finding(
         answer,
         chart,
-        ("Figures are averages. More than that would not be worth its cost, at the case's prices of shortage.",),
+        (
+            "Figures are averages. The curve ends where more would cost more than the case's prices of shortage "
+            "allow. Raise those prices to see further.",
+        ),
     )
 
 
 def site_verdict(row: Any, plan: Plan) -> str:
     """A sentence on one row of `site_alternatives`."""
-    action, told = "Closing it" if row.is_open else "Opening it", wording.story(plan)
+    action, told = "Dropping it" if row.is_open else "Opening it", wording.story(plan)
     if row.plan is None:
         return f"{action} {'leaves no plan' if row.status == 'infeasible' else 'could not be tried'}. {row.note}"
     most = told.amount(abs(row.extra_most), abs(row.extra_most))
@@ -95,11 +103,11 @@ def firmness(firm: Firmness, case: Case, _: Any = None) -> Finding:
     chosen = rows[rows["is_open"]] if len(rows) else rows
     is_loose = chosen["near_tie"] | (chosen["status"] == "time_limit") if len(chosen) else chosen["is_open"]
     if len(chosen) and not is_loose.all():
-        parts.append(f"Firm: {_names(chosen[~is_loose], case)}.")
+        parts.append(f"The choice of {_names(chosen[~is_loose], case)} is firm.")
     if len(chosen) and is_loose.any():
-        parts.append(f"Only a near-tie: {_names(chosen[is_loose], case)}.")
+        parts.append(f"The choice of {_names(chosen[is_loose], case)} is only a near-tie.")
     if len(rows) and len(rivals := rows[rows["near_tie"] & ~rows["is_open"]]):
-        parts.append(f"As good, within the gap: {_names(rivals, case)}.")
+        parts.append(f"A plan with {_names(rivals, case)} in it would do about as well.")
     turns = [
         f"With {label.lower()} {firm.spread:.0%} {'higher' if factor > 1 else 'lower'}, the plan changes: {how}."
         for label, factor, how in firm.turns

@@ -17,6 +17,7 @@ from bloodmodel.plan.plan import Plan
 from bloodmodel.report.assumptions import assumptions
 
 _EXCEL_ROWS = 1_048_575
+_SHARES = "^Group O$|^Chance, if"
 _GUIDE = (
     "The next six are for reading. Those with grey tabs hold every figure, for programs: amounts of blood are "
     "in units, and money in the currency above."
@@ -50,7 +51,7 @@ def workbook(plan: Plan) -> bytes:
 
 def _format(heading: str, value: float) -> str:
     """`heading` is a column's, or in the summary a row's."""
-    if re.search(r"probability|share|^gap|reach$", heading, re.I):
+    if re.search(f"probability|share|^gap|reach$|{_SHARES}", heading, re.I):
         return "0.000%" if heading.lower() == "gap" else "0.0%"
     if heading in ("worst", "seconds", "days_of_use", "km", "intensity"):
         return "0.0E+0" if heading == "worst" else "0.0"
@@ -74,13 +75,21 @@ def _for_people(plan: Plan) -> dict[str, pd.DataFrame]:
         whole = pd.concat([frame for frame in frames if len(frame)] or frames)
         return whole[["Earthquake", *whole.columns.drop("Earthquake")]]
 
-    return {
+    sheets = {
         "What to open": listings.openings(plan),
         "What to keep (units)": views.stock().draw(plan),
         "Each earthquake (red cells)": views.by_scenario().draw(plan),
         "Who goes where": each(views.itineraries),
         "What to ask for (units)": each(views.whom_to_ask),
     }
+    return {name: sheet.apply(_as_numbers) for name, sheet in sheets.items()}
+
+
+def _as_numbers(column: pd.Series) -> pd.Series:
+    """The pages' tables hold these figures as text, which a spreadsheet could not add up."""
+    if not re.search(f"{_SHARES}|: days of use$", str(column.name)):
+        return column
+    return pd.to_numeric(column.str.strip("<>%"), errors="coerce") / (1 if "days" in str(column.name) else 100)
 
 
 def geojson(plan: Plan) -> str:

@@ -10,6 +10,7 @@ from bloodmodel.wording.telling import Story, Tile
 from bloodmodel.wording.words import (
     counted,
     district_names,
+    is_worth_naming,
     joined,
     money,
     more_or_fewer,
@@ -22,6 +23,10 @@ from bloodmodel.wording.words import (
 
 PRODUCT_NAMES: dict[str, str] = dict(zip(PRODUCTS, ("Red cells", "Plasma", "Platelets"), strict=True))
 _URGENT = "Red cells for patients who cannot wait, or wait to be typed."
+_OTHER = (
+    "Red cells for patients who can wait, still unmet at the end. New donations help mostly here: most urgent "
+    "need comes before they have been tested."
+)
 _BEYOND = "Patients who need blood and find no hospital with room. More blood would not help them."
 
 
@@ -86,11 +91,11 @@ Engineering* 55(1)), and follows the blood on to the hospitals.
         return (
             f"Urgent red cells missed {'fall' if planned < today - 0.5 else 'stay'} "
             + (
-                f"from {rounded(today)} today to {rounded(planned)}"
+                f"from {whole(today)} today to {whole(planned)}"
                 if planned < today - 0.5
-                else f"at {rounded(planned)}"
+                else f"at {whole(planned)}"
             )
-            + f" on average, and are {rounded(worst['missed'])} at the worst."
+            + f" on average, and are {whole(worst['missed'])} at the worst."
         )
 
     def caution(self, scenario: str | None = None) -> str:
@@ -135,18 +140,18 @@ Engineering* 55(1)), and follows the blood on to the hospitals.
             "discounted, and counts no everyday benefit. A patient reached is not a life saved."
         )
         value = short(self.cost * years / patients) if patients >= 0.5 else "none reached"
-        return Tile(f"{self.case.currency} a patient reached", value, meaning, f"1 quake in {years:g} years")
+        return Tile(f"{self.case.currency} a patient reached", value, meaning, f"if 1 quake in {years:g} years")
 
     def tiles(self, scenario: str | None = None) -> list[Tile]:
         row = (
             self.scenario(scenario)
             if scenario
-            else {c: self.plan.expected(c) for c in ("missed", "missed_today", "beyond_capacity")}
+            else {c: self.plan.expected(c) for c in ("missed", "missed_today", "unmet")}
         )
-        when, today = "in this one" if scenario else "on average", whole(row["missed_today"])
+        when, today = "in this quake" if scenario else "on average", whole(row["missed_today"])
         tiles = [
             Tile("Urgent red cells missed", whole(row["missed"]), _URGENT, f"{when}; today {today}", row["missed"]),
-            Tile("Patients with no bed", whole(row["beyond_capacity"]), _BEYOND, when, row["beyond_capacity"]),
+            Tile("Non-urgent never given", whole(row["unmet"]), _OTHER, when, row["unmet"]),
             self._reserve_tile(),
             self._value_tile(),
         ]
@@ -179,10 +184,17 @@ Engineering* 55(1)), and follows the blood on to the hospitals.
     def outcome(self) -> dict[str, str]:
         missed, unmet = (whole(self.plan.expected(name)) for name in ("missed", "unmet"))
         return {
-            "urgent red cells missed": missed,
-            "others never given": unmet,
-            "cost a year": money(self.cost, self.case),
+            "urgent red cells missed go": missed,
+            "non-urgent red cells never given go": unmet,
+            "the cost a year goes": money(self.cost, self.case),
         }
+
+    def stock_changes(self, before: Plan) -> list[str]:
+        new, old = (plan.table("reserve").groupby("product")["units"].sum() for plan in (self.plan, before))
+        nouns = dict(zip(PRODUCTS, ("red cell", "plasma unit", "platelet unit"), strict=True))
+        return [
+            more_or_fewer(new[p] - old[p], noun) for p, noun in nouns.items() if is_worth_naming(old[p], new[p])
+        ]
 
     def key_figures(self) -> dict[str, Any]:
         means = {
@@ -208,7 +220,7 @@ Engineering* 55(1)), and follows the blood on to the hospitals.
             else "No urgent one is missed"
         )
         return f"{need}. {missed}" + (
-            f", and {rounded(row['unmet'])} others are never given." if row["unmet"] >= 0.5 else "."
+            f", and {rounded(row['unmet'])} non-urgent ones are never given." if row["unmet"] >= 0.5 else "."
         )
 
     def cut_off(self, scenario: str) -> str:
@@ -223,19 +235,14 @@ Engineering* 55(1)), and follows the blood on to the hospitals.
         row = self.scenario(scenario)
         spent = "Mobile units, collection, handling and outside supply."
         return [
-            Tile("Deaths", whole(row["deaths"]), "", f"{row['probability']:.1%} likely, if one strikes"),
+            Tile("Deaths", whole(row["deaths"]), "", f"in {row['probability']:.1%} of quakes"),
             Tile(
                 "Urgent red cells missed",
                 whole(row["missed"]),
                 _URGENT,
                 f"of {whole(row['urgent'])}; today {whole(row['missed_today'])}",
             ),
-            Tile(
-                "Others never given",
-                whole(row["unmet"]),
-                "Red cells for patients who can wait, still unmet at the end.",
-                f"today {whole(row['unmet_today'])}",
-            ),
+            Tile("Non-urgent never given", whole(row["unmet"]), _OTHER, f"today {whole(row['unmet_today'])}"),
             Tile(
                 "Patients with no bed", whole(row["beyond_capacity"]), _BEYOND, f"{whole(row['patients'])} have one"
             ),

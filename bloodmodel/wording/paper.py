@@ -104,8 +104,8 @@ The model is the two-stage stochastic program of Salehi et al. (2021, *Advances 
 
     def outcome(self) -> dict[str, str]:
         return {
-            f"red cells given {first_period(self.case)}": percent(self._early()),
-            "expected cost": money(self.cost, self.case),
+            f"red cells given {first_period(self.case)} go": percent(self._early()),
+            "the expected cost goes": money(self.cost, self.case),
         }
 
     def caution(self, scenario: str | None = None) -> str:

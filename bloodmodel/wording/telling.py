@@ -5,7 +5,7 @@ from typing import Any, ClassVar, NamedTuple
 
 from bloodmodel.plan.decisions import Figure
 from bloodmodel.plan.plan import Plan
-from bloodmodel.wording.words import district_names, percent
+from bloodmodel.wording.words import district_names, is_worth_naming, more_or_fewer, percent
 
 
 class Tile(NamedTuple):
@@ -74,7 +74,11 @@ class Story(ABC):
 
     @abstractmethod
     def outcome(self) -> dict[str, str]:
-        """Its main figures, by their names in a sentence."""
+        """Its main figures, each by the words that come before "from this to that"."""
+
+    def stock_changes(self, before: Plan) -> list[str]:
+        old = type(self)(before).stock
+        return [more_or_fewer(self.stock - old, "unit")] * is_worth_naming(old, self.stock)
 
     @abstractmethod
     def today(self) -> str:

@@ -119,6 +119,11 @@ def more_or_fewer(change: float, one: str, many: str = "") -> str:
     return f"{count:,} {'more' if change > 0 else 'fewer'} {noun}" if count else f"as many {noun}"
 
 
+def is_worth_naming(old: float, new: float) -> bool:
+    """Of a change in stock. A smaller one is what plans within the gap of each other differ by."""
+    return abs(new - old) >= max(0.02 * max(old, new), 0.5)
+
+
 def span(least: float, most: float) -> str:
     return rounded(most) if rounded(least) == rounded(most) else f"{rounded(least)} to {rounded(most)}"
 

@@ -115,7 +115,7 @@ def test_the_budget_curve_runs_from_nothing_to_the_optimum():
 def test_reversing_a_site_costs_the_difference_of_the_two_optima():
     (row,) = analysis.site_alternatives(solve(village(), gap=0), gap=0).itertuples()
     assert (row.extra_least, row.extra_most) == pytest.approx((9050 - 7800,) * 2)
-    assert (row.is_open, row.near_tie, row.switch) == (True, False, "closes A")
+    assert (row.is_open, row.near_tie, row.switch) == (True, False, "drops A")
 
 
 def test_the_tail_cost_is_the_mean_of_the_worst_outcomes():
@@ -164,7 +164,7 @@ def test_a_comparison_tells_what_changed():
     assert (changes.opened, changes.closed, changes.within_gap) == ([], ["A"], False)
     assert changes.inputs.to_numpy().tolist() == [["Facility cost", "A", 1000, 5000]]
     assert changes.scenarios["outside_change"].tolist() == pytest.approx([0, 30], abs=1e-6)
-    assert "closes A" in changes.summary
+    assert "drops A" in changes.summary
     assert "rises by 1,250 USD" in changes.summary
 
 

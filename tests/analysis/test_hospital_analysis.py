@@ -51,7 +51,7 @@ def test_plans_of_different_models_are_not_compared():
 def test_a_comparison_tells_money_and_units_apart():
     changes = analysis.compare(solve(clinic()), solve(analysis.what_if(clinic(), budget=0)))
     assert (
-        "closes A, and stocks 50 fewer units. It costs 5,500 USD less a year. It misses 25 more urgent"
+        "drops A, and stocks 50 fewer red cells. It costs 5,500 USD less a year. It misses 25 more urgent"
         in changes.summary
     )
     assert changes.scenarios["unmet_change"].tolist() == pytest.approx([65])

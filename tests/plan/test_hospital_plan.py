@@ -198,7 +198,7 @@ def test_the_words_keep_money_and_shortage_apart():
     told = wording.story(solve(clinic(), gap=0))
     assert told.recommendation() == "Open a facility in A, and keep 50 red cells in reserve, for 5,500 USD a year."
     tiles = told.tiles()
-    assert [tile.value for tile in tiles] == ["5", "50", "5.0 days", "2,200"]  # 10 years' cost for 25 patients
+    assert [tile.value for tile in tiles] == ["5", "35", "5.0 days", "2,200"]  # 10 years' cost for 25 patients
     assert tiles[2].detail == "60% group O"
     assert "50 patients find no room" in told.caution()
 

@@ -38,11 +38,11 @@ def test_firmness_names_the_nearest_change_that_alters_the_advice():
     case = change(village(), {("districts", "A", "site_cost"): break_even / 1.05})
     firm = firmness(solve(case, gap=0), gap=0)
     assert firm.spread == 0.1
-    assert any("acility" in label and factor > 1 and "closes A" in how for label, factor, how in firm.turns)
-    assert findings.firmness(firm, case).answer.startswith("Firm: A.")
+    assert any("acility" in label and factor > 1 and "drops A" in how for label, factor, how in firm.turns)
+    assert findings.firmness(firm, case).answer.startswith("The choice of A is firm.")
 
     tied = change(village(), {("districts", "A", "site_cost"): break_even - 1})
-    assert "near-tie: A" in findings.firmness(firmness(solve(tied, gap=0)), tied).answer
+    assert "A is only a near-tie" in findings.firmness(firmness(solve(tied, gap=0)), tied).answer
 
 
 def test_the_shortage_bars_add_up_to_the_need(tehran_plan, hospital_plan):
@@ -80,3 +80,5 @@ def test_the_workbook_serves_people_and_keeps_the_tables_for_programs(case):
         assert [cell.value for cell in book[name][1]][: len(columns)] == columns
     first = {top.value: cell for top, cell in zip(*book["scenarios"][1:2], strict=True)}
     assert (first["probability"].number_format, first["cost"].number_format) == ("0.0%", "#,##0")
+    chance = book["Each earthquake (red cells)"]["B2"]
+    assert (chance.value, chance.number_format) == (0.5, "0.0%")

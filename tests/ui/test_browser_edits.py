@@ -1,5 +1,7 @@
 """Edits in Chromium: each typed and pasted form, undo, the baseline, and two tabs."""
 
+import re
+
 from playwright.sync_api import expect
 
 from tests.ui.browser import Planner, server
@@ -46,7 +48,7 @@ def test_the_card_the_baseline_undo_and_a_second_tab(browser, data_folder):
         planner.pick("District", "District 2 ")
         planner.enter("What its donors could give", 0)
         expect(change).to_contain_text("Against run 1. Tehran as loaded. With the plan that we had")
-        expect(change).to_contain_text("closes District 2")
+        expect(change).to_contain_text(re.compile(r"drops Districts? 2\b"))
         expect(planner.page.locator(".st-key-tiles")).to_contain_text(f"was {first}")
 
         planner.press("Pin as baseline")

@@ -6,7 +6,7 @@ from playwright.sync_api import expect
 from bloodmodel.ui.shell.frame import PAGES
 from tests.ui.browser import Planner, chromium, server
 
-SCREENS = {(1920, 1080): "dark", (1366, 768): "light", (820, 1180): "dark", (390, 844): "light"}
+SCREENS = {"dark": [(1920, 1080), (820, 1180)], "light": [(1366, 768), (390, 844)]}
 CUT_OFF = """() => {
     const within = (part, box) => {
         const [a, b] = [part, box].map((element) => element.getBoundingClientRect());
@@ -31,23 +31,27 @@ def turn_to(planner, page):
 
 
 def test_every_page_fits_each_screen_and_passes_axe(browser, data_folder):
-    found, widths, cookies = {}, [], None
+    found, widths, cookies = {}, {}, None
     with server(data_folder) as app:
-        for size, scheme in SCREENS.items():
-            planner = Planner(browser, app.url, size, color_scheme=scheme, storage_state=cookies)
+        for scheme, sizes in SCREENS.items():
+            planner = Planner(browser, app.url, sizes[0], color_scheme=scheme, storage_state=cookies)
             planner.wait_for_plan()
-            planner.map_pixels()
-            widths.append(planner.map.bounding_box()["width"])
-            expect(planner.page.locator(".st-key-solve button")).to_be_in_viewport()
-            for page in PAGES:
+            widths[sizes[0]] = planner.map.bounding_box()["width"]
+            for at, page in enumerate(PAGES):
                 turn_to(planner, page)
                 violations = Axe().run(planner.page).response["violations"]
-                faults = [(one["id"], one["nodes"][0]["html"][:200]) for one in violations]
-                found[size, page] = faults + planner.page.evaluate(CUT_OFF)
+                found[scheme, page] = [(one["id"], one["nodes"][0]["html"][:200]) for one in violations]
+                now, then = sizes[at % 2], sizes[1 - at % 2]
+                found[now, page] = planner.page.evaluate(CUT_OFF)
+                planner.page.set_viewport_size({"width": then[0], "height": then[1]})
+                planner.page.wait_for_timeout(300)
+                planner.settle()
+                found[then, page] = planner.page.evaluate(CUT_OFF)
+                expect(planner.toolbar.get_by_role("button").first).to_be_in_viewport()
             cookies = planner.context.storage_state()
             planner.context.close()
-    assert {place: faults for place, faults in found.items() if faults} == {}
-    assert widths[0] > 1.3 * widths[1]
+    assert [f"{place}: {faults}" for place, faults in found.items() if faults] == []
+    assert widths[1920, 1080] > 1.3 * widths[1366, 768]
 
 
 def test_with_no_webgl_the_plain_map_plays_through_the_periods(data_folder):

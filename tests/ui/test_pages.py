@@ -83,7 +83,7 @@ def test_it_opens_on_tehrans_hospitals_with_no_click_and_switches_to_the_paper(o
     assert "Open 4 permanent facilities" in app.text
     assert "not an official estimate" in app.text
     assert len(app.test.metric) == 4
-    assert (len(app.test.get("deck_gl_json_chart")), len(app.test.get("plotly_chart"))) == (1, 4)
+    assert (len(app.test.get("deck_gl_json_chart")), len(app.test.get("plotly_chart"))) == (1, 5)
 
 
 @pytest.mark.parametrize(
@@ -184,7 +184,7 @@ def test_each_analysis_answers_and_is_withdrawn_when_the_inputs_change(open_app)
     app = open_app(village())
     for tab, button, answer in (
         ("Bottlenecks", "Find the", "main bottleneck is the donors"),
-        ("How firm", "Try every", "Closing it adds"),
+        ("How firm", "Try every", "Dropping it adds"),
         ("Sweep an input", "Sweep", "stock goes from 20"),
         ("Data to collect", "Vary the", "Collect first"),
         ("Budget", "Draw the", "load it as a run"),

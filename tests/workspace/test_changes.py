@@ -78,7 +78,7 @@ def test_a_shock_tells_the_plan_that_we_had_from_replanning():
     shock = shocked({"prestock.cost": 500})
     assert shock.held.objective == pytest.approx(7800 + 20 * (500 - 70))
     assert not shock.is_a_tie
-    assert "7,800 USD → 16" in shock.summary
+    assert "from 7,800 USD to 16" in shock.summary
     assert "Replanning keeps the sites; stocks 20 fewer units" in shock.summary
 
 

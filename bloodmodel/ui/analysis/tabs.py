@@ -46,6 +46,7 @@ def _ask_firmness(workshop: Workshop, label: str) -> Outcome | None:
 def firmness(workshop: Workshop, case: Case) -> None:
     asked = "Which sites are only near-ties, and how far must a main input move to alter the advice?"
     Question("firmness", asked, case).answer(_ask_firmness(workshop, "Try every site and input"))
+    st.caption("It solves the case for each site and each input, so it may take a few minutes.")
 
 
 def firmness_in_brief(workshop: Workshop) -> None:
@@ -69,9 +70,7 @@ def bottlenecks(workshop: Workshop, case: Case) -> None:
         return
     rows, names = outcome.result, {row.id: row.name for row in case.scenarios}
     figures = {f"{one.column}_saved": md(one.title(case.currency)) for one in outcome.details.figures}
-    column = choice(
-        st.segmented_control, "What each extra saves of", "bought", figures, list(figures)[1], required=True
-    )
+    column = choice(st.segmented_control, "Show the saving in", "bought", figures, list(figures)[1], required=True)
     wide = rows.pivot(index="scenario", columns="resource", values=column).loc[
         list(names), rows["resource"].unique()
     ]

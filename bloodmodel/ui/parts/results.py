@@ -10,7 +10,7 @@ import streamlit as st
 from bloodmodel import wording
 from bloodmodel.figures.panels import Panel
 from bloodmodel.plan.plan import Plan
-from bloodmodel.ui.parts.widgets import chart, choice, heading, md, table
+from bloodmodel.ui.parts.widgets import chart, choice, heading, md, table, views
 
 _MOST_TABLE_ROWS = 15
 
@@ -28,6 +28,7 @@ def weightiest_scenario(plan: Plan) -> str:
 
 def scenario_choice(plan: Plan, with_average: bool = False, **options: Any) -> str | None:
     names = ({"": "All earthquakes, on average"} if with_average else {}) | scenario_names(plan)
+    views().setdefault("map_scenario", weightiest_scenario(plan))  # it must not change with the inputs, unasked
     chosen = choice(
         st.selectbox,
         "Scenario",

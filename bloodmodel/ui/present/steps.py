@@ -44,6 +44,7 @@ def threat(workshop: Workshop, plan: Plan) -> None:
                 f"{row['probability']:.1%} likely, if one strikes.",
                 f"Those who are treated would need {wording.rounded(need)} units of red cells in "
                 f"{sum(plan.case.periods.hours):g} hours.",
+                plan.case.description or "",
             ]
         )
 

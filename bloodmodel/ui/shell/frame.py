@@ -57,7 +57,7 @@ def open_page(
     with st.container(key="unseen"):
         watch_window()
         remember_browser()
-        st.html(f"<script>{_ACCESS}</script>", unsafe_allow_javascript=True)
+        st.components.v2.component("access", js=_ACCESS, isolate_styles=False)()
     if not is_bare:
         toolbar(workshop)
         with st.sidebar:
