@@ -9,6 +9,7 @@ from bloodmodel import change, export
 from bloodmodel.case.catalogue import catalogue_of
 from bloodmodel.case.sources import source_of
 from bloodmodel.ui.inputs import tabs as input_tabs
+from bloodmodel.ui.parts import widgets
 from bloodmodel.ui.shell import session
 from bloodmodel.ui.shell.frame import PAGES
 from bloodmodel.workspace import edits
@@ -135,6 +136,16 @@ def test_an_edit_is_marked_survives_a_page_switch_and_can_be_reset(open_app):
     assert app.test.metric[0].value == "6,800"
     app.go("inputs", input_tab="Costs")
     assert app.press("Yes, reset").text_input("input-prestock.cost").value == "70"
+
+
+def test_a_callback_for_a_field_that_nobody_touched_changes_nothing(monkeypatch):
+    state, stored = {"cost": "70"}, []
+    monkeypatch.setattr(widgets.st, "session_state", state)
+    callback = widgets.when_changed("cost", "70", stored.append)
+    for entry in ("70", "20", "70"):
+        state["cost"] = entry
+        callback()
+    assert stored == ["20", "70"]
 
 
 def test_a_bad_entry_is_named_and_kept_and_blocks_solving(open_app):

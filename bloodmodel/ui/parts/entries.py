@@ -9,7 +9,7 @@ import streamlit as st
 from bloodmodel.case.catalogue import FieldSpec
 from bloodmodel.case.cells import BadValue, parse
 from bloodmodel.case.draft import Row
-from bloodmodel.ui.parts.widgets import md, tell, views
+from bloodmodel.ui.parts.widgets import md, tell, views, when_changed
 from bloodmodel.workspace import typed
 
 CHANGED = " :orange[●]"
@@ -19,9 +19,7 @@ def text_field(label: str, key: str, text: str, store: Callable[[str], Any], **o
     """It shows `text`. A redraw leaves alone what is being typed in it."""
     if st.session_state.get(key, text) != text:
         st.session_state[key] = text
-    st.text_input(
-        label, text, key=key, on_change=lambda: store(st.session_state[key]), autocomplete="off", **options
-    )
+    st.text_input(label, text, key=key, on_change=when_changed(key, text, store), autocomplete="off", **options)
 
 
 def read(text: str, spec: FieldSpec, old: Any) -> Any:

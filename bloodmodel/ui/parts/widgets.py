@@ -42,12 +42,24 @@ def answer(sentence: str) -> None:
     st.subheader(md(sentence), anchor=False)
 
 
+def when_changed(key: str, shown: Any, store: Callable[[Any], object]) -> Callable[[], None]:
+    """A widget's callback. After a run that was cut short, Streamlit also calls it for widgets nobody touched."""
+    st.session_state[f"{key}-last"] = shown
+
+    def changed() -> None:
+        if key in st.session_state and (entry := st.session_state[key]) != st.session_state[f"{key}-last"]:
+            st.session_state[f"{key}-last"] = entry
+            store(entry)
+
+    return changed
+
+
 def bound(
     widget: Callable[..., Any], label: str, key: str, value: Any, store: Callable[[Any], object], **options: Any
 ) -> None:
     """A widget that shows `value` and passes what is entered to `store`, so that the workshop holds the truth."""
     st.session_state[key] = value  # on every run, or a widget that is mounted anew shows its default
-    widget(label, key=key, on_change=lambda: store(st.session_state[key]), **options)
+    widget(label, key=key, on_change=when_changed(key, value, store), **options)
 
 
 def choice(
