@@ -235,7 +235,7 @@ Engineering* 55(1)), and follows the blood on to the hospitals.
         row = self.scenario(scenario)
         spent = "Mobile units, collection, handling and outside supply."
         return [
-            Tile("Deaths", whole(row["deaths"]), "", f"in {row['probability']:.1%} of quakes"),
+            Tile("Deaths", rounded(row["deaths"]), "", f"in {row['probability']:.1%} of quakes"),
             Tile(
                 "Urgent red cells missed",
                 whole(row["missed"]),

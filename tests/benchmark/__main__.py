@@ -8,6 +8,8 @@ import sys
 import tempfile
 from statistics import geometric_mean, median
 
+_CAP = 30
+
 
 def measure(method, case, limit=600):
     command = [sys.executable, "-m", "tests.benchmark.measure", method, case, str(limit)]
@@ -53,14 +55,13 @@ def workshop():
 
 
 def hospitals():
-    """The plain formulation is not tried: on these cases it has the wider gap at any time."""
-    header("Case", "L-shaped (s)", "Peak memory (MB)", "HiGHS, stopped at 25 times that (s)", "Speed-up")
+    header("Case", "L-shaped (s)", "Peak memory (MB)", f"HiGHS, stopped at {_CAP} times that (s)", "Speed-up")
     speed_ups = []
     for case in ["tehran-hospitals", *(f"hospitals {seed}" for seed in range(1, 11))]:
         ours = measure("l-shaped", case)
-        peer = measure("tight", case, 25 * ours["seconds"])
+        peer = measure("tight", case, _CAP * ours["seconds"])
         assert ours["bound"] <= peer["objective"] * (1 + 1e-9), case
-        speed_ups.append(min(peer["seconds"] / ours["seconds"], 25))
+        speed_ups.append(min(peer["seconds"] / ours["seconds"], _CAP))
         capped = "over " * (peer["gap"] > 0.001)
         row(case, timed(ours), f"{ours['megabytes']:.0f}", timed(peer), f"{capped}{speed_ups[-1]:.1f}")
     print(f"\nSpeed-up: geometric mean at least {geometric_mean(speed_ups):.1f}, least {min(speed_ups):.1f}.")

@@ -24,6 +24,7 @@ FLAGS = [
     "--disable-background-networking",
     "--disable-component-update",
 ]
+PAPER_APP = (sys.executable, "-m", "bloodmodel", "app", "tehran")
 expect.set_options(timeout=60_000)
 
 

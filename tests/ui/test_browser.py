@@ -7,9 +7,7 @@ from playwright.sync_api import expect
 from bloodmodel import export
 from bloodmodel.figures import style
 from tests.helpers import named_awkwardly, shared
-from tests.ui.browser import Planner, count_of, server
-
-PAPER_APP = (sys.executable, "-m", "bloodmodel", "app", "tehran")
+from tests.ui.browser import PAPER_APP, Planner, count_of, server
 
 
 def changed_pixels(one, other):
@@ -24,7 +22,7 @@ def test_editing_solving_and_seeing_the_map_change(browser, data_folder):
         planner.press("As in the paper")
         planner.wait_for_plan()
         planner.go("Plan")
-        before, cost = planner.map_pixels(), planner.metric("Expected cost")
+        before, cost = planner.map_pixels(), planner.metric("Cost (USD)")
         assert count_of(before, style.FACILITY) > 300
 
         planner.go("Inputs")
@@ -39,7 +37,7 @@ def test_editing_solving_and_seeing_the_map_change(browser, data_folder):
 
         planner.solve()
         expect(planner.main).not_to_contain_text("Out of date")
-        assert planner.metric("Expected cost") != cost
+        assert planner.metric("Cost (USD)") != cost
         assert changed_pixels(before, planner.map_pixels()) > 500
         assert [url for url in planner.requests if not url.startswith((app.url, "data:", "blob:"))] == []
 
@@ -55,7 +53,8 @@ def test_the_hospital_model_from_edit_to_map_and_a_switch_that_loses_nothing(bro
         expect(planner.main).to_contain_text("Out of date")
         planner.solve()
         expect(planner.main).to_contain_text("Add nothing to what the city has today")
-        assert planner.metric("Urgent red cells missed") == "1,815" != missed
+        assert planner.metric("Urgent red cells missed") != missed
+        expect(planner.main).to_contain_text("missed stay at 1,815 on average")
         after = planner.map_pixels()
         assert count_of(after, style.FACILITY) < count_of(before, style.FACILITY) - 200
         assert count_of(after, style.MISSED) > count_of(before, style.MISSED)

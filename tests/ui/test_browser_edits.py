@@ -10,9 +10,9 @@ FORMS = {"2,500": "2,500", "2500,5": "2,500.5", "1.500": "1,500", "۲۴۰۰": "2
 DONORS = 2  # the column
 
 
-def test_each_typed_and_pasted_form_is_taken_rightly_or_kept(browser, data_folder):
+def test_each_typed_and_pasted_form_is_taken_rightly_or_kept(browser_without_webgl, data_folder):
     with server(data_folder) as app:
-        planner = Planner(browser, f"{app.url}/inputs")
+        planner = Planner(browser_without_webgl, f"{app.url}/inputs")
         planner.wait_for_plan()
         for row, (text, shown) in enumerate(FORMS.items()):
             planner.edit_cell(row, DONORS, text)
@@ -39,9 +39,9 @@ def test_each_typed_and_pasted_form_is_taken_rightly_or_kept(browser, data_folde
         expect(planner.field("Rey fault (night)")).to_have_value("50%")
 
 
-def test_the_card_the_baseline_undo_and_a_second_tab(browser, data_folder):
+def test_the_card_the_baseline_undo_and_a_second_tab(browser_without_webgl, data_folder):
     with server(data_folder) as app:
-        planner = Planner(browser, app.url)
+        planner = Planner(browser_without_webgl, app.url)
         planner.wait_for_plan()
         change, first = planner.page.locator(".st-key-change"), planner.metric("Urgent red cells missed")
         planner.page.get_by_text("Solve after each change").click()
