@@ -194,7 +194,7 @@ The model is the two-stage stochastic program of Salehi et al. (2021, *Advances 
     def response_tiles(self, scenario: str) -> list[Tile]:
         deaths = self.plan.table("districts").query("scenario == @scenario")["deaths"].sum()
         chance = f"{self.scenario(scenario)['probability']:.1%} likely, if one strikes"
-        return [Tile("Deaths", whole(deaths), "", chance), *self.tiles(scenario)]
+        return [Tile("Deaths", rounded(deaths), "", chance), *self.tiles(scenario)]
 
     def against(self, before: Plan) -> str:
         change = self.cost - before.expected_cost
