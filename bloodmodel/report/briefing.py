@@ -99,7 +99,7 @@ def briefing(
         told=wording.story(plan),
         plotly=Markup(get_plotlyjs()),
         legend_css=Markup(LEGEND_CSS),
-        site_map=_map(maps.plan_scene(plan, overlays=["faults"]), 270),
+        site_map=_map(maps.plan_scene(plan), 320),
         first_panel=_panel(plan, first),
         panels=[_panel(plan, panel) for panel in (views.stock(), *others, *chain(*views.details()))],
         charted=len(scenarios),
