@@ -1,13 +1,16 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: run test lint benchmark
+.PHONY: run test test-long lint benchmark
 
 run: .venv/app
 	$(BIN)/bloodmodel app
 
 test: .venv/dev
 	$(BIN)/pytest
+
+test-long: .venv/dev
+	$(BIN)/pytest -m long -n 0
 
 lint: .venv/dev
 	$(BIN)/ruff check .

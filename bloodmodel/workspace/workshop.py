@@ -114,6 +114,7 @@ class Workshop:
     @contextmanager
     def editing(self, is_a_step: bool = True) -> Iterator[Setup]:
         """Whatever is entered is kept and saved, valid or not."""
+        author = self.author()  # first: Streamlit may end a page's run inside it, and must not do so halfway
         with self._saving():
             before = self.setup.copy()
             try:
@@ -123,9 +124,7 @@ class Workshop:
                 if self.setup != before:
                     if is_a_step and before.baseline.model == self.model:
                         self.history.remember(before)
-                    self.history.changes.append(
-                        Change(self.revision, self.author(), self.setup.change_from(before))
-                    )
+                    self.history.changes.append(Change(self.revision, author, self.setup.change_from(before)))
                     if self.solves_by_itself and self.current_plan is None:
                         self.solve()
                 self.store.save_setup(self.setup)

@@ -8,7 +8,7 @@ import sys
 import tempfile
 from statistics import geometric_mean, median
 
-_CAP = 30
+_CAP = 25
 
 
 def measure(method, case, limit=600):

@@ -2,6 +2,7 @@
 
 import sys
 
+import pytest
 from playwright.sync_api import expect
 
 from bloodmodel import export
@@ -67,6 +68,7 @@ def test_the_hospital_model_from_edit_to_map_and_a_switch_that_loses_nothing(bro
         expect(planner.main).not_to_contain_text("Out of date")
 
 
+@pytest.mark.long
 def test_a_whole_workshop(browser, data_folder, tmp_path):
     with server(data_folder, command=PAPER_APP) as app:
         planner = Planner(browser, app.url)
@@ -104,6 +106,7 @@ def test_a_whole_workshop(browser, data_folder, tmp_path):
     assert all(url.startswith(("file:", "data:")) for url in reader.requests)
 
 
+@pytest.mark.long
 def test_two_browsers_solve_at_once_and_names_stay_text(browser, data_folder, tmp_path, tehran):
     export(named_awkwardly(tehran), tmp_path / "case.zip")
     with server(data_folder, command=(sys.executable, "-m", "bloodmodel", "app", tmp_path / "case.zip")) as app:
@@ -135,6 +138,7 @@ def test_two_browsers_solve_at_once_and_names_stay_text(browser, data_folder, tm
         expect(quick.main).to_contain_text("to get a second one")
 
 
+@pytest.mark.long
 def test_istanbul_through_the_new_city_flow(browser, data_folder):
     folder = shared("reference/istanbul")
     with server(data_folder) as app:

@@ -2,10 +2,12 @@
 
 import re
 
+import pytest
 from playwright.sync_api import expect
 
 from tests.ui.browser import Planner, server
 
+pytestmark = pytest.mark.long
 FORMS = {"2,500": "2,500", "2500,5": "2,500.5", "1.500": "1,500", "۲۴۰۰": "2,400"}
 DONORS = 2  # the column
 

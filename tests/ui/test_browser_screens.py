@@ -2,12 +2,14 @@
 
 from itertools import chain
 
+import pytest
 from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
 
 from bloodmodel.ui.shell.frame import PAGES
 from tests.ui.browser import PAPER_APP, Planner, server
 
+pytestmark = pytest.mark.long
 SCREENS = {"dark": [(1920, 1080), (820, 1180)], "light": [(1366, 768), (390, 844)]}
 CUT_OFF = """() => {
     const within = (part, box) => {
