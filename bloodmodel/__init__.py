@@ -5,7 +5,7 @@ from bloodmodel.case.conversion import convert
 from bloodmodel.case.problems import CaseError
 from bloodmodel.case.schema import Case
 from bloodmodel.files import export
-from bloodmodel.files.loading import load
+from bloodmodel.files.cases.loading import load
 from bloodmodel.lshaped.highs import SolverError
 from bloodmodel.plan.conflict import InfeasibleError
 from bloodmodel.plan.plan import Plan

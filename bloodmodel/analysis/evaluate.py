@@ -6,7 +6,7 @@ from functools import cache
 
 from bloodmodel.bundle import shipped_cases
 from bloodmodel.case.schema import Case
-from bloodmodel.files.loading import load
+from bloodmodel.files.cases.loading import load
 from bloodmodel.plan.commitment import Commitment, Reserve, Stock
 from bloodmodel.plan.options import DEFAULT_GAP, Options
 from bloodmodel.plan.plan import Plan

@@ -13,7 +13,7 @@ from bloodmodel import files, wording
 from bloodmodel.case.conversion import convert
 from bloodmodel.case.schema import PRODUCTS, Case
 from bloodmodel.cli import output
-from bloodmodel.files.loading import load
+from bloodmodel.files.cases.loading import load
 from bloodmodel.lshaped.clock import Clock
 from bloodmodel.model.risk import Risk
 from bloodmodel.plan.commitment import Commitment

@@ -11,8 +11,8 @@ from argparse import Namespace
 from pathlib import Path
 
 from bloodmodel.bundle import CASE_VARIABLE, ROOT, shipped_cases
-from bloodmodel.files.loading import load
-from bloodmodel.files.settings_file import flattened
+from bloodmodel.files.cases.loading import load
+from bloodmodel.files.cases.settings import flattened
 from bloodmodel.plan.options import OptionError
 
 _USUAL_PORTS = range(8501, 8601)

@@ -1,6 +1,11 @@
 """Reading and writing the files that planners have."""
 
-from bloodmodel.files.boundaries import (
+from bloodmodel.files.cases.new_city import Figures, new_city, read_figures, read_hospitals
+from bloodmodel.files.cases.reader import read_case
+from bloodmodel.files.cases.workbook import case_as_xlsx
+from bloodmodel.files.cases.writer import case_as_zip, export, table_as_csv
+from bloodmodel.files.encoding import CODE_PAGES
+from bloodmodel.files.maps.boundaries import (
     BoundaryMatch,
     Outline,
     match_boundaries,
@@ -9,18 +14,13 @@ from bloodmodel.files.boundaries import (
     suggest_id_column,
     with_boundaries,
 )
-from bloodmodel.files.case_reader import read_case
-from bloodmodel.files.case_workbook import case_as_xlsx
-from bloodmodel.files.case_writer import case_as_zip, export, table_as_csv
-from bloodmodel.files.city import Figures, new_city, read_figures, read_hospitals
-from bloodmodel.files.grid import Grid
-from bloodmodel.files.layer import Layer
-from bloodmodel.files.matching import Unmatched, names_in
-from bloodmodel.files.points import open_places
-from bloodmodel.files.sheet_writer import workbook_of
-from bloodmodel.files.table_import import Difference, Preview, apply_import, known_names, preview_import
-from bloodmodel.files.text import CODE_PAGES
-from bloodmodel.files.upload import (
+from bloodmodel.files.maps.layer import Layer
+from bloodmodel.files.maps.points import open_places
+from bloodmodel.files.tables.grid import Grid
+from bloodmodel.files.tables.matching import Unmatched, names_in
+from bloodmodel.files.tables.overlay import Difference, Preview, apply_import, known_names, preview_import
+from bloodmodel.files.tables.sheet_writer import workbook_of
+from bloodmodel.files.tables.upload import (
     Filter,
     Selection,
     Upload,

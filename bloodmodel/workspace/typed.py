@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 from bloodmodel.case.catalogue import FieldSpec
 from bloodmodel.case.cells import is_blank
 from bloodmodel.case.names import unaccented
-from bloodmodel.files.numbers import Column
+from bloodmodel.files.tables.numbers import Column
 
 _COUNTED = ("people", "units", "units a day", "vehicles")
 _NEAR = 20  # times: of two readings a thousand apart, only one can be this near the old value

@@ -13,7 +13,7 @@ from bloodmodel.case.conversion import convert
 from bloodmodel.case.draft import Draft
 from bloodmodel.case.problems import CaseError, Problem
 from bloodmodel.case.schema import Case
-from bloodmodel.files.loading import shipped_twin
+from bloodmodel.files.cases.loading import shipped_twin
 from bloodmodel.plan.conflict import InfeasibleError
 from bloodmodel.plan.options import OptionError
 from bloodmodel.plan.plan import Plan

@@ -29,7 +29,7 @@ from bloodmodel.files import (
     suggest_id_column,
     suggest_selection,
 )
-from bloodmodel.files.extract import extract
+from bloodmodel.files.tables.extract import extract
 from tests.helpers import shared
 
 TOWN = Outline({"a": shapely.box(10, 50, 10.1, 50.1)}, {"a": "Old town"}, "")

@@ -11,8 +11,8 @@ from bloodmodel import CaseError
 from bloodmodel.case.catalogue import PAPER
 from bloodmodel.files import Selection, case_as_zip, open_upload, read_case
 from bloodmodel.files.archive import pack, unpack
-from bloodmodel.files.extract import extract
-from bloodmodel.files.text import decode
+from bloodmodel.files.encoding import decode
+from bloodmodel.files.tables.extract import extract
 from tests.helpers import random_case
 
 PERSIAN = str.maketrans("0123456789.", "۰۱۲۳۴۵۶۷۸۹٫")

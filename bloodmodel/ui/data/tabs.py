@@ -15,7 +15,7 @@ from bloodmodel.case.draft import Draft
 from bloodmodel.case.problems import CaseError
 from bloodmodel.case.schema import Case
 from bloodmodel.figures.scene import base_scene
-from bloodmodel.files.loading import load
+from bloodmodel.files.cases.loading import load
 from bloodmodel.ui.data import uploads
 from bloodmodel.ui.parts.entries import Form, figure
 from bloodmodel.ui.parts.maps import show_map

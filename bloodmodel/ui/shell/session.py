@@ -11,7 +11,7 @@ from pathlib import Path
 import streamlit as st
 
 from bloodmodel.bundle import CASE_VARIABLE, DEFAULT_CASE, WORKSHOP_CASE, shipped_cases
-from bloodmodel.files.loading import load
+from bloodmodel.files.cases.loading import load
 from bloodmodel.workspace.store import data_folder
 from bloodmodel.workspace.workshop import Workshop
 

@@ -7,7 +7,7 @@ from pathlib import Path
 from bloodmodel.bundle import DEFAULT_CASE, shipped_cases
 from bloodmodel.case.problems import listed, refusal
 from bloodmodel.case.schema import Case
-from bloodmodel.files.case_reader import read_case, read_file, read_folder
+from bloodmodel.files.cases.reader import read_case, read_file, read_folder
 
 
 def shipped_twin(case: Case) -> Case | None:

@@ -12,9 +12,9 @@ from bloodmodel.case.draft import Draft, Row
 from bloodmodel.case.problems import CaseError, Problem, listed
 from bloodmodel.case.schema import Case
 from bloodmodel.case.validate import validate
-from bloodmodel.files.boundaries import Outline
-from bloodmodel.files.extract import Extract, extract
-from bloodmodel.files.upload import Selection, Upload
+from bloodmodel.files.maps.boundaries import Outline
+from bloodmodel.files.tables.extract import Extract, extract
+from bloodmodel.files.tables.upload import Selection, Upload
 
 SCENARIO = "S1"
 

@@ -8,8 +8,8 @@ from typing import Any
 from bloodmodel.case.catalogue import TableSpec
 from bloodmodel.case.cells import as_text
 from bloodmodel.case.names import folded
-from bloodmodel.files.grid import Grid
-from bloodmodel.files.numbers import is_number
+from bloodmodel.files.tables.grid import Grid
+from bloodmodel.files.tables.numbers import is_number
 
 _TOTALS = {folded(w) for w in ("total", "totals", "grand total", "sum", "toplam", "genel toplam", "جمع", "جمع کل")}
 _NOTE = re.compile(r"[#*(©]|//|[^:]+:")

@@ -10,8 +10,8 @@ from pathlib import Path
 from typing import Any
 
 from bloodmodel.case.problems import CaseError, listed, refusal
-from bloodmodel.files.layer import Layer, check_count, make_layer
-from bloodmodel.files.text import find_encoding
+from bloodmodel.files.encoding import find_encoding
+from bloodmodel.files.maps.layer import Layer, check_count, make_layer
 
 SHAPEFILE_START = b"\0\0\x27\x0a"
 GEOPACKAGE_START = b"SQLite format 3\0"

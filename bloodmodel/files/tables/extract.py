@@ -11,10 +11,10 @@ from bloodmodel.case.cells import BadValue, as_text, is_blank, parse
 from bloodmodel.case.draft import Row
 from bloodmodel.case.names import Names
 from bloodmodel.case.problems import CaseError, Problem, listed, nearest_hint, refusal, shown
-from bloodmodel.files.layout import body
-from bloodmodel.files.matching import Matcher, Unmatched
-from bloodmodel.files.table_reader import read_rows
-from bloodmodel.files.upload import Selection, Upload, headings, position, suggest_header
+from bloodmodel.files.tables.matching import Matcher, Unmatched
+from bloodmodel.files.tables.reader import read_rows
+from bloodmodel.files.tables.structure import body
+from bloodmodel.files.tables.upload import Selection, Upload, headings, position, suggest_header
 
 _ADDITIVE = ("people", "units", "units a day", "vehicles", "money", "money a year", "weight")
 

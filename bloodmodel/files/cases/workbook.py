@@ -7,9 +7,9 @@ from bloodmodel.case.catalogue import Catalogue, FieldSpec, TableSpec
 from bloodmodel.case.cells import as_text
 from bloodmodel.case.draft import Draft
 from bloodmodel.case.schema import Case
-from bloodmodel.files.case_maps import BOUNDARIES_FILE, FAULTS_FILE
-from bloodmodel.files.case_reader import MAPS_SHEET, SETTINGS_SHEET
-from bloodmodel.files.sheet_writer import HEADING, column_width, new_book, write_rows
+from bloodmodel.files.cases.maps import BOUNDARIES_FILE, FAULTS_FILE
+from bloodmodel.files.cases.reader import MAPS_SHEET, SETTINGS_SHEET
+from bloodmodel.files.tables.sheet_writer import HEADING, column_width, new_book, write_rows
 
 _PIECE = 30_000  # a cell holds 32,767 characters
 _LAST_ROW = 1_048_575

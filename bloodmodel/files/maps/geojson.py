@@ -9,7 +9,7 @@ import shapely
 from shapely.geometry import shape
 
 from bloodmodel.case.problems import refusal
-from bloodmodel.files.layer import WGS84, Layer, check_count, make_layer
+from bloodmodel.files.maps.layer import WGS84, Layer, check_count, make_layer
 
 _BAD_SHAPE = (AttributeError, LookupError, TypeError, ValueError, ArithmeticError, RecursionError)
 

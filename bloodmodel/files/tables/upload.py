@@ -10,10 +10,10 @@ from bloodmodel.case.cells import as_id, as_text
 from bloodmodel.case.names import unaccented
 from bloodmodel.case.problems import listed, refusal, shown
 from bloodmodel.files.archive import is_zip, unpack
-from bloodmodel.files.grid import Grid, csv_grid
-from bloodmodel.files.layout import fields_named, header_of, likely_header
-from bloodmodel.files.sheet_reader import is_xls, is_xlsx, xls_grids, xlsx_grids
-from bloodmodel.files.text import decode
+from bloodmodel.files.encoding import decode
+from bloodmodel.files.tables.grid import Grid, csv_grid
+from bloodmodel.files.tables.sheet_reader import is_xls, is_xlsx, xls_grids, xlsx_grids
+from bloodmodel.files.tables.structure import fields_named, header_of, likely_header
 
 
 @dataclass(frozen=True)

@@ -10,9 +10,9 @@ from bloodmodel.case.cells import as_id, as_text
 from bloodmodel.case.draft import Draft
 from bloodmodel.case.names import folded
 from bloodmodel.case.problems import Problem, nearest_hint, refusal, shown
-from bloodmodel.files.grid import Grid
-from bloodmodel.files.layout import body
-from bloodmodel.files.numbers import MARKS, Column, plain_numbers
+from bloodmodel.files.tables.grid import Grid
+from bloodmodel.files.tables.numbers import MARKS, Column, plain_numbers
+from bloodmodel.files.tables.structure import body
 
 _PATHS = {folded(path): path for path in ("format", "model", *PAPER.settings, *HOSPITALS.settings)}
 _NEWEST = max(catalogue.version for catalogue in CATALOGUES.values())

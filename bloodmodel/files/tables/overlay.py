@@ -14,9 +14,9 @@ from bloodmodel.case.draft import Draft, Row
 from bloodmodel.case.problems import CaseError, Problem
 from bloodmodel.case.schema import Case
 from bloodmodel.case.sources import with_sources
-from bloodmodel.files.extract import extract
-from bloodmodel.files.matching import Unmatched, names_by_target, names_in
-from bloodmodel.files.upload import Selection, Upload
+from bloodmodel.files.tables.extract import extract
+from bloodmodel.files.tables.matching import Unmatched, names_by_target, names_in
+from bloodmodel.files.tables.upload import Selection, Upload
 
 # update: ids must be the case's. add: new ids become new rows. replace: rows that the upload lacks go, too.
 Mode = Literal["update", "add", "replace"]

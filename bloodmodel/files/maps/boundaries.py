@@ -13,12 +13,12 @@ from bloodmodel.case.cells import as_id, as_text, is_blank
 from bloodmodel.case.names import Names, folded
 from bloodmodel.case.problems import CaseError, Problem, listed, refusal, shown
 from bloodmodel.case.schema import Case
-from bloodmodel.files import gis_maps
 from bloodmodel.files.archive import is_zip, unpack
-from bloodmodel.files.layer import Layer, as_geojson
-from bloodmodel.files.matching import Matcher, Unmatched, names_in
-from bloodmodel.files.text import decode
-from bloodmodel.files.text_maps import read_geojson, read_kml
+from bloodmodel.files.encoding import decode
+from bloodmodel.files.maps import gis
+from bloodmodel.files.maps.geojson import read_geojson, read_kml
+from bloodmodel.files.maps.layer import Layer, as_geojson
+from bloodmodel.files.tables.matching import Matcher, Unmatched, names_in
 
 
 @dataclass(frozen=True)
@@ -67,16 +67,16 @@ def open_boundaries(
     if is_zip(content):
         members = unpack(name, content)
         maps = [member for member in members if member.lower().endswith((".shp", ".kml", ".gpkg", "json"))]
-        member = gis_maps.chosen(name, maps, layer)
+        member = gis.chosen(name, maps, layer)
         if member.lower().endswith(".shp"):
             parts = {other[-3:].lower(): members[other] for other in members if other[:-3] == member[:-3]}
-            return gis_maps.read_shapefile(name, parts, crs, encoding, kind)
+            return gis.read_shapefile(name, parts, crs, encoding, kind)
         content = members[member]
         limits.check_bytes(name, len(content))
-    if content.startswith(gis_maps.GEOPACKAGE_START):
-        return gis_maps.read_geopackage(name, content, layer, crs, kind)
-    if content.startswith(gis_maps.SHAPEFILE_START):
-        return gis_maps.read_shapefile(name, {"shp": content}, crs, encoding, kind)
+    if content.startswith(gis.GEOPACKAGE_START):
+        return gis.read_geopackage(name, content, layer, crs, kind)
+    if content.startswith(gis.SHAPEFILE_START):
+        return gis.read_shapefile(name, {"shp": content}, crs, encoding, kind)
     declared = re.match(rb"\s*<\?xml[^>]{,80}encoding=.([\w-]+)", content)
     text = decode(content, name, encoding or (declared[1].decode() if declared else None))
     if text.lstrip().startswith("<"):

@@ -8,9 +8,9 @@ from bloodmodel.case.catalogue import TableSpec
 from bloodmodel.case.cells import as_id, as_text
 from bloodmodel.case.draft import Row
 from bloodmodel.case.problems import CaseError, Problem, listed, refusal
-from bloodmodel.files.grid import Grid
-from bloodmodel.files.layout import body, fields_named, header_of
-from bloodmodel.files.numbers import MARKS, Column, plain_numbers
+from bloodmodel.files.tables.grid import Grid
+from bloodmodel.files.tables.numbers import MARKS, Column, plain_numbers
+from bloodmodel.files.tables.structure import body, fields_named, header_of
 
 # Any other unknown column is an error: a misspelt optional one would drop a limit unnoticed.
 _REMARKS = re.compile(r"#|(notes?|remarks?|comments?)\b", re.I)

@@ -5,11 +5,11 @@ from collections.abc import Iterable
 from bloodmodel.case.names import folded
 from bloodmodel.case.problems import CaseError
 from bloodmodel.files.archive import is_zip, unpack
-from bloodmodel.files.boundaries import open_boundaries
-from bloodmodel.files.gis_maps import GEOPACKAGE_START, SHAPEFILE_START
-from bloodmodel.files.grid import Grid
-from bloodmodel.files.sheet_reader import is_xlsx
-from bloodmodel.files.upload import Upload, open_upload
+from bloodmodel.files.maps.boundaries import open_boundaries
+from bloodmodel.files.maps.gis import GEOPACKAGE_START, SHAPEFILE_START
+from bloodmodel.files.tables.grid import Grid
+from bloodmodel.files.tables.sheet_reader import is_xlsx
+from bloodmodel.files.tables.upload import Upload, open_upload
 
 _COORDINATES = ("lat", "lon", "latitude", "longitude")
 

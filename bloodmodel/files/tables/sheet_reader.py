@@ -10,7 +10,7 @@ from typing import Any
 from bloodmodel.case import limits
 from bloodmodel.case.problems import CaseError, refusal
 from bloodmodel.files.archive import pack
-from bloodmodel.files.grid import Grid
+from bloodmodel.files.tables.grid import Grid
 
 Sheets = Iterator[tuple[str, Any]]
 # Read as it stands, a formula with no stored result would pass for an empty cell.

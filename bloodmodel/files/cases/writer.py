@@ -13,10 +13,10 @@ from bloodmodel.case.catalogue import HOSPITALS, PAPER, SETTINGS_FILE, catalogue
 from bloodmodel.case.problems import refusal
 from bloodmodel.case.schema import Case, Settings
 from bloodmodel.files.archive import pack
-from bloodmodel.files.case_maps import BOUNDARIES_FILE, FAULTS_FILE
-from bloodmodel.files.case_reader import read_file
-from bloodmodel.files.case_workbook import case_as_xlsx
-from bloodmodel.files.grid import FORMULA_START
+from bloodmodel.files.cases.maps import BOUNDARIES_FILE, FAULTS_FILE
+from bloodmodel.files.cases.reader import read_file
+from bloodmodel.files.cases.workbook import case_as_xlsx
+from bloodmodel.files.tables.grid import FORMULA_START
 
 
 def export(case: Case, path: str | os.PathLike[str]) -> None:

@@ -17,14 +17,20 @@ from bloodmodel.case.problems import CaseError, Problem, refusal, shown
 from bloodmodel.case.schema import Case
 from bloodmodel.case.validate import validate
 from bloodmodel.files.archive import is_zip, unpack
-from bloodmodel.files.case_maps import BOUNDARIES_FILE, FAULTS_FILE, read_boundaries, read_faults, with_shipped_maps
-from bloodmodel.files.grid import Grid, csv_grid
-from bloodmodel.files.layout import fields_named, header_of
-from bloodmodel.files.matching import Matcher, names_by_target, names_of
-from bloodmodel.files.settings_file import read_settings, sheet_entries, toml_entries
-from bloodmodel.files.sheet_reader import is_xls, is_xlsx, xls_grids, xlsx_grids
-from bloodmodel.files.table_reader import read_table
-from bloodmodel.files.text import decode
+from bloodmodel.files.cases.maps import (
+    BOUNDARIES_FILE,
+    FAULTS_FILE,
+    read_boundaries,
+    read_faults,
+    with_shipped_maps,
+)
+from bloodmodel.files.cases.settings import read_settings, sheet_entries, toml_entries
+from bloodmodel.files.encoding import decode
+from bloodmodel.files.tables.grid import Grid, csv_grid
+from bloodmodel.files.tables.matching import Matcher, names_by_target, names_of
+from bloodmodel.files.tables.reader import read_table
+from bloodmodel.files.tables.sheet_reader import is_xls, is_xlsx, xls_grids, xlsx_grids
+from bloodmodel.files.tables.structure import fields_named, header_of
 
 _ALL_TABLES = (*PAPER.tables.values(), *HOSPITALS.tables.values())
 _CASE_FILES = {SETTINGS_FILE, *(spec.file for spec in _ALL_TABLES), BOUNDARIES_FILE, FAULTS_FILE}

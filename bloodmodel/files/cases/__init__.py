@@ -1,0 +1,1 @@
+"""A whole case, in a folder, a zip or a workbook."""

@@ -1,0 +1,1 @@
+"""Boundaries and points, from the files that a GIS writes."""
