@@ -6,6 +6,7 @@ from bloodmodel import wording
 from bloodmodel.figures.charts import MOST_SCENARIOS
 from bloodmodel.figures.panels import panels
 from bloodmodel.ui.analysis.tabs import firmness_in_brief
+from bloodmodel.ui.parts.echoes import stop_page
 from bloodmodel.ui.parts.results import show_panel, show_rows, show_tiles
 from bloodmodel.ui.parts.widgets import answer, md
 from bloodmodel.ui.plan.card import district_card
@@ -39,7 +40,7 @@ with right:
 st.caption(told.why_there())
 
 if plan.status == "solving":  # the rest is out of sight, and drawing it would slow the solver down
-    st.stop()
+    stop_page()
 firmness_in_brief(workshop)
 if len(case.scenarios) > MOST_SCENARIOS:
     st.caption(f"Charts show the {MOST_SCENARIOS} of {len(case.scenarios):,} scenarios that weigh most.")

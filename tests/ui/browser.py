@@ -68,10 +68,11 @@ def chromium(flags=FLAGS):
 class Planner:
     """One browser profile at a projector's size."""
 
-    def __init__(self, browser, url, size=(1366, 768), **options):
+    def __init__(self, browser, url, size=(1366, 768), script="", **options):
         self.context = browser.new_context(
             viewport={"width": size[0], "height": size[1]}, reduced_motion="reduce", **options
         )
+        self.context.add_init_script(script)
         self.page = self.context.new_page()
         self.requests = []
         self.context.on("request", lambda request: self.requests.append(request.url))

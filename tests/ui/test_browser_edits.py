@@ -5,7 +5,7 @@ import re
 import pytest
 from playwright.sync_api import expect
 
-from tests.ui.browser import Planner, server
+from tests.ui.browser import PAPER_APP, Planner, server
 
 pytestmark = pytest.mark.long
 FORMS = {"2,500": "2,500", "2500,5": "2,500.5", "1.500": "1,500", "۲۴۰۰": "2,400"}
@@ -68,3 +68,39 @@ def test_the_card_the_baseline_undo_and_a_second_tab(browser_without_webgl, data
         planner.press("Faster testing")
         expect(planner.main).to_contain_text("Changed in another tab: Fleet doubled")
         expect(planner.toolbar).to_contain_text("Showing run 4. Fleet doubled")
+
+
+# While `window.held` is a list, what the server sends waits in it, as it does in a browser that is busy.
+SLOW_BROWSER = """
+window.WebSocket = class extends WebSocket {
+    constructor(...given) {
+        super(...given);
+        this.addEventListener('message', event => {
+            if (!window.held) return;
+            event.stopImmediatePropagation();
+            window.held.push(() => this.dispatchEvent(new MessageEvent('message', {data: event.data})));
+        });
+    }
+};
+window.catchUp = () => { const held = window.held; window.held = null; held.forEach(deliver => deliver()); };
+"""
+
+
+def test_a_browser_that_lags_does_not_send_old_values_back_as_entries(browser, data_folder):
+    with server(data_folder, command=PAPER_APP) as app:
+        planner = Planner(browser, app.url, script=SLOW_BROWSER)
+        planner.wait_for_plan()
+        planner.press("Main costs")
+        usual = planner.field("Pre-stock cost").input_value()
+        planner.enter("Pre-stock cost", 91)
+        planner.press("Donors halved")
+        planner.page.evaluate("window.held = []")
+        for _ in range(2):
+            planner.page.locator(".st-key-undo button").click()
+            planner.page.wait_for_timeout(2000)
+        planner.page.evaluate("catchUp()")
+        planner.settle()
+        expect(planner.toolbar).to_contain_text("Showing run 1", timeout=10_000)
+        expect(planner.field("Pre-stock cost")).to_have_value(usual)
+        planner.enter("Pre-stock cost", 91)  # now that the browser has caught up, the same value is an entry
+        expect(planner.main).to_contain_text("Out of date")

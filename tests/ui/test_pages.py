@@ -9,7 +9,7 @@ from bloodmodel import change, export
 from bloodmodel.case.catalogue import catalogue_of
 from bloodmodel.case.sources import source_of
 from bloodmodel.ui.inputs import tabs as input_tabs
-from bloodmodel.ui.parts import widgets
+from bloodmodel.ui.parts import echoes
 from bloodmodel.ui.shell import session
 from bloodmodel.ui.shell.frame import PAGES
 from bloodmodel.workspace import edits
@@ -138,12 +138,14 @@ def test_an_edit_is_marked_survives_a_page_switch_and_can_be_reset(open_app):
     assert app.press("Yes, reset").text_input("input-prestock.cost").value == "70"
 
 
-def test_a_callback_for_a_field_that_nobody_touched_changes_nothing(monkeypatch):
-    state, stored = {"cost": "70"}, []
-    monkeypatch.setattr(widgets.st, "session_state", state)
-    callback = widgets.when_changed("cost", "70", stored.append)
-    for entry in ("70", "20", "70"):
-        state["cost"] = entry
+def test_only_an_entry_is_stored_and_no_echo_of_what_a_field_held(monkeypatch):
+    state, stored = {}, []
+    monkeypatch.setattr(echoes.st, "session_state", state)
+    for shown in ("70", "55"):
+        echoes.begin_page()
+        callback = echoes.when_changed("cost", shown, stored.append)
+    for receipt, entry in (("1", "70"), ("2", "55"), ("1", "20"), ("2", "70")):
+        state |= {"receipt": receipt, "cost": entry}
         callback()
     assert stored == ["20", "70"]
 

@@ -9,7 +9,8 @@ import streamlit as st
 from bloodmodel.case.catalogue import FieldSpec
 from bloodmodel.case.cells import BadValue, parse
 from bloodmodel.case.draft import Row
-from bloodmodel.ui.parts.widgets import md, tell, views, when_changed
+from bloodmodel.ui.parts.echoes import when_changed
+from bloodmodel.ui.parts.widgets import md, tell, views
 from bloodmodel.workspace import typed
 
 CHANGED = " :orange[●]"

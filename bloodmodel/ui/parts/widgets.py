@@ -11,6 +11,7 @@ import streamlit as st
 from bloodmodel.case.catalogue import Catalogue
 from bloodmodel.case.problems import Problem
 from bloodmodel.figures.style import scaled
+from bloodmodel.ui.parts.echoes import when_changed
 from bloodmodel.ui.parts.viewport import window
 
 _MOST_PROBLEMS = 30
@@ -40,18 +41,6 @@ def tell(message: str) -> None:
 def answer(sentence: str) -> None:
     """What a page or a tab opens with."""
     st.subheader(md(sentence), anchor=False)
-
-
-def when_changed(key: str, shown: Any, store: Callable[[Any], object]) -> Callable[[], None]:
-    """A widget's callback. After a run that was cut short, Streamlit also calls it for widgets nobody touched."""
-    st.session_state[f"{key}-last"] = shown
-
-    def changed() -> None:
-        if key in st.session_state and (entry := st.session_state[key]) != st.session_state[f"{key}-last"]:
-            st.session_state[f"{key}-last"] = entry
-            store(entry)
-
-    return changed
 
 
 def bound(

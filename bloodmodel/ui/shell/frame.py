@@ -15,6 +15,7 @@ from bloodmodel.figures.symbols import LEGEND_CSS, icon
 from bloodmodel.plan.conflict import InfeasibleError
 from bloodmodel.plan.plan import Plan
 from bloodmodel.plan.solving import NoPlanError
+from bloodmodel.ui.parts.echoes import begin_page, stop_page
 from bloodmodel.ui.parts.viewport import watch_window
 from bloodmodel.ui.parts.widgets import md, show_problems
 from bloodmodel.ui.shell.levers import levers, model_switch
@@ -42,12 +43,13 @@ def open_page(
     st.set_page_config(f"{title} · bloodmodel", icon("facility"), "wide", initial_sidebar_state=290)
     if not st.session_state.get("navigated"):  # a deep link to a fresh server runs the page without app.py
         navigation()
+    begin_page()
     st.html(f"<style>{_CSS}</style>")
     try:
         workshop = current_workshop()
     except CaseError as error:
         show_problems(error.problems, "The case cannot be opened. Mend it, then reload this page.")
-        st.stop()
+        stop_page()
     prepare(workshop)
     if job := workshop.worker.job:  # most jobs have something to show sooner than a page could be drawn twice
         job.has_news.wait(max(job.started + _SECONDS_FOR_A_FIRST_PLAN - time.monotonic(), 0))
@@ -124,7 +126,7 @@ def shown_plan(workshop: Workshop) -> Plan:
             st.info(
                 "Working out the plan…" if is_solving else "There is no plan for these inputs yet. Press Solve."
             )
-            st.stop()
+            stop_page()
         if is_out_of_date:
             remedy = "The new one is on its way." if is_solving else "" if workshop.failure else "Press Solve."
             st.warning(
