@@ -6,6 +6,7 @@ from bloodmodel.case.problems import CaseError
 from bloodmodel.case.schema import Case
 from bloodmodel.files import export
 from bloodmodel.files.cases.loading import load
+from bloodmodel.hazard.earthquake import add_shakemap
 from bloodmodel.lshaped.highs import SolverError
 from bloodmodel.plan.conflict import InfeasibleError
 from bloodmodel.plan.plan import Plan
@@ -19,6 +20,7 @@ __all__ = [
     "NoPlanError",
     "Plan",
     "SolverError",
+    "add_shakemap",
     "change",
     "convert",
     "export",

@@ -67,6 +67,11 @@ class FieldSpec:
     maximum: float | None
     identifier: bool = False  # it holds an id, which other tables must match
 
+    @property
+    def is_amount(self) -> bool:
+        """Whether the figures of parts add up to that of the whole."""
+        return self.unit in ("people", "units", "units a day", "vehicles", "money", "money a year", "weight")
+
     def unit_in(self, currency: str) -> str:
         return self.unit.replace("money", currency)
 

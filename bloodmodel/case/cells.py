@@ -9,9 +9,11 @@ import numpy as np
 
 from bloodmodel.case import limits
 from bloodmodel.case.catalogue import FieldSpec
+from bloodmodel.case.geography import wrapped
 from bloodmodel.case.names import plain, unaccented
 from bloodmodel.case.problems import nearest_hint, shown
 
+UNCALCULATED = "#UNCALCULATED!"  # what is read from a formula that has no result
 _PLAIN_NUMBER = re.compile(r"[+-]?(\d+(\.\d*)?|\.\d+)([eE][+-]?\d+)?")
 _IN_DOUBT = re.compile(r"(.+) \((.+ or .+)\?\)")  # how the app keeps an entry that has two readings
 _WHOLE_ID = re.compile(r"(\d+)[.,]0{1,2}")
@@ -36,6 +38,9 @@ def parse(value: Any, spec: FieldSpec) -> Any:
         if spec.optional:
             return None
         raise BadValue("It is missing.", f"Enter {_wanted(spec)}.")
+    if isinstance(value, str) and value == UNCALCULATED:
+        remedy = "Open the workbook in Excel, let it calculate, and save it again."
+        raise BadValue("Its formula has never been calculated.", remedy)
     if spec.kind == "text":
         return _text(as_id(value) if spec.identifier else as_text(value), spec)
     if spec.kind == "choice":
@@ -88,6 +93,8 @@ def _number(value: Any, spec: FieldSpec) -> float:
         )
     if spec.name == "lat" and 90 < abs(number) <= 180:
         raise BadValue(f"{shown(value)} is not a latitude.", "Check whether latitude and longitude are swapped.")
+    if spec.unit == "degrees east" and 180 < abs(number) <= 360:  # counted on past the date line
+        number = round(wrapped(round(number, 9)), 9)
     if spec.minimum is not None and (number <= spec.minimum if spec.minimum_excluded else number < spec.minimum):
         raise BadValue(f"{shown(value)} is too small.", f"Enter {_wanted(spec)}.")
     if spec.maximum is not None and number > spec.maximum:

@@ -17,6 +17,8 @@ CELLS = 5_000_000
 TEXT_LENGTH = 10_000
 FEATURES = 20_000
 VERTICES = 1_000_000
+GRID_BYTES = 500 * MB  # of a ShakeMap, which is never in memory whole
+GRID_POINTS = 10_000_000
 TABLE_ROWS = {"districts": 700, "centres": 200, "scenarios": 10_000, "blood_groups": 32, "sources": 2_000} | {
     "hospitals": 700,
     "suppliers": 1_000,

@@ -23,10 +23,15 @@ def plain(text: str) -> str:
     return text if text.isascii() else text.translate(_PLAIN)
 
 
+def with_ascii_digits(text: str) -> str:
+    """Those of every script. `plain` knows fewer, and must not learn more: it spells the ids of saved cases."""
+    return text if text.isascii() else re.sub(r"\d", lambda digit: str(int(digit[0])), text)
+
+
 def unaccented(text: str) -> str:
     if text.isascii():
         return text.lower().strip()
-    letters = plain(unicodedata.normalize("NFKD", text).casefold()).translate(_BASE)
+    letters = with_ascii_digits(plain(unicodedata.normalize("NFKD", text).casefold())).translate(_BASE)
     return "".join(letter for letter in letters if not unicodedata.combining(letter)).strip()
 
 
@@ -37,22 +42,37 @@ def folded(text: str) -> str:
     return re.sub(r"[^\w+\0]|_", "", text) + ("-" if text.endswith("-") else "")
 
 
+def _as_a_number(text: str) -> str:
+    """As a spreadsheet would have it: 0101.00 is 101, and 0101.10 is 101.1."""
+    decimal = re.fullmatch(r"(\d+)[.,](\d{1,2})", unaccented(text))
+    return folded(f"{decimal[1]}.{decimal[2].rstrip('0')}" if decimal else text)
+
+
 class Names:
     """The ids of one table, and the other names that each goes by."""
 
     def __init__(self, names: Mapping[str, Iterable[str | None]]) -> None:
         self.names = {id_: tuple(name for name in others if name) for id_, others in names.items()}
         self._ids: dict[str, list[str]] = defaultdict(list)
+        self._as_numbers: dict[str, set[str]] = defaultdict(set)
+        self._namesakes: dict[str, set[str]] = defaultdict(set)
         for id_, others in self.names.items():
             for key in {folded(name) for name in (id_, *others)} - {""}:
                 self._ids[key].append(id_)
+            for name in (id_, *others):
+                self._as_numbers[_as_a_number(name)].add(id_)
+                self._namesakes[folded(name.partition(" (")[0])].add(id_)
 
     def match(self, text: str) -> str | None:
         """The id that `text` stands for, unless that is in doubt."""
         if text in self.names:
             return text
-        ids = self._ids.get(folded(text), [])
-        return ids[0] if len(ids) == 1 else None
+        ids = self._ids.get(key := folded(text)) or [*self._as_numbers.get(_as_a_number(text), ())]
+        return ids[0] if key and len(ids) == 1 else None
+
+    def is_shared(self, text: str) -> bool:
+        """Whether several go by this name, as "Alder (North)" and "Alder (South)" do."""
+        return self.match(text) is None and len(self._namesakes.get(folded(text), ())) > 1
 
     def suggest(self, text: str) -> tuple[str, ...]:
         key = folded(text)

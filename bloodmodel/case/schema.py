@@ -1,14 +1,16 @@
 """The fields that both models share, with type, range, unit and help. `paper` and `hospitals` add their own."""
 
 import hashlib
-import math
+from collections.abc import Iterable
+from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, ClassVar, Literal, get_args
 
-from pydantic import model_validator
+from pydantic import PrivateAttr, model_validator
 
 from bloodmodel.case.fields import Record, amount, described, factor, fraction, latitude, local_name, longitude
-from bloodmodel.case.geography import boxes
+from bloodmodel.case.geography import km, shapes
 from bloodmodel.case.problems import listed, nearest_hint, refusal
+from bloodmodel.case.review import review
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -223,6 +225,11 @@ class Settings(Record):
     policy: Policy = Policy()
 
 
+@dataclass(frozen=True)
+class _Reading:
+    notices: tuple[str, ...] = field(default=(), compare=False)  # how a case was read makes it no other case
+
+
 class Case(Settings):
     """A validated case. Get one from `load` or `change`; it cannot be altered in place."""
 
@@ -240,6 +247,7 @@ class Case(Settings):
     sources: tuple[Source, ...] = ()
     boundaries: str | None = None  # GeoJSON text, for the map only
     faults: str | None = None
+    _reading: _Reading = PrivateAttr(_Reading())
 
     @model_validator(mode="wrap")
     @classmethod
@@ -256,7 +264,25 @@ class Case(Settings):
 
     @property
     def notices(self) -> tuple[str, ...]:
-        """What the user must be told although it is no error."""
+        """All that the user must be told although it is no error."""
+        return (*self.reading_notices, *self.adjustments, *self.doubts)
+
+    @property
+    def reading_notices(self) -> tuple[str, ...]:
+        return self._reading.notices
+
+    def with_reading_notices(self, notices: Iterable[str]) -> "Case":
+        copy = self.model_copy()
+        copy._reading = _Reading(tuple(dict.fromkeys(notices)))
+        return copy
+
+    @property
+    def doubts(self) -> tuple[str, ...]:
+        """What is valid, but hard to believe."""
+        return review(self)
+
+    @property
+    def adjustments(self) -> tuple[str, ...]:
         totals = {
             "Scenario probabilities": sum(row.probability for row in self.scenarios),
             "Blood group shares": sum(row.share for row in self.blood_groups),
@@ -267,9 +293,9 @@ class Case(Settings):
             if abs(total - 1) > 1e-9
         ]
         roads = {(r.district, r.destination): r.km for r in self.road_distances if r.kind == "district"}
-        if any(roads.get((end, start), km) != km for (start, end), km in roads.items()):
+        if any(roads.get((end, start), length) != length for (start, end), length in roads.items()):
             notices.append("Some road distances differ by direction. The mean of the two is used.")
-        drawn = boxes(self.boundaries)
+        drawn = shapes(self.boundaries)
         if drawn and (missing := [row.id for row in self.districts if row.id not in drawn]):
             notices.append(f"The map has no boundary for district {listed(missing)}.")
         return tuple(notices)
@@ -292,11 +318,7 @@ class Case(Settings):
     def is_same_city(self, other: "Case") -> bool:
         """Whether most districts of one are in the other, about where they were."""
         points = {row.id: (row.lat, row.lon) for row in other.districts}
-        shared = [
-            row
-            for row in self.districts
-            if row.id in points and math.dist(points[row.id], (row.lat, row.lon)) < 0.1
-        ]
+        shared = [row for row in self.districts if row.id in points and km(points[row.id], (row.lat, row.lon)) < 11]
         return 2 * len(shared) > min(len(points), len(self.districts))
 
     @classmethod

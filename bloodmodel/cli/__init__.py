@@ -40,6 +40,9 @@ def _parser() -> argparse.ArgumentParser:
             help="a folder, .zip or .xlsx, tehran-hospitals, or tehran (the paper's model)"
             + ("" if name == "app" else ", which is the default"),
         )
+        if name != "app":
+            sub.add_argument("--encoding", metavar="NAME", help="of files that are not in UTF-8, such as cp1256")
+            sub.add_argument("--decimal", choices=(".", ","), metavar="MARK", help="the decimal mark, if in doubt")
         sub.set_defaults(run=run, json=False)
         return sub
 
@@ -107,8 +110,8 @@ def _parser() -> argparse.ArgumentParser:
 
 def main(argv: Sequence[str] | None = None) -> int:
     for stream in (sys.stdout, sys.stderr):
-        if hasattr(stream, "reconfigure"):  # a Windows console may lack the letters of a district's name
-            stream.reconfigure(errors="replace")
+        if hasattr(stream, "reconfigure"):  # Windows would redirect in cp1252, and a terminal may lack letters
+            stream.reconfigure(encoding=None if stream.isatty() else "utf-8", errors="replace")
     arguments = _parser().parse_args(argv)
 
     def fail(code: int, status: str, heading: str, error: object, **details: object) -> int:
@@ -129,7 +132,18 @@ def main(argv: Sequence[str] | None = None) -> int:
         arguments.run(arguments)
     except CaseError as error:
         heading = f"The case has {counted(len(error.problems), 'problem')}:"
-        return fail(BAD_INPUT, "bad_input", heading, error, problems=[asdict(p) for p in error.problems])
+        flags = {
+            f"--{p.option} {p.choices[0]}"
+            for p in error.problems
+            if p.option in ("encoding", "decimal") and p.choices
+        }
+        told = "\n".join(
+            [
+                str(error),
+                *(f"To choose, add a flag such as {flag}" for flag in sorted(flags) if "decimal" in arguments),
+            ]
+        )
+        return fail(BAD_INPUT, "bad_input", heading, told, problems=[asdict(p) for p in error.problems])
     except OptionError as error:
         return fail(BAD_INPUT, "bad_input", "", error)
     except InfeasibleError as error:

@@ -26,7 +26,7 @@ Command = Callable[[Namespace], None]
 
 
 def _load(arguments: Namespace) -> Case:
-    case = load(arguments.case)
+    case = load(arguments.case, encoding=arguments.encoding, decimal=arguments.decimal)
     for notice in case.notices:
         print(f"Notice: {notice}", file=sys.stderr)
     return case
@@ -48,7 +48,8 @@ def _cancelled_by_ctrl_c() -> Iterator[Watch]:
 
 def check(arguments: Namespace) -> None:
     case = _load(arguments)
-    print(f"{case.name} is valid: {wording.size_of(case)}.")
+    look = f" Read the {wording.counted(len(case.notices), 'notice')} before you rely on it." * bool(case.notices)
+    print(f"{case.name} is valid: {wording.size_of(case)}.{look}")
 
 
 def _solved(arguments: Namespace, **method: Any) -> Plan:

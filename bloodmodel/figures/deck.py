@@ -54,7 +54,7 @@ def deck_of(
         for point, text, shift in layout.captions()
     ]
     markers = [
-        {"district": _plain(m.district), "tip": _plain(m.tooltip), "point": m.point, "shift": shift}
+        {"district": _plain(m.district), "tip": _plain(m.tooltip), "point": scene.placed(m.point), "shift": shift}
         | {"icon": {"url": symbols.icon(m.kind, m.count), "width": 64, "height": 64}}
         for m, shift in layout.markers
     ]

@@ -1,5 +1,6 @@
 """Where a scene's markers and labels go when it is fitted into so many pixels."""
 
+import math
 from functools import cached_property
 
 import numpy as np
@@ -33,7 +34,7 @@ class Layout:
         self.font_size = round(max((0.58 if are_short else 0.48) * self.marker_size, 11))
 
     def xy(self, point: Point) -> tuple[float, float]:
-        x = self.width / 2 + (point[0] - self.middle[0]) * self.pixels_a_degree
+        x = self.width / 2 + math.remainder(point[0] - self.middle[0], 360) * self.pixels_a_degree
         y = self.height / 2 - (point[1] - self.middle[1]) * self.pixels_a_degree / self.scene.squeeze
         return round(x, 1), round(y, 1)
 

@@ -11,7 +11,7 @@ import numpy as np
 import shapely
 
 from bloodmodel import wording
-from bloodmodel.case.geography import KM_A_DEGREE
+from bloodmodel.case.geography import KM_A_DEGREE, beside, lon_lat, wrapped
 from bloodmodel.case.schema import Case
 from bloodmodel.figures import style
 
@@ -106,11 +106,15 @@ class Scene:
         """A degree of longitude here, in degrees of latitude."""
         return math.cos(math.radians((self.bounds[1] + self.bounds[3]) / 2))
 
+    def placed(self, point: Point) -> Point:
+        """On this map's side of longitude 180."""
+        return wrapped(point[0], (self.bounds[0] + self.bounds[2]) / 2), point[1]
+
     def add_arrow(self, kind: str, start: Point, end: Point, width: float, tooltip: str) -> None:
         """A gentle curve, so that opposite arrows do not overlap, which stops short of the markers at its ends."""
         west, south, east, north = self.bounds
         size = max((east - west) * self.squeeze / 1.5, north - south)
-        a, b = (complex(lon * self.squeeze, lat) for lon, lat in (start, end))
+        a, b = (complex(lon * self.squeeze, lat) for lon, lat in map(self.placed, (start, end)))
         if (length := abs(b - a)) < 0.02 * size:
             return
         margin = min(0.035 * size / length, 0.25)
@@ -151,7 +155,9 @@ def _add_faults(scene: Scene, geojson: str, names: Collection[str]) -> None:
     inside = shapely.box(west, south, east, north)
     for name in names:
         shapes = [
-            shapely.geometry.shape(f["geometry"]) for f in document["features"] if f["properties"]["name"] == name
+            beside(shapely.geometry.shape(f["geometry"]), west)
+            for f in document["features"]
+            if f["properties"]["name"] == name
         ]
         scene.lines += [Line("fault", list(part.coords), 3, name) for part in shapely.get_parts(shapes)]
         if (shown := (trace := shapely.union_all(shapes)).intersection(inside)).length:
@@ -188,7 +194,8 @@ def base_scene(
         share = (known[id_] - low) / (high - low) if high - low > 1e-3 else 0
         return shades[min(int(share * len(shades)), len(shades) - 1)]
 
-    outlines, note = _outlines(case.boundaries) if case.boundaries else ({}, "")
+    middle = wrapped(round(float(np.median(lon_lat(case.districts)[:, 0])), 2))
+    outlines, note = _outlines(case.boundaries, middle) if case.boundaries else ({}, "")
     numbered = all(len(d.id) <= 3 and d.id in d.name for d in case.districts)
     areas = []
     for d in case.districts:
@@ -197,14 +204,14 @@ def base_scene(
             Area(
                 d.id,
                 d.id if numbered else d.name[:16],
-                (d.lon, d.lat),
+                (wrapped(d.lon, middle), d.lat),
                 outlines.get(d.id, []),
                 shade(d.id),
                 tooltip,
             )
         )
     corners = [point for area in areas for polygon in area.polygons for point in polygon[0]]
-    places = [(row.lon, row.lat) for row in case.rows("districts") + case.stores]
+    places = [(wrapped(row.lon, middle), row.lat) for row in case.rows("districts") + case.stores]
     points = np.array(corners + places)
     margin = np.maximum(np.ptp(points, axis=0) * (0.03 if corners else 0.15), 0.005)
     west, south, east, north = np.r_[points.min(axis=0) - margin, points.max(axis=0) + margin].tolist()
@@ -221,11 +228,13 @@ def base_scene(
 
 
 @lru_cache(maxsize=8)
-def _outlines(geojson: str) -> tuple[dict[str, list[list[list[Point]]]], str]:
+def _outlines(geojson: str, middle: float) -> tuple[dict[str, list[list[list[Point]]]], str]:
     document = json.loads(geojson)
     outlines: dict[str, list[list[list[Point]]]] = {}
     for feature in document["features"]:
-        geometry = shapely.geometry.shape(feature["geometry"])
+        geometry = beside(shapely.geometry.shape(feature["geometry"]), middle)
+        if not geometry.is_valid:  # the halves of a district that longitude 180 cuts
+            geometry = shapely.make_valid(geometry, method="structure")
         if shapely.get_num_coordinates(geometry) > 400:  # finer than a screen shows, and sent at every redraw
             geometry = geometry.simplify(geometry.length / 3000)
         for polygon in shapely.get_parts(geometry):

@@ -4,7 +4,8 @@ from bloodmodel.files.cases.new_city import Figures, new_city, read_figures, rea
 from bloodmodel.files.cases.reader import read_case
 from bloodmodel.files.cases.workbook import case_as_xlsx
 from bloodmodel.files.cases.writer import case_as_zip, export, table_as_csv
-from bloodmodel.files.encoding import CODE_PAGES
+from bloodmodel.files.code_pages import CODE_PAGES
+from bloodmodel.files.maps.as_table import open_table, table_of
 from bloodmodel.files.maps.boundaries import (
     BoundaryMatch,
     Outline,
@@ -15,7 +16,7 @@ from bloodmodel.files.maps.boundaries import (
     with_boundaries,
 )
 from bloodmodel.files.maps.layer import Layer
-from bloodmodel.files.maps.points import open_places
+from bloodmodel.files.tables.extract import Extract
 from bloodmodel.files.tables.grid import Grid
 from bloodmodel.files.tables.matching import Unmatched, names_in
 from bloodmodel.files.tables.overlay import Difference, Preview, apply_import, known_names, preview_import
@@ -34,6 +35,7 @@ __all__ = [
     "CODE_PAGES",
     "BoundaryMatch",
     "Difference",
+    "Extract",
     "Figures",
     "Filter",
     "Grid",
@@ -53,7 +55,7 @@ __all__ = [
     "names_in",
     "new_city",
     "open_boundaries",
-    "open_places",
+    "open_table",
     "open_upload",
     "outline_of",
     "preview_import",
@@ -64,6 +66,7 @@ __all__ = [
     "suggest_id_column",
     "suggest_selection",
     "table_as_csv",
+    "table_of",
     "with_boundaries",
     "workbook_of",
 ]

@@ -9,38 +9,44 @@ from collections.abc import Mapping
 from bloodmodel.case import limits
 from bloodmodel.case.problems import CaseError, refusal, shown
 
-_DAMAGE = (zipfile.BadZipFile, zlib.error, EOFError, ValueError, OSError, RuntimeError, OverflowError)
+DAMAGE = (zipfile.BadZipFile, zlib.error, EOFError, ValueError, OSError, RuntimeError, OverflowError)
 
 
 def is_zip(content: bytes) -> bool:
     return content.startswith((b"PK\x03\x04", b"PK\x05\x06"))
 
 
-def unpack(file: str, content: bytes) -> dict[str, bytes]:
-    too_many = refusal(file, f"It holds over {limits.ARCHIVE_FILES:,} files.", "Pack only what is needed.")
+def opened(file: str, content: bytes) -> zipfile.ZipFile:
+    """With its entries checked, and none read yet. A damaged one raises one of DAMAGE."""
     if content.count(b"PK\x01\x02") > limits.ARCHIVE_FILES:  # each entry of the directory starts so
-        raise too_many
+        raise refusal(file, f"It holds over {limits.ARCHIVE_FILES:,} files.", "Pack only what is needed.")
+    archive, names = zipfile.ZipFile(io.BytesIO(content)), set[str]()
+    for entry in archive.infolist():
+        _check_entry(file, entry, name := entry.filename.replace("\\", "/"), names)
+        names |= set() if name.endswith("/") else {name}
+    return archive
+
+
+def unpack(file: str, content: bytes) -> dict[str, bytes]:
     try:
-        with zipfile.ZipFile(io.BytesIO(content)) as archive:
-            entries = archive.infolist()
-            if sum(entry.file_size for entry in entries) > limits.UNPACKED_BYTES:
+        with opened(file, content) as archive:
+            if sum(entry.file_size for entry in archive.infolist()) > limits.UNPACKED_BYTES:
                 message = f"Unpacked, it is larger than the limit of {limits.UNPACKED_BYTES // limits.MB} MB."
                 raise refusal(file, message, "Keep only what the city needs.")
             members: dict[str, bytes] = {}
-            for entry in entries:
+            for entry in archive.infolist():
                 name = entry.filename.replace("\\", "/")
-                _check_entry(file, entry, name, members)
                 if not (name.endswith("/") or re.search(r"(^|/)(__MACOSX/|\._)", name)):
                     with archive.open(entry) as member:
                         members[name] = member.read(entry.file_size + 1)  # bounded, should the size be a lie
             return members
     except CaseError:
         raise
-    except _DAMAGE:
+    except DAMAGE:
         raise refusal(file, "It is damaged or cut short.", "Save or download it again.") from None
 
 
-def _check_entry(file: str, entry: zipfile.ZipInfo, name: str, earlier: Mapping[str, bytes]) -> None:
+def _check_entry(file: str, entry: zipfile.ZipInfo, name: str, earlier: set[str]) -> None:
     is_link = entry.external_attr >> 28 == 0o12
     if is_link or ".." in name.split("/") or re.match("/|[A-Za-z]:", name):
         fault = "points outside the archive"

@@ -6,14 +6,8 @@ from collections.abc import Iterable
 
 from bloodmodel.case.names import folded
 from bloodmodel.case.problems import CaseError, Problem, refusal, shown
+from bloodmodel.files.code_pages import CODE_PAGES, reads_well
 
-CODE_PAGES = {
-    "cp1252": "Western",
-    "cp1254": "Turkish",
-    "cp1256": "Persian and Arabic",
-    "cp1250": "Central European",
-    "cp1251": "Cyrillic",
-}
 _MARKS = {
     codecs.BOM_UTF8: "utf-8-sig",
     codecs.BOM_UTF32_LE: "utf-32",  # before UTF-16, whose mark starts the same
@@ -21,24 +15,23 @@ _MARKS = {
     codecs.BOM_UTF16_LE: "utf-16",
     codecs.BOM_UTF16_BE: "utf-16",
 }
-# The letters beyond ASCII of the main languages of each Latin code page.
-_ALPHABETS = {
-    "cp1252": ("áéíóúüñºª", "àâäçéèêëîïôöùûüÿœ", "äöüßé", "áàâãçéêíóôõúºª", "àèéìíòóùúçï", "åäöæøé", "áðéíóúýþæöø"),
-    "cp1254": ("çğıiöşüâîû\u0307",),
-    "cp1250": ("ąćęłńóśźż", "áčďéěíňóřšťúůýžäľôĺŕ", "áéíóöőúüű", "ăâîşţ", "čćđšž"),
-}
-_SCRIPTS = {"cp1256": re.compile("[\u0600-\u06ff\u200c]+"), "cp1251": re.compile("[\u0400-\u04ff]{2,}")}
-_WORD = re.compile("[A-Za-z\x80-\U0010ffff]+")
-_PUNCTUATION = re.compile("[\xa0–—‘’“”„«»…•°©®€²·،؛\u200e\u200f]")
 _CONTROL = re.compile("[\x00-\x08\x0e-\x19]")
 _SAVE = 'Save it as UTF-8 (in Excel, "CSV UTF-8"), or choose its encoding.'
 
 
-def decode(content: bytes, file: str, encoding: str | None = None, known_names: Iterable[str] = ()) -> str:
-    encoding = _declared(content) or encoding or find_encoding(content, file, known_names)
+def decode(
+    content: bytes,
+    file: str,
+    encoding: str | None = None,
+    known_names: Iterable[str] = (),
+    notices: list[str] | None = None,
+) -> str:
+    encoding = _declared(content) or encoding or find_encoding(content, file, known_names, notices)
     try:
         text = content.decode(encoding)
-    except (UnicodeError, LookupError):
+    except LookupError:
+        raise unknown_encoding(file, encoding) from None
+    except ValueError:
         message = f"It is cut short, or its text is not in {encoding}."
         raise refusal(file, message, _SAVE, "encoding", *CODE_PAGES) from None
     if _CONTROL.search(text):
@@ -49,7 +42,14 @@ def decode(content: bytes, file: str, encoding: str | None = None, known_names: 
     return text.replace("\xa0", " ")
 
 
-def find_encoding(content: bytes, file: str, known_names: Iterable[str] = ()) -> str:
+def unknown_encoding(file: str, encoding: str) -> CaseError:
+    remedy = f"Use utf-8, or one of: {', '.join(f'{page} ({name})' for page, name in CODE_PAGES.items())}."
+    return refusal(file, f"{shown(encoding)} is not an encoding.", remedy, "encoding", *CODE_PAGES)
+
+
+def find_encoding(
+    content: bytes, file: str, known_names: Iterable[str] = (), notices: list[str] | None = None
+) -> str:
     if declared := _declared(content):
         return declared
     try:
@@ -61,28 +61,53 @@ def find_encoding(content: bytes, file: str, known_names: Iterable[str] = ()) ->
     if b"\0" in content:
         raise _not_text(file)
     line = content.count(b"\n", 0, first) + 1
-    cells = list(dict.fromkeys(c.strip() for c in re.split(rb'[,;\t\r\n"|=]', content) if not c.isascii()))[:5000]
-    salvaged = b" ".join(cells).decode(errors="replace")
+    salvaged = " ".join(_cells(content.decode(errors="replace")))
     damaged = salvaged.count("\ufffd")
-    if sum(not letter.isascii() for letter in salvaged) - damaged > damaged:
-        message = "The file is in UTF-8, but this line is damaged or in another encoding."
-        raise CaseError([Problem(file, line, None, message, "Type the line again, and save it as UTF-8.")])
-    readings = {page: [c.decode(page) for c in cells] for page in CODE_PAGES if _is_in(content, page)}
+    readings = {page: _cells(content.decode(page)) for page in CODE_PAGES if is_in(content, page)}
     known = {folded(name) for name in known_names}
     matches = {page: sum(folded(c) in known for c in cells) if known else 0 for page, cells in readings.items()}
     best = [page for page in readings if matches[page] == max(matches.values())]
-    likely = [page for page in best if _reads_well(readings[page], page)]
+    likely = [page for page in best if reads_well(readings[page], page)]
     if not likely and any(matches.values()):
         likely = best
+    if sum(not letter.isascii() for letter in salvaged) - damaged > damaged and not _has_own_script(
+        likely, readings
+    ):
+        message = "The file is in UTF-8, but this line is damaged or in another encoding."
+        remedy = "Type the line again, and save it as UTF-8."
+        raise CaseError([Problem(file, line, None, message, remedy, option="encoding", choices=tuple(readings))])
     if len({tuple(readings[page]) for page in likely}) == 1:
+        if notices is not None:
+            page = likely[0]
+            notices.append(
+                f"{file} is not in UTF-8. It was read as {CODE_PAGES[page]}, which gives "
+                f"{shown(readings[page][0])}."
+            )
         return likely[0]
     choices = likely or list(readings)
-    at = next((n for n in range(len(cells)) if len({readings[page][n] for page in choices}) > 1), 0)
-    samples = " or ".join(f"{shown(readings[page][at])} ({CODE_PAGES[page]})" for page in choices)
+    rows = zip(*(readings[page] for page in choices), strict=False)
+    sample = next((row for row in rows if len(set(row)) > 1), ())
+    samples = " or ".join(
+        f"{shown(text)} ({CODE_PAGES[page]}: {page})" for page, text in zip(choices, sample, strict=False)
+    )
     message = "It is not in UTF-8, and its code page is in doubt" + (
         f": it could say {samples}." if samples else "."
     )
-    raise CaseError([Problem(file, line, None, message, _SAVE, option="encoding", choices=tuple(choices))])
+    offered = tuple(dict.fromkeys([*choices, *readings]))
+    raise CaseError([Problem(file, line, None, message, _SAVE, option="encoding", choices=offered)])
+
+
+def _cells(text: str) -> list[str]:
+    """Those that are not ASCII."""
+    return list(dict.fromkeys(c.strip(" ") for c in re.split('[,;\t\r\n"|=]', text) if not c.isascii()))[:5000]
+
+
+def _has_own_script(pages: list[str], readings: dict[str, list[str]]) -> bool:
+    """Much of Thai or Chinese text passes for UTF-8 by chance."""
+    return any(
+        max("".join(readings[page])) > "\u0e00" and not re.search("[a-z]", "".join(readings[page]))
+        for page in pages
+    )
 
 
 def _declared(content: bytes) -> str | None:
@@ -96,24 +121,12 @@ def _declared(content: bytes) -> str | None:
     return None
 
 
-def _is_in(content: bytes, encoding: str) -> bool:
+def is_in(content: bytes, encoding: str) -> bool:
     try:
         content.decode(encoding)
     except UnicodeDecodeError:
         return False
     return True
-
-
-def _reads_well(cells: list[str], page: str) -> bool:
-    """Whether all of it could be in one language that is written in this code page."""
-    words = {word for word in _WORD.findall(_PUNCTUATION.sub(" ", " ".join(cells))) if not word.isascii()}
-    if page in _SCRIPTS:
-        cased = all(word.isupper() or word[1:] == word[1:].lower() for word in words)
-        return cased and all(_SCRIPTS[page].fullmatch(word) or len(word) == 1 < len(words) for word in words)
-    if any(len(word) > 3 and not re.search("[A-Za-z]", word) for word in words):
-        return False
-    letters = {letter for word in words for letter in word.lower() if not letter.isascii()}
-    return any(letters <= set(alphabet) for alphabet in _ALPHABETS[page])
 
 
 def _not_text(file: str) -> CaseError:

@@ -2,6 +2,7 @@
 
 import json
 import math
+import os
 from dataclasses import dataclass
 from itertools import count
 from typing import Any
@@ -9,13 +10,14 @@ from typing import Any
 import numpy as np
 import shapely
 
-from bloodmodel.case import damage
+from bloodmodel.case import damage, geography
 from bloodmodel.case.catalogue import catalogue_of
 from bloodmodel.case.change import change
 from bloodmodel.case.draft import Draft, Row
 from bloodmodel.case.problems import listed
 from bloodmodel.case.schema import Case, Source
 from bloodmodel.case.sources import assumed, with_sources
+from bloodmodel.files.maps.shakemap import ShakeMap, load_shakemap
 from bloodmodel.hazard import shaking
 from bloodmodel.model.inputs import EARTH_RADIUS_KM, Array
 from bloodmodel.plan.options import OptionError
@@ -27,12 +29,13 @@ _KM_A_DEGREE = math.radians(EARTH_RADIUS_KM)
 
 @dataclass(frozen=True)
 class Earthquake:
-    source: str | tuple[float, float]  # a fault's name, all of whose trace breaks; or latitude and longitude
-    magnitude: float
+    source: str | tuple[float, float] | ShakeMap  # a fault's name, all of whose trace breaks; or an epicentre
+    magnitude: float = 7.0  # a ShakeMap has no use for it
     at_night: bool = True
     vulnerability: shaking.Vulnerability = shaking.VULNERABILITY["Iran"]
     total_deaths: float | None = None  # in place of the equations' total
     depth_km: float = DEPTH_KM
+    unharmed_outside: bool = False  # for the districts that a ShakeMap does not reach
 
 
 def faults_of(case: Case) -> dict[str, Any]:
@@ -44,7 +47,8 @@ def faults_of(case: Case) -> dict[str, Any]:
 
 def surface_km(case: Case, source: Any) -> Array:
     """From each district's point to a shapely geometry, on a flat map around the city."""
-    points = np.array([(d.lon, d.lat) for d in case.districts])
+    points = geography.lon_lat(case.districts)
+    source = geography.beside(source, points[0, 0])
     scale = np.array([math.cos(math.radians(points[:, 1].mean())), 1]) * _KM_A_DEGREE
     km: Array = shapely.distance(shapely.points(points * scale), shapely.transform(source, lambda xy: xy * scale))
     return km
@@ -92,7 +96,34 @@ def impact_rows(case: Case, scenario: str, mmi: Array, deaths: Array) -> list[Ro
     ]
 
 
-def impacts(case: Case, quake: Earthquake, scenario: str = "") -> list[Row]:
+def _on_grid(case: Case, grid: ShakeMap) -> Array:
+    mmi: Array = grid.intensity(*geography.lon_lat(case.districts).T[::-1])
+    return mmi
+
+
+def outside_of(case: Case, grid: ShakeMap) -> list[str]:
+    """The names of the districts for which it has no intensity."""
+    return [row.name for row, mmi in zip(case.districts, _on_grid(case, grid), strict=True) if np.isnan(mmi)]
+
+
+def _mapped_intensity(case: Case, grid: ShakeMap, unharmed_outside: bool) -> Array:
+    outside, east = outside_of(case, grid), geography.wrapped(grid.west + grid.width)
+    covered = (
+        f"It covers latitudes {grid.south:.2f} to {grid.north:.2f} and longitudes {grid.west:.2f} to {east:.2f}."
+    )
+    if len(outside) == len(case.districts):
+        raise OptionError(f"No district lies within this ShakeMap. {covered} Give one of this city.")
+    if outside and not unharmed_outside:
+        raise OptionError(
+            f"The ShakeMap has no intensity for {listed(outside)}. {covered} Give a wider one, or take them as "
+            "unharmed."
+        )
+    return np.nan_to_num(_on_grid(case, grid), nan=1)
+
+
+def _intensity(case: Case, quake: Earthquake) -> Array:
+    if isinstance(quake.source, ShakeMap):
+        return _mapped_intensity(case, quake.source, quake.unharmed_outside)
     if not MAGNITUDES[0] <= quake.magnitude <= MAGNITUDES[1]:
         raise OptionError(f"The magnitude is {quake.magnitude}. Give one from {MAGNITUDES[0]} to {MAGNITUDES[1]}.")
     if isinstance(quake.source, str):
@@ -101,8 +132,12 @@ def impacts(case: Case, quake: Earthquake, scenario: str = "") -> list[Row]:
         source = faults[quake.source]
     else:
         source = shapely.Point(quake.source[::-1])
-    mmi = shaking.intensity(quake.magnitude, np.hypot(surface_km(case, source), quake.depth_km))
-    population = population_of(case)
+    mmi: Array = shaking.intensity(quake.magnitude, np.hypot(surface_km(case, source), quake.depth_km))
+    return mmi
+
+
+def impacts(case: Case, quake: Earthquake, scenario: str = "") -> list[Row]:
+    mmi, population = _intensity(case, quake), population_of(case)
     deaths = (
         population * shaking.death_rate(mmi, quake.vulnerability) * (1 if quake.at_night else shaking.DAY_SHARE)
     )
@@ -121,18 +156,69 @@ def add_earthquake(case: Case, quake: Earthquake, name: str, probability: float)
         dict(row) | {"probability": round(row.probability / total * (1 - probability), 12)}
         for row in case.scenarios
     ]
-    return with_earthquakes(
-        case, others, [{"id": id_, "name": name, "probability": probability}], impacts(case, quake, id_)
+    added = [{"id": id_, "name": name, "probability": probability}]
+    if not isinstance(quake.source, ShakeMap):
+        return with_earthquakes(case, others, added, impacts(case, quake, id_))
+    shaken = f"from the ShakeMap of {quake.source.title}" + ", and 1 outside it" * bool(
+        outside_of(case, quake.source)
     )
+    return with_earthquakes(case, others, added, impacts(case, quake, id_), shaken)
 
 
-def with_earthquakes(case: Case, kept: list[Row], added: list[Row], their_impacts: list[Row]) -> Case:
+def country_of(case: Case) -> str | None:
+    return shaking.country_at(*middle_of(case))
+
+
+def middle_of(case: Case) -> tuple[float, float]:
+    lon, lat = geography.lon_lat(case.districts).mean(axis=0).tolist()
+    return round(lat, 2), round(geography.wrapped(lon), 2)
+
+
+def add_shakemap(
+    case: Case,
+    path: str | os.PathLike[str],
+    probability: float,
+    *,
+    name: str | None = None,
+    buildings: str | tuple[float, float] | None = None,
+    at_night: bool = True,
+    total_deaths: float | None = None,
+    unharmed_outside: bool = False,
+) -> Case:
+    """A copy of the case with one more scenario, from a ShakeMap's grid.xml, plain or zipped.
+
+    `buildings` is a country whose curve of deaths is known, by default the city's, or a theta and a beta.
+    """
+    grid, buildings = load_shakemap(path), buildings or country_of(case)
+    curve = shaking.VULNERABILITY.get(buildings) if isinstance(buildings, str) else buildings
+    if not curve or len(curve) != 2 or not min(curve) > 0:
+        raise OptionError(
+            f"Deaths depend on the city's buildings. Give buildings= one of {listed(shaking.VULNERABILITY)}, or "
+            "USGS PAGER's (theta, beta) for the country."
+        )
+    quake = Earthquake(
+        grid,
+        at_night=at_night,
+        vulnerability=shaking.Vulnerability(*curve),
+        total_deaths=total_deaths,
+        unharmed_outside=unharmed_outside,
+    )
+    return add_earthquake(case, quake, name or grid.title, probability)
+
+
+def with_earthquakes(
+    case: Case,
+    kept: list[Row],
+    added: list[Row],
+    their_impacts: list[Row],
+    shaken: str = "after Allen, Wald and Worden 2012",
+) -> Case:
     """The case with these scenarios. Where it has hospitals, the added ones damage those, and centres and roads."""
     ids, old = {row["id"] for row in kept}, Draft.of(case).tables
     of_scenarios = [name for name, spec in catalogue_of(case).tables.items() if "scenario" in spec.key]
     tables = {name: [row for row in old[name] if row["scenario"] in ids] for name in of_scenarios}
     tables["impacts"] += their_impacts
-    basis = "Some or all are modelled: intensity after Allen, Wald and Worden 2012, deaths after USGS PAGER."
+    basis = f"Some or all are modelled: intensity {shaken}, deaths after USGS PAGER."
     marks = [Source(field=f"impacts.{name}", status="derived", basis=basis) for name in ("intensity", "deaths")]
     marks += assumed("Falls as the shaking grows.", "impacts.donors_available", "impacts.site_available")
     if "hospitals" in old:

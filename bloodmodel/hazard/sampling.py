@@ -7,6 +7,7 @@ import numpy as np
 import shapely
 from scipy.optimize import brentq
 
+from bloodmodel.case.geography import lon_lat
 from bloodmodel.case.problems import listed
 from bloodmodel.case.schema import Case
 from bloodmodel.hazard import shaking
@@ -71,7 +72,7 @@ def _draw(
     """Names, then intensity and deaths by [earthquake, district]."""
     sources = random.choice(np.array(sampling.sources or sources_of(case), dtype=object), count)
     to_fault = {name: surface_km(case, trace) for name, trace in faults_of(case).items()}
-    points = np.array([(d.lon, d.lat) for d in case.districts])
+    points = lon_lat(case.districts)
     epicentres = random.uniform(
         points.min(axis=0) - _MARGIN_DEGREES, points.max(axis=0) + _MARGIN_DEGREES, (count, 2)
     )

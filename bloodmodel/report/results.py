@@ -6,13 +6,16 @@ from collections.abc import Callable
 from typing import Any
 
 import pandas as pd
+import shapely
 
 from bloodmodel import wording
+from bloodmodel.case.geography import cut_at_180, lon_lat
 from bloodmodel.figures import listings
 from bloodmodel.figures.charts import charted_scenarios
 from bloodmodel.figures.maps import district_figures
 from bloodmodel.figures.panels import Panel, panels
 from bloodmodel.files import workbook_of
+from bloodmodel.files.maps.layer import oriented
 from bloodmodel.plan.plan import Plan
 from bloodmodel.report.assumptions import assumptions
 
@@ -103,7 +106,7 @@ def geojson(plan: Plan) -> str:
     def point(row: Any) -> dict[str, Any]:
         return {"type": "Point", "coordinates": [row.lon, row.lat]}
 
-    boundaries = json.loads(case.boundaries) if case.boundaries else {"features": []}
+    boundaries = json.loads(oriented(case.boundaries)) if case.boundaries else {"features": []}
     figures, open_sites = district_figures(plan, None).add_prefix("expected_"), plan.open_sites
     for id_, row in districts.items():
         own = {"id": id_, "name": row.name, "local_name": row.local_name, "facility": id_ in open_sites}
@@ -124,7 +127,7 @@ def geojson(plan: Plan) -> str:
         add("mobile_units", point(districts[units["district"]]), **units)
     for leg in plan.table("itineraries").query("action != 'stay'").to_dict("records"):
         ends = (centres if leg["action"] == "launch" else districts)[leg["origin"]], districts[leg["district"]]
-        add("trip", {"type": "LineString", "coordinates": [[end.lon, end.lat] for end in ends]}, **leg)
+        add("trip", cut_at_180(shapely.LineString(lon_lat(ends))).__geo_interface__, **leg)
     notes = [case.description, wording.assurance(plan), "District shortages are pro rata.", boundaries.get("note")]
     document = {
         "type": "FeatureCollection",

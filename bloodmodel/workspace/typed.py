@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 from bloodmodel.case.catalogue import FieldSpec
 from bloodmodel.case.cells import is_blank
 from bloodmodel.case.names import unaccented
-from bloodmodel.files.tables.numbers import Column
+from bloodmodel.files.tables.numbers import Column, is_dash
 
 _COUNTED = ("people", "units", "units a day", "vehicles")
 _NEAR = 20  # times: of two readings a thousand apart, only one can be this near the old value
@@ -55,7 +55,7 @@ def _number(text: str, column: Column, mark: str | None, old: Any) -> Typed:
     if not numbers or not all(map(math.isfinite, numbers)):
         return Typed(text)
     if len(numbers) == 1:
-        return Typed(numbers[0])
+        return Typed(numbers[0], "A dash was read as 0." * is_dash(text))
     # 2,500 or 1.500: the other cells decide, then the old value, then whether the field counts things.
     is_near = [isinstance(old, int | float) and old != 0 and 1 / _NEAR < number / old < _NEAR for number in numbers]
     if mark:

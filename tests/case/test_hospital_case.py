@@ -139,7 +139,7 @@ def points_as(form, tmp_path):
 
 @pytest.mark.parametrize("form", ["geojson", "kml", "gpkg", "shp"])
 def test_hospitals_from_a_file_of_points_get_assumed_stock_and_damage(form, tmp_path):
-    upload = files.open_places("h", points_as(form, tmp_path))
+    upload = files.open_table("h", points_as(form, tmp_path))
     selection = files.suggest_selection(upload, "hospitals", model="hospitals")
     selection.columns["capacity"] = "beds"
     case = files.apply_import(clinic(), upload, selection, "replace")

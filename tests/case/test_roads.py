@@ -23,7 +23,7 @@ def test_given_pairs_replace_the_estimate_both_ways_and_others_keep_it(tehran):
     assert (after.district_km != before.district_km).sum() == 4
     assert np.argwhere(after.centre_km != before.centre_km).tolist() == [[0, 1]]
     assert (before.serving_centre[0], after.serving_centre[0]) == (0, 1)
-    assert "differ by direction" in case.notices[-1]
+    assert "differ by direction" in case.adjustments[-1]
 
 
 def test_a_road_is_paid_for_by_the_km():

@@ -167,3 +167,60 @@ def test_damaged_maps_raise_only_the_products_error(suffix, frame, tmp_path):
         return pack(members | {name: damaged(members[name], chance)})
 
     assert sum(refused(open_boundaries, "a", spoilt()) for _ in range(50)) > 10
+
+
+TOPOLOGY = {
+    "type": "Topology",
+    "transform": {"scale": [0.01, 0.01], "translate": [10, 50]},
+    "arcs": [[[5, 0], [0, 5]], [[5, 5], [-5, 0], [0, -5], [5, 0]], [[5, 0], [5, 0], [0, 5], [-5, 0]]],
+    "objects": {
+        "districts": {
+            "type": "GeometryCollection",
+            "geometries": [
+                {"type": None, "id": "C"},
+                {"type": "Polygon", "arcs": [[0, 1]], "id": "A", "properties": {"name": "Älder"}},
+                {"type": "MultiPolygon", "arcs": [[[2, -1]]], "id": "B"},
+            ],
+        }
+    },
+}
+
+
+def test_topojson_is_read():
+    layer = open_boundaries("a", json.dumps(TOPOLOGY).encode())
+    outline = outline_of(layer, "id", "name")
+    assert (outline.names, outline.point("B")) == ({"A": "Älder", "B": "B"}, (50.025, 10.075))
+    assert '"C"' in layer.notices[0]
+    assert option_asked(json.dumps(TOPOLOGY | {"objects": dict.fromkeys("ab")}).encode()) == "layer"
+
+
+def test_topojson_that_is_damaged_or_uses_an_arc_without_end():
+    chance, whole = random.Random(4), json.dumps(TOPOLOGY).encode()
+    assert sum(refused(open_boundaries, "a", damaged(whole, chance)) for _ in range(100)) > 30
+    huge = {"arcs": [[[1, 1]] * 2000], "objects": {"a": {"type": "Polygon", "arcs": [[0] * 2000]}}}
+    with pytest.raises(CaseError, match="vertices"):
+        open_boundaries("a", json.dumps(TOPOLOGY | huge).encode())
+
+
+def test_kml_with_a_prefix_that_is_not_declared(frame, tmp_path):
+    content = saved(frame[:2], tmp_path, "kml").replace(b"<Document", b'<Document xsi:schemaLocation="a b"')
+    assert len(open_boundaries("a.kml", content).shapes) == 2
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_a_district_anywhere_near_180_keeps_its_area_and_its_middle(seed):
+    west = random.Random(seed).uniform(179.7, 180.1)
+    box = shapely.box(west, -17, west + 0.2, -16.8)
+    for drawn in (
+        box,
+        shapely.transform(box, lambda xy: (xy + 180) % 360 - 180),
+        shapely.transform(box, lambda xy: xy - (360, 0)),
+    ):
+        outline = outline_of(open_boundaries("a", geojson(("A", drawn))), "id")
+        assert outline.shapes["A"].area == pytest.approx(0.04)
+        assert outline.point("A")[1] % 360 == pytest.approx(west + 0.1)
+
+
+def test_a_system_that_does_not_fit_the_place_is_pointed_out():
+    far_east = geojson(("A", shapely.box(3e6, 4e6, 3.01e6, 4.01e6)), crs={"properties": {"name": "EPSG:32639"}})
+    assert "outside the area" in open_boundaries("a", far_east).notices[0]

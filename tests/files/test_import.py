@@ -31,7 +31,7 @@ def test_a_preview_lists_what_would_change(tehran):
     assert (selection.header_row, selection.columns) == (3, {"id": "ID", "population": "Population"})
     preview = preview_import(tehran, mine, selection)
     assert preview.differences == (Difference("districts", ("2",), "changed", "population", 701_000, 700_500),)
-    assert ["Row 6" in preview.notes[0], "20 of the table's rows" in preview.notes[1]] == [True, True]
+    assert ["row 6" in preview.read.notices[0], "20 of the table's rows" in preview.notes[0]] == [True, True]
     assert source_of(preview.case, "districts.population").status == "edited"
     assert apply_import(tehran, mine, selection) == preview.case
 

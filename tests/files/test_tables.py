@@ -2,10 +2,10 @@
 
 import csv
 import io
+import random
 import re
 
 import pytest
-import xlsxwriter
 
 from bloodmodel import CaseError
 from bloodmodel.case.catalogue import PAPER
@@ -16,6 +16,7 @@ from bloodmodel.files.tables.extract import extract
 from tests.helpers import random_case
 
 PERSIAN = str.maketrans("0123456789.", "۰۱۲۳۴۵۶۷۸۹٫")
+DEVANAGARI = str.maketrans("0123456789", "०१२३४५६७८९")
 ARABIC = str.maketrans("0123456789", "٠١٢٣٤٥٦٧٨٩")
 
 
@@ -58,6 +59,11 @@ FORMS = {
     "totals": lambda rows: written(
         [*rows, ["Total", "", *(c if re.fullmatch(r"[\d.]+", c) else "" for c in rows[-1][2:])]]
     ),
+    "devanagari digits": lambda rows: written(
+        numbers(rows, lambda n: grouped(n, ",", ".").translate(DEVANAGARI if len(n) > 2 else {}))
+    ),
+    "hashtags": lambda rows: written([rows[0], [f"#meta+{name}" for name in rows[0]], *rows[1:]]),
+    "numbered columns": lambda rows: written([rows[0], [f"({n})" for n in range(1, len(rows[0]) + 1)], *rows[1:]]),
     "indented": lambda rows: written(["", *row] for row in rows),
     "repeated headings": lambda rows: written([*rows[:2], rows[0], *rows[2:]]),
     "row numbers": lambda rows: written([n - 1 if n else "", *row] for n, row in enumerate(rows)),
@@ -93,6 +99,14 @@ def column(text, table, field, **options):
         (["1,234", "1,234,567"], "impacts", "deaths", [1234, 1234567]),
         (["1,234", "0,5"], "impacts", "deaths", [1.234, 0.5]),
         (["12,34,567", "1'000", "۱٬۲۳۴"], "impacts", "deaths", [1234567, 1000, 1234]),
+        (
+            ["50°01'30\"N", "35.74N", "S 33° 28.5′", "-12 30 00", "1d30m36s"],
+            "centres",
+            "lat",
+            [50.025, 35.74, -33.475, -12.5, 1.51],
+        ),
+        (["70,5 W", "183.3", "180.00000000000023"], "centres", "lon", [-70.5, -176.7, 180]),
+        (["๑๒,๓๔๕,๖๗๘", "১,৫০০", "–"], "impacts", "deaths", [12345678, 1500, 0]),
         (["35,803"], "centres", "lat", [35.803]),
         (["−1,5E1"], "centres", "lat", [-15]),
         (["16.372", "494.000"], "districts", "population", [16372, 494000]),
@@ -118,6 +132,10 @@ def test_a_doubtful_number_is_asked_about(decimal, value):
         ("a;b\nx;34%\n", "impacts", "deaths", "not a plain number"),
         ("a;b\nx;1,23,4\n", "impacts", "deaths", "not a plain number"),
         ("a,b\nx,1,234\ny,5\n", "impacts", "deaths", "under no heading"),
+        ("a;b\nx;51.4E\n", "centres", "lat", "not a plain number"),
+        ("a;b\nx;35°74'\n", "centres", "lat", "not a plain number"),
+        ("a;b\nx;-\n", "impacts", "donors_available", "not a plain number"),
+        ("a;b\nx;१,५००\n", "impacts", "deaths", "could be 1500 or 1.500"),
         ("a,b\nx,1\ny\n", "impacts", "deaths", "missing"),
     ],
 )
@@ -141,7 +159,7 @@ def test_a_code_page_is_told_from_the_language(text, page):
 
 def test_a_doubtful_code_page_is_settled_by_names_or_by_choice():
     content = "name\nŞile\n".encode("cp1254")
-    with pytest.raises(CaseError, match=r'"Þile" \(Western\) or "Şile" \(Turkish\)') as caught:
+    with pytest.raises(CaseError, match=r'"Þile" \(Western: cp1252\) or "Şile" \(Turkish: cp1254\)') as caught:
         decode(content, "t.csv")
     assert caught.value.problems[0].option == "encoding"
     assert decode(content, "t.csv", "cp1254") == decode(content, "t.csv", None, ["SILE"]) == "name\nŞile\n"
@@ -157,9 +175,28 @@ def test_an_open_quotation_mark_is_reported():
         open_upload("t.csv", b'id,name\n1,"North\n2,South\n')
 
 
-def test_a_formula_with_no_result_is_not_taken_for_an_empty_cell():
-    target = io.BytesIO()
-    with xlsxwriter.Workbook(target) as book:
-        book.add_worksheet().write_formula("B2", "=1+1", None, "")
-    with pytest.raises(CaseError, match="B2 has never been calculated"):
-        open_upload("t.xlsx", target.getvalue())
+NAMES = {
+    "cp1251": "Центральный, Северный, Арбат, Хамовники, Сокол, Южное Бутово, ТВЕРСКОЙ",
+    "cp1253": "Άνω Λιόσια, Κηφισιά, Γλυφάδα, Πειραιάς, ΑΘΗΝΑ, Μαρούσι, Ζωγράφου",
+    "cp1255": "צפון, דרום, מרכז, רמת גן, חולון, בני ברק, יפו",
+    "cp1256": "منطقه, تجريش, ونك, نارمك, شهر ري, پيروزي, الزمالك",
+    "cp1257": "Šeškinė, Žirmūnai, Rīga, Ķīpsala, Pilaitė, Āgenskalnī, Karoliniškės",
+    "cp874": "บางรัก, ปทุมวัน, ดุสิต, พญาไท, คลองเตย, เมือง, จตุจักร",
+    "cp932": "新宿区, 渋谷区, さいたま市, 世田谷, 港区, 杉並区, 葛飾区",
+    "gb18030": "东城区, 朝阳区, 海淀区, 浦东新区, 丰台, 西城, 静安区",
+    "cp950": "大安區, 信義區, 中山區, 萬華區, 士林, 北投, 內湖區",
+    "cp949": "강남구, 종로구, 마포구, 서초구, 용산, 해운대구, 중구",
+}
+
+
+@pytest.mark.parametrize("page", NAMES)
+def test_no_script_is_read_as_another_and_the_right_page_is_offered(page):
+    chance = random.Random(page)
+    for _ in range(30):
+        names = chance.sample(NAMES[page].split(", "), chance.randint(2, 6))
+        text = written([("id", "name"), *enumerate(names)], lineterminator="\n")
+        try:
+            assert decode(text.encode(page), "t.csv") == text
+        except CaseError as error:
+            assert page in error.problems[0].choices
+        assert decode(text.encode(page), "t.csv", known_names=names) == text

@@ -5,9 +5,10 @@ from functools import cache
 from pathlib import Path
 
 from bloodmodel.bundle import DEFAULT_CASE, shipped_cases
-from bloodmodel.case.problems import listed, refusal
+from bloodmodel.case.problems import listed, refusal, shown
 from bloodmodel.case.schema import Case
 from bloodmodel.files.cases.reader import read_case, read_file, read_folder
+from bloodmodel.files.tables.numbers import MARKS
 
 
 def shipped_twin(case: Case) -> Case | None:
@@ -23,13 +24,20 @@ def _shipped_cases() -> list[Case]:
     return [load(name) for name in shipped_cases()]
 
 
-def load(source: str | os.PathLike[str] = DEFAULT_CASE) -> Case:
-    """Read a case folder, .zip or workbook, or a shipped case by name. Raises CaseError with every problem."""
+def load(
+    source: str | os.PathLike[str] = DEFAULT_CASE, *, encoding: str | None = None, decimal: str | None = None
+) -> Case:
+    """Read a case folder, .zip or workbook, or a shipped case by name. Raises CaseError with every problem.
+
+    `encoding` is for files that are not in UTF-8, and `decimal` is the decimal mark, where those are in doubt.
+    """
+    if decimal not in (None, *MARKS):
+        raise refusal(str(source), f"{shown(decimal)} is not a decimal mark.", 'Give "." or ",".')
     shipped = shipped_cases()
     path = shipped[source] if isinstance(source, str) and source in shipped else Path(source)
     if os.path.isdir(path):  # noqa: PTH112 (Path.is_dir raises on some bad names)
-        return read_folder(path)
+        return read_folder(path, encoding, decimal)
     if os.path.isfile(path):  # noqa: PTH113
-        return read_case(path.name, read_file(path))
+        return read_case(path.name, read_file(path), encoding=encoding, decimal=decimal)
     remedy = f"Give a case's folder, .zip or .xlsx, or the name of a shipped case: {listed(shipped)}."
     raise refusal(str(source), "There is no such file or folder.", remedy)

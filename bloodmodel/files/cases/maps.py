@@ -16,13 +16,14 @@ BOUNDARIES_FILE = "districts.geojson"
 FAULTS_FILE = "faults.geojson"
 
 
-def _outline(content: bytes) -> Outline:
-    layer = read_geojson(BOUNDARIES_FILE, decode(content, BOUNDARIES_FILE))
+def _outline(content: bytes, notices: list[str], encoding: str | None = None) -> Outline:
+    layer = read_geojson(BOUNDARIES_FILE, decode(content, BOUNDARIES_FILE, encoding))
+    notices += layer.notices
     return outline_of(layer, next((column for column in layer.columns[::-1] if folded(column) == "id"), "id"))
 
 
-def read_boundaries(content: bytes, districts: Names) -> str:
-    outline = _outline(content)
+def read_boundaries(content: bytes, districts: Names, notices: list[str], encoding: str | None) -> str:
+    outline = _outline(content, notices, encoding)
     shapes = {id_: shape for id_, shape in outline.shapes.items() if id_ in districts.names}
     spelling = {text: districts.match(text) or text for text in outline.shapes if text not in shapes}
     ids = {text: id_ for text, id_ in spelling.items() if id_ not in shapes}
@@ -33,8 +34,9 @@ def read_boundaries(content: bytes, districts: Names) -> str:
     return as_geojson("id", features.items(), outline.note)
 
 
-def read_faults(content: bytes) -> str:
-    layer = read_geojson(FAULTS_FILE, decode(content, FAULTS_FILE), kind="LineString")
+def read_faults(content: bytes, notices: list[str], encoding: str | None = None) -> str:
+    layer = read_geojson(FAULTS_FILE, decode(content, FAULTS_FILE, encoding), kind="LineString")
+    notices += layer.notices
     given = (row.get("name") for row in layer.properties)
     names = (f"Fault {number}" if is_blank(name) else as_text(name) for number, name in enumerate(given, 1))
     return as_geojson("name", zip(names, layer.shapes, strict=True), layer.note)
@@ -47,10 +49,10 @@ def with_shipped_maps(case: Case) -> Case:
     for folder in shipped_cases().values():
         if not (folder / BOUNDARIES_FILE).is_file():
             continue
-        outline = _outline((folder / BOUNDARIES_FILE).read_bytes())
+        outline = _outline((folder / BOUNDARIES_FILE).read_bytes(), [])
         if all(shapely.contains_xy(outline.shapes.get(d.id), d.lon, d.lat) for d in case.districts):
             faults = case.faults
             if not faults and (folder / FAULTS_FILE).is_file():
-                faults = read_faults((folder / FAULTS_FILE).read_bytes())
+                faults = read_faults((folder / FAULTS_FILE).read_bytes(), [])
             return case.model_copy(update={"boundaries": outline.geojson(), "faults": faults})
     return case

@@ -19,7 +19,7 @@ from bloodmodel.files.tables.upload import Selection, Upload
 SCENARIO = "S1"
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class Figures(Extract):
     by_district: dict[str, float]
     missing: tuple[str, ...]  # districts that no row names
@@ -30,7 +30,7 @@ def read_figures(upload: Upload, selection: Selection, outline: Outline) -> Figu
     key, figure = ("district", "deaths") if selection.table == "impacts" else ("id", "population")
     if figure not in selection.columns:
         problem = Problem(upload.name, None, None, f"No column is chosen for the {figure}.", "Choose one.")
-        return Figures((), (), (problem,), (), {}, tuple(outline.shapes))
+        return Figures((), (), (problem,), by_district={}, missing=tuple(outline.shapes))
     fixed = {"scenario": SCENARIO} if figure == "deaths" else {}
     found = extract(upload, replace(selection, fixed=fixed), {"districts": outline.known()})
     values = {row[key]: row[figure] for row in found.rows}

@@ -25,11 +25,12 @@ from bloodmodel.files.cases.maps import (
     with_shipped_maps,
 )
 from bloodmodel.files.cases.settings import read_settings, sheet_entries, toml_entries
-from bloodmodel.files.encoding import decode
+from bloodmodel.files.encoding import decode, is_in
+from bloodmodel.files.tables.findings import Findings
 from bloodmodel.files.tables.grid import Grid, csv_grid
 from bloodmodel.files.tables.matching import Matcher, names_by_target, names_of
 from bloodmodel.files.tables.reader import read_table
-from bloodmodel.files.tables.sheet_reader import is_xls, is_xlsx, xls_grids, xlsx_grids
+from bloodmodel.files.tables.sheet_reader import is_workbook, is_xls, workbook_grids, xls_grids
 from bloodmodel.files.tables.structure import fields_named, header_of
 
 _ALL_TABLES = (*PAPER.tables.values(), *HOSPITALS.tables.values())
@@ -48,24 +49,24 @@ def read_file(path: Path) -> bytes:
         raise refusal(path.name, message, "Close it elsewhere, and check its rights.") from None
 
 
-def read_folder(folder: Path) -> Case:
+def read_folder(folder: Path, encoding: str | None = None, decimal: str | None = None) -> Case:
     try:
         files = {path.name: partial(read_file, path) for path in sorted(folder.iterdir()) if path.is_file()}
     except OSError as error:
         raise refusal(str(folder), f"It cannot be opened ({error.strerror}).", "Check its rights.") from None
-    return _read_files(str(folder), files, None, None)
+    return _read_files(str(folder), files, encoding, decimal)
 
 
 def read_case(name: str, content: bytes, *, encoding: str | None = None, decimal: str | None = None) -> Case:
-    """A case from the bytes of a .zip, .xlsx or .xls. Raises CaseError with every problem found."""
+    """A case from the bytes of a .zip or a workbook. Raises CaseError with every problem found."""
     limits.check_bytes(name, len(content))
     if is_xls(content):
         return _read_sheets(name, xls_grids(name, content), decimal)
     if not is_zip(content):
         raise refusal(name, "It is not a whole case, which is a folder, a zip or an Excel workbook.", _ONE_TABLE)
     members = unpack(name, content)
-    if is_xlsx(members):
-        return _read_sheets(name, xlsx_grids(name, members), decimal)
+    if is_workbook(members):
+        return _read_sheets(name, workbook_grids(name, members), decimal)
     folders = [m[: -len(SETTINGS_FILE)] for m in members if m.rpartition("/")[2].lower() == SETTINGS_FILE]
     if len(folders) > 1:
         raise refusal(name, f"It holds {len(folders)} cases.", "Pack each on its own.")
@@ -107,7 +108,8 @@ class _Reader:
             name: folded(name).replace("center", "centre") for name in parts if not name.startswith((".", "~"))
         }
         self.found = {known[key]: name for name, key in reversed(self.keys.items()) if key in known}
-        self.problems: list[Problem] = []
+        self.findings = Findings()
+        self.problems, self.notices = self.findings.problems, self.findings.notices
 
     def read(self, source: str, without_settings: str) -> Case:
         if SETTINGS_FILE not in self.found:
@@ -119,11 +121,13 @@ class _Reader:
         _respell_references(draft, Matcher(known))
         with self._collecting():
             if content := self._map(BOUNDARIES_FILE):
-                draft.boundaries = read_boundaries(content, known["districts"])
+                draft.boundaries = read_boundaries(
+                    content, known["districts"], self.notices, self._encoding(content)
+                )
         with self._collecting():
             if content := self._map(FAULTS_FILE):
-                draft.faults = read_faults(content)
-        return with_shipped_maps(validate(draft, self.problems))
+                draft.faults = read_faults(content, self.notices, self._encoding(content))
+        return with_shipped_maps(validate(draft, self.problems)).with_reading_notices(self.notices)
 
     @contextmanager
     def _collecting(self) -> Iterator[None]:
@@ -142,7 +146,13 @@ class _Reader:
         part = self.parts[self.found[file]]
         if isinstance(part, Grid):
             return part
-        return csv_grid(decode(self._content(file), file, self.encoding, spellings), file)
+        content, notices = self._content(file), list[str]()
+        text = decode(content, file, self._encoding(content), spellings, notices)
+        return replace(csv_grid(text, file), notices=tuple(notices))
+
+    def _encoding(self, content: bytes) -> str | None:
+        """The chosen one is for those of a case's files that are not in UTF-8."""
+        return None if b"\0" not in content and is_in(content, "utf-8") else self.encoding
 
     def _map(self, file: str) -> bytes:
         if file in self.found:
@@ -157,10 +167,12 @@ class _Reader:
                 entries = sheet_entries(replace(sheet, file=SETTINGS_FILE))
             else:
                 content = self._content(SETTINGS_FILE, limits.SETTINGS_BYTES)
-                entries = toml_entries(decode(content, SETTINGS_FILE, self.encoding))
+                entries = toml_entries(
+                    decode(content, SETTINGS_FILE, self._encoding(content), notices=self.notices)
+                )
         if entries is None:  # the tables are still worth checking
             return Draft({}, {}, model=(HOSPITALS if "hospitals.csv" in self.found else PAPER).model)
-        return read_settings(entries, self.decimal, self.problems)
+        return read_settings(entries, self.decimal, self.findings)
 
     def _check_names(self, catalogue: Catalogue) -> None:
         """A near miss is an error: an optional table would be dropped unnoticed."""
@@ -195,7 +207,7 @@ class _Reader:
                     self.problems.append(missing)
                 continue
             with self._collecting():
-                rows = read_table(self._grid(spec.file, spellings), spec, self.decimal, self.problems)
+                rows = read_table(self._grid(spec.file, spellings), spec, self.decimal, self.findings)
                 draft.tables[name], draft.row_numbers[name] = list(rows.values()), list(rows)
             if too_large := list(limits.check_case(draft.tables, draft.settings.get("periods.hours"))):
                 raise CaseError(self.problems + too_large)

@@ -10,8 +10,9 @@ from bloodmodel.case.cells import as_id, as_text
 from bloodmodel.case.draft import Draft
 from bloodmodel.case.names import folded
 from bloodmodel.case.problems import Problem, nearest_hint, refusal, shown
+from bloodmodel.files.tables.findings import Findings
 from bloodmodel.files.tables.grid import Grid
-from bloodmodel.files.tables.numbers import MARKS, Column, plain_numbers
+from bloodmodel.files.tables.numbers import MARKS, Column, is_dash, plain_numbers
 from bloodmodel.files.tables.structure import body
 
 _PATHS = {folded(path): path for path in ("format", "model", *PAPER.settings, *HOSPITALS.settings)}
@@ -44,9 +45,10 @@ def sheet_entries(grid: Grid) -> list[tuple[str, Any]]:
     raise refusal(grid.file, 'It has no columns headed "setting" and "value".', "Export a case to see the layout.")
 
 
-def read_settings(entries: list[tuple[str, Any]], decimal: str | None, problems: list[Problem]) -> Draft:
+def read_settings(entries: list[tuple[str, Any]], decimal: str | None, findings: Findings) -> Draft:
     """A draft of the model that they name, with no tables yet."""
     settings: dict[str, Any] = {}
+    problems = findings.problems
     for name, value in entries:
         path = _PATHS.get(folded(name), name)
         if path in settings:
@@ -64,6 +66,8 @@ def read_settings(entries: list[tuple[str, Any]], decimal: str | None, problems:
     for path, plain, doubts in plain_numbers(columns, decimal, standard=True):
         for message, remedy, option in doubts.values():
             problems.append(Problem(SETTINGS_FILE, None, path, message, remedy, None, option, MARKS))
+        if any(map(is_dash, plain)):
+            findings.notices.append(f"The settings have a dash for {path}. It was read as 0.")
         values = [plain.get(value, value) if isinstance(value, str) else value for value in figures[path]]
         settings[path] = values if specs[path].kind == "numbers" else values[0]
     return Draft(settings, {}, model=catalogue.model)

@@ -16,6 +16,7 @@ from bloodmodel.files.archive import pack
 from bloodmodel.files.cases.maps import BOUNDARIES_FILE, FAULTS_FILE
 from bloodmodel.files.cases.reader import read_file
 from bloodmodel.files.cases.workbook import case_as_xlsx
+from bloodmodel.files.maps.layer import oriented
 from bloodmodel.files.tables.grid import FORMULA_START
 
 
@@ -58,7 +59,7 @@ def _files(case: Case) -> dict[str, bytes]:
     settings = case.model_dump(include=set(Settings.model_fields), exclude_none=True)
     files = {SETTINGS_FILE: tomli_w.dumps(catalogue_of(case).header | settings).encode()}
     files |= {f"{name}.csv": table_as_csv(case, name) for name in case.tables if case.rows(name)}
-    maps = {BOUNDARIES_FILE: case.boundaries, FAULTS_FILE: case.faults}
+    maps = {BOUNDARIES_FILE: case.boundaries and oriented(case.boundaries), FAULTS_FILE: case.faults}
     return files | {file: text.encode() for file, text in maps.items() if text}
 
 

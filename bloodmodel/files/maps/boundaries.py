@@ -1,8 +1,8 @@
 """District boundaries from a planner's map file."""
 
 import re
-from collections import defaultdict
-from collections.abc import Collection, Mapping
+from collections import Counter, defaultdict
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -16,9 +16,12 @@ from bloodmodel.case.schema import Case
 from bloodmodel.files.archive import is_zip, unpack
 from bloodmodel.files.encoding import decode
 from bloodmodel.files.maps import gis
-from bloodmodel.files.maps.geojson import read_geojson, read_kml
+from bloodmodel.files.maps.geojson import read_geojson
+from bloodmodel.files.maps.kml import read_kml
 from bloodmodel.files.maps.layer import Layer, as_geojson
 from bloodmodel.files.tables.matching import Matcher, Unmatched, names_in
+
+_FAR_KM = 5
 
 
 @dataclass(frozen=True)
@@ -28,15 +31,16 @@ class Outline:
     shapes: dict[str, Any]
     names: dict[str, str]
     note: str
+    notices: tuple[str, ...] = ()
 
     def geojson(self) -> str:
         return as_geojson("id", self.shapes.items(), self.note)
 
     def point(self, district: str) -> tuple[float, float]:
         """Latitude and longitude of a central point that lies inside the district."""
-        shape = self.shapes[district]
+        shape = shapely.make_valid(geography.in_one_piece(self.shapes[district]), method="structure")
         point = shape.centroid if shape.contains(shape.centroid) else shape.representative_point()
-        return round(point.y, 6), round(point.x, 6)
+        return round(point.y, 6), round(geography.wrapped(point.x), 6)
 
     def known(self) -> Names:
         return Names({id_: [name] for id_, name in self.names.items()})
@@ -58,7 +62,7 @@ def open_boundaries(
     encoding: str | None = None,
     kind: str = "Polygon",
 ) -> Layer:
-    """GeoJSON, KML or KMZ, a GeoPackage or a zipped shapefile, told by its content and not by its name."""
+    """GeoJSON, TopoJSON, KML or KMZ, a GeoPackage or a zipped shapefile, told by its content."""
     limits.check_bytes(name, len(content))
     if crs:
         if not (code := re.fullmatch(r"(?:EPSG:)?\s*(\d{4,6})", crs.strip(), re.I)):
@@ -78,11 +82,12 @@ def open_boundaries(
     if content.startswith(gis.SHAPEFILE_START):
         return gis.read_shapefile(name, {"shp": content}, crs, encoding, kind)
     declared = re.match(rb"\s*<\?xml[^>]{,80}encoding=.([\w-]+)", content)
-    text = decode(content, name, encoding or (declared[1].decode() if declared else None))
+    notices: list[str] = []
+    text = decode(content, name, encoding or (declared[1].decode() if declared else None), notices=notices)
     if text.lstrip().startswith("<"):
-        return read_kml(name, text, kind)
+        return read_kml(name, text, kind, notices)
     if text.lstrip().startswith(("{", "[")):
-        return read_geojson(name, text, crs, kind)
+        return read_geojson(name, text, crs, kind, layer, notices)
     raise refusal(name, "It is not a map.", "Give GeoJSON, KML, a GeoPackage or a zipped shapefile.")
 
 
@@ -104,28 +109,80 @@ def outline_of(
     *,
     leave_out: Collection[str] = (),
     merge: bool = False,
+    keep_apart: bool = False,
 ) -> Outline:
-    """With `merge`, features that share an id become one district. "" in `leave_out` drops those with no id."""
+    """With `merge`, features that share an id become one district, unless they lie far apart and `keep_apart`.
+
+    "" in `leave_out` drops those with no id.
+    """
     for column in {id_column, name_column or id_column} - set(layer.columns):
         remedy = f"Choose one of: {listed(layer.columns)}." if layer.columns else "Add it in your GIS."
         raise refusal(layer.file, f"Its features have no property {shown(column)}.", remedy)
-    parts, names, problems = defaultdict(list), {}, []
-    for number, (row, shape) in enumerate(zip(layer.properties, layer.shapes, strict=True), 1):
-        id_ = "" if is_blank(row.get(id_column)) else as_id(row[id_column])
-        if id_ in leave_out:
+    features: dict[str, list[int]] = defaultdict(list)
+    problems, notices = [], []
+    for at, row in enumerate(layer.properties):
+        if (id_ := "" if is_blank(row.get(id_column)) else as_id(row[id_column])) in leave_out:
             continue
-        place = (layer.file, None, f"feature {number}")
+        place = (layer.file, None, f"feature {at + 1}")
         if not id_:
             problems.append(Problem(*place, f"It has no {shown(id_column)}.", "Add it, or choose another column."))
-        elif id_ in parts and not merge:
-            remedy = "Choose another column, or merge the features that share an id."
+        elif id_ in features and not (merge or keep_apart):
+            remedy = "Choose another column, merge the features that share an id, or keep them apart."
             problems.append(Problem(*place, f"Its id {shown(id_)} is used twice.", remedy, option="merge"))
-        parts[id_].append(shape)
-        name = row.get(name_column or id_column)
-        names[id_] = id_ if is_blank(name) else as_text(name)
+        features[id_].append(at)
     if problems:
         raise CaseError(problems)
-    return Outline({id_: _joined(shapes) for id_, shapes in parts.items()}, names, layer.note)
+    districts: dict[str, list[int]] = {}
+    for id_, members in features.items():
+        groups = _neighbours(layer, members) if merge else [[at] for at in members]
+        if keep_apart and len(groups) > 1:
+            districts |= dict(zip(_told_apart(layer, id_, [group[0] for group in groups]), groups, strict=True))
+        else:
+            districts[id_] = members
+            notices += [id_] * (len(groups) > 1)
+    shapes = {id_: _joined([layer.shapes[at] for at in members]) for id_, members in districts.items()}
+    told = (
+        f"Merged, though their parts lie over {_FAR_KM} km apart: {listed(notices, 6)}. If these are namesakes, "
+        "keep them apart."
+    )
+    return Outline(shapes, _names(layer, districts, name_column or id_column), layer.note, (told,) * bool(notices))
+
+
+def _neighbours(layer: Layer, members: list[int]) -> list[list[int]]:
+    """Those that touch, or nearly, in groups."""
+    if len(members) == 1:
+        return [members]
+    from scipy.sparse import coo_array, csgraph
+
+    start = shapely.get_coordinates(layer.shapes[members[0]])[0, 0]
+    shapes = [geography.beside(layer.shapes[at], start).envelope for at in members]
+    pairs = shapely.STRtree(shapes).query(shapes, "dwithin", distance=_FAR_KM / geography.KM_A_DEGREE)
+    count, groups = csgraph.connected_components(coo_array(([1] * pairs.shape[1], tuple(pairs))))
+    return [[at for at, its in zip(members, groups, strict=True) if its == group] for group in range(count)]
+
+
+def _told_apart(layer: Layer, name: str, members: list[int]) -> list[str]:
+    """By the property of fewest values in which they all differ, which is likely a larger area; or by number."""
+
+    def values(column: str, among: Iterable[int]) -> list[str]:
+        return [as_text(layer.properties[at].get(column) or "") for at in among]
+
+    telling = [c for c in layer.columns if len(set(values(c, members)) - {""}) == len(members)]
+    best = min(
+        telling,
+        key=lambda c: (values(c, members)[0][0].isdigit(), len(set(values(c, range(len(layer.shapes)))))),
+        default=None,
+    )
+    return [f"{name} ({mark})" for mark in (values(best, members) if best else range(1, len(members) + 1))]
+
+
+def _names(layer: Layer, districts: Mapping[str, list[int]], column: str) -> dict[str, str]:
+    given = {id_: layer.properties[members[-1]].get(column) for id_, members in districts.items()}
+    names = {id_: id_ if is_blank(name) else as_text(name) for id_, name in given.items()}
+    for name in [name for name, count in Counter(names.values()).items() if count > 1]:
+        ids = [id_ for id_ in names if names[id_] == name]
+        names |= dict(zip(ids, _told_apart(layer, name, [districts[id_][0] for id_ in ids]), strict=True))
+    return names
 
 
 def match_boundaries(case: Case, outline: Outline, resolutions: Mapping[str, str | None] = {}) -> BoundaryMatch:

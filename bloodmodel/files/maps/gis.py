@@ -1,5 +1,6 @@
-"""Shapefiles and GeoPackages, through geopandas. GDAL sees only checked bytes, under names chosen here."""
+"""Shapefiles and GeoPackages, through GDAL and geopandas. It sees only checked bytes, under names chosen here."""
 
+import codecs
 import re
 import sqlite3
 import tempfile
@@ -10,13 +11,15 @@ from pathlib import Path
 from typing import Any
 
 from bloodmodel.case.problems import CaseError, listed, refusal
-from bloodmodel.files.encoding import find_encoding
+from bloodmodel.files.code_pages import CODE_PAGES
+from bloodmodel.files.encoding import find_encoding, is_in, unknown_encoding
 from bloodmodel.files.maps.layer import Layer, check_count, make_layer
 
 SHAPEFILE_START = b"\0\0\x27\x0a"
 GEOPACKAGE_START = b"SQLite format 3\0"
 _SPATIAL_INDEX = re.compile(r'CREATE VIRTUAL TABLE ("[^"]*"|\w+) USING rtree ?\([\w, ]*\)', re.I)
 _NAMES_A_FILE = re.compile(r"grids\s*=(?!@null\s)|init\s*=|file\s*=|PARAMETERFILE|GEOIDMODEL", re.I)
+_SAYS_NOTHING = b"\0\x57"  # language bytes: none, and "whatever this computer uses"
 _EXPORT = "Export the districts again from your GIS, in WGS 84 (EPSG:4326)."
 
 
@@ -39,14 +42,53 @@ def read_shapefile(
         raise refusal(file, f"The shapefile has no {listed(missing)} file.", remedy)
     if not parts["shp"].startswith(SHAPEFILE_START):
         raise refusal(file, "Its .shp file is not a shapefile.", _EXPORT)
+    if len(parts["shp"]) < 2 * int.from_bytes(parts["shp"][24:28], "big"):  # its length, in 16-bit words
+        raise refusal(file, "Its .shp file is cut short.", _EXPORT)
     _check_crs(file, parts.get("prj", b"").decode("latin-1"))
-    if not encoding and "cpg" not in parts:
-        records = parts["dbf"][int.from_bytes(parts["dbf"][8:10], "little") :]
-        encoding = find_encoding(re.sub(rb"[\0 ]{2,}|\0", b",", records), file)
+    notices: list[str] = []
+    encoding = _encoding(file, parts["dbf"], parts.get("cpg"), encoding, notices)
     with tempfile.TemporaryDirectory() as folder:
         for part in parts.keys() & {"shp", "shx", "dbf", "prj", "cpg"}:
             Path(folder, f"layer.{part}").write_bytes(parts[part])
-        return _read(file, str(Path(folder, "layer.shp")), crs, kind, encoding=encoding)
+        return _read(file, str(Path(folder, "layer.shp")), crs, kind, notices, encoding=encoding)
+
+
+def is_dbf(content: bytes) -> bool:
+    header = int.from_bytes(content[8:10], "little")
+    return len(content) > header > 64 and content[0] in b"\x03\x30\x31\x83\x8b\xf5" and content[43] in b"CNFDLIM"
+
+
+def read_dbf(file: str, content: bytes, encoding: str | None, notices: list[str]) -> list[dict[str, Any]]:
+    """A shapefile's table, on its own."""
+    with tempfile.TemporaryDirectory() as folder:
+        (path := Path(folder, "layer.dbf")).write_bytes(content)
+        return _records(_frame(file, str(path), encoding=_encoding(file, content, None, encoding, notices)))
+
+
+def _encoding(file: str, dbf: bytes, cpg: bytes | None, chosen: str | None, notices: list[str]) -> str | None:
+    """None leaves it to GDAL, which goes by the .cpg file, and then by the table's language byte."""
+    header, length = (int.from_bytes(dbf[at : at + 2], "little") for at in (8, 10))
+    if len(dbf) < header + length * int.from_bytes(dbf[4:8], "little"):
+        raise refusal(file, "Its .dbf table is cut short.", _EXPORT)
+    text = re.sub(rb"[\0 ]{2,}|\0", b",", dbf[header:])
+    if chosen:
+        try:
+            return codecs.lookup(chosen).name
+        except (LookupError, ValueError):
+            raise unknown_encoding(file, chosen) from None
+    says_utf8 = cpg is not None and re.search(rb"utf|65001", cpg, re.I)
+    is_utf8 = is_in(text, "utf-8")
+    if is_utf8 and (says_utf8 or text.isascii() or not (cpg or dbf[29:30] not in _SAYS_NOTHING)):
+        return "utf-8"
+    if not says_utf8 and (cpg or dbf[29:30] not in _SAYS_NOTHING):
+        if is_utf8:
+            notices.append(
+                f"{file} declares a code page, though it could be UTF-8. If names look wrong, choose that."
+            )
+        return None
+    if says_utf8:
+        notices.append(f"{file} declares UTF-8, which it is not in.")
+    return find_encoding(text, file, notices=notices)
 
 
 def read_geopackage(file: str, content: bytes, layer: str | None, crs: str | None, kind: str) -> Layer:
@@ -58,7 +100,7 @@ def read_geopackage(file: str, content: bytes, layer: str | None, crs: str | Non
                 layers = _checked_layers(file, database)
         except (sqlite3.Error, UnicodeError):
             raise refusal(file, "It is not a GeoPackage, or it is damaged.", _EXPORT) from None
-        return _read(file, str(path), crs, kind, layer=chosen(file, layers, layer))
+        return _read(file, str(path), crs, kind, [], layer=chosen(file, layers, layer))
 
 
 def _checked_layers(file: str, database: sqlite3.Connection) -> list[str]:
@@ -80,29 +122,34 @@ def _check_crs(file: str, definition: str) -> None:
         raise refusal(file, "Its coordinate system draws on another file, which is not read.", _EXPORT)
 
 
-def _read(
-    file: str, path: str, crs: str | None, kind: str, layer: str | None = None, encoding: str | None = None
-) -> Layer:
-    import geopandas
+def _frame(file: str, path: str, **options: Any) -> Any:
     import pyogrio
 
-    options: dict[str, Any] = {"layer": layer, "encoding": encoding}
     try:
         with warnings.catch_warnings(action="ignore"):  # about rings and measures, which are repaired
             check_count(file, pyogrio.read_info(path, force_feature_count=True, **options)["features"])
-            frame = geopandas.read_file(path, engine="pyogrio", on_invalid="fix", fid_as_index=True, **options)
-            shapes, declared = list(frame.geometry), frame.crs
+            return pyogrio.read_dataframe(path, on_invalid="fix", fid_as_index=True, **options)
     except CaseError:
         raise
+    except UnicodeError:
+        message = "Its text is not in the encoding that was declared or chosen."
+        raise refusal(file, message, "Choose its encoding.", "encoding", *CODE_PAGES) from None
     except Exception as error:  # GDAL, GEOS and PROJ each raise their own kinds
         raise refusal(file, "It is damaged or cut short.", _EXPORT) from error
-    if any(shape is None for shape in shapes):
-        raise refusal(file, "A feature has no shape: the file may be cut short.", _EXPORT)
-    if not crs and (declared is None or declared.name.startswith("Undefined")):
+
+
+def _records(table: Any) -> list[dict[str, Any]]:
+    return table.astype(object).where(table.notna(), None).to_dict("records") or [{} for _ in table.index]
+
+
+def _read(file: str, path: str, crs: str | None, kind: str, notices: list[str], **options: Any) -> Layer:
+    frame = _frame(file, path, **options)
+    if not hasattr(frame, "crs"):
+        raise refusal(file, "It has no shapes.", _EXPORT)
+    if not crs and (frame.crs is None or frame.crs.name.startswith("Undefined")):
         remedy = "Add its .prj file, or state the system: EPSG:4326 for degrees."
         raise refusal(file, "It does not declare its coordinate system.", remedy, "crs")
     table = frame.drop(columns=frame.geometry.name)
-    if layer and "fid" not in table:  # a GeoPackage's key often is the district's number
+    if "layer" in options and "fid" not in table:  # a GeoPackage's key often is the district's number
         table["fid"] = table.index
-    properties = table.astype(object).where(table.notna(), None).to_dict("records") or [{} for _ in shapes]
-    return make_layer(file, properties, shapes, crs or declared, kind=kind)
+    return make_layer(file, _records(table), list(frame.geometry), frame.crs, crs, kind=kind, notices=notices)

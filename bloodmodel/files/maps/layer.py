@@ -1,6 +1,7 @@
 """A map file's features, in degrees, and the GeoJSON text in which a case keeps them."""
 
 import json
+from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
@@ -8,10 +9,21 @@ from typing import Any
 import numpy as np
 import shapely
 
-from bloodmodel.case import limits
-from bloodmodel.case.problems import CaseError, Problem, refusal
+from bloodmodel.case import geography, limits
+from bloodmodel.case.cells import as_text, is_blank
+from bloodmodel.case.problems import CaseError, Problem, listed, refusal, shown
 
 WGS84 = "EPSG:4326"
+BAD_SHAPE = (
+    AttributeError,
+    LookupError,
+    TypeError,
+    ValueError,
+    ArithmeticError,
+    RecursionError,
+    shapely.errors.ShapelyError,
+)
+_LEAST_WIDTH_KM = 0.5
 _KINDS = {"Point": (0, "points"), "LineString": (1, "lines"), "Polygon": (2, "areas")}
 
 
@@ -21,6 +33,7 @@ class Layer:
     properties: tuple[dict[str, Any], ...]  # of each feature
     shapes: tuple[Any, ...]  # valid, flat, in WGS 84
     note: str = ""  # whose work it is
+    notices: tuple[str, ...] = ()
 
     @property
     def columns(self) -> list[str]:
@@ -35,45 +48,99 @@ def check_count(file: str, features: int) -> None:
 
 
 def make_layer(
-    file: str, properties: list[dict[str, Any]], shapes: list[Any], crs: Any, note: str = "", kind: str = "Polygon"
+    file: str,
+    properties: list[dict[str, Any]],
+    shapes: list[Any],
+    declared: Any,
+    chosen: str | None = None,
+    note: str = "",
+    kind: str = "Polygon",
+    notices: Iterable[str] = (),
 ) -> Layer:
-    """Features of another kind, such as label points, are left out. For "Point", an area gives its middle."""
+    """The coordinate system that the planner has `chosen` outranks the `declared` one.
+
+    Features of another kind, such as label points, are left out. For "Point", an area gives its middle.
+    """
     if sum(shapely.get_num_coordinates(shape) for shape in shapes) > limits.VERTICES:
-        raise refusal(file, f"It has over {limits.VERTICES:,} vertices.", "Simplify it in your GIS.")
-    if crs != WGS84:
-        shapes = _in_degrees(file, shapes, crs)
-    if kind == "Point":
-        shapes = [
-            shape.centroid if shape is not None and shapely.get_dimensions(shape) != 1 else None for shape in shapes
-        ]
-    kept, problems = [], []
+        raise too_detailed(file)
+    notices, wanted = list(notices), _KINDS[kind][1]
+    shapes = [None if shape is None or shape.is_empty else shapely.force_2d(shape) for shape in shapes]
+    if (chosen or declared) != WGS84 and any(shape is not None for shape in shapes):
+        shapes = _in_degrees(file, shapes, chosen or declared, bool(chosen), notices)
+    kept, problems, left_out = [], [], defaultdict(list)
     for number, (row, shape) in enumerate(zip(properties, shapes, strict=True), 1):
-        if shape is None or shape.is_empty or shapely.get_dimensions(shape) != _KINDS[kind][0]:
+        if shape is None or shapely.get_dimensions(shape) not in (
+            (0, 2) if kind == "Point" else (_KINDS[kind][0],)
+        ):
+            left_out["no shape" if shape is None else "another kind of shape"].append(_label(row, number))
             continue
-        if not (np.abs(shapely.get_coordinates(shape)) <= (180, 90)).all():
+        if not _could_be_degrees(shape):
             message = (
                 f"The coordinates of feature {number} are not degrees of longitude and latitude, in that order."
             )
             raise refusal(file, message, "Export it in WGS 84 (EPSG:4326), or state its coordinate system.", "crs")
-        if (mended := _repaired(shapely.force_2d(shape), kind)).is_empty:
+        if (mended := _mended(shape, kind)).is_empty:
             problems.append(Problem(file, None, f"feature {number}", "It has no extent.", "Mend or remove it."))
         kept.append((row, mended))
     if problems:
         raise CaseError(problems)
     if not kept:
-        wanted = _KINDS[kind][1]
         raise refusal(file, f"It holds no {wanted}.", f"Export a layer of {wanted} from your GIS.")
-    return Layer(file, tuple(row for row, _ in kept), tuple(shape for _, shape in kept), note)
+    notices += [f"Left out of {file}, with {reason}: {listed(names, 6)}." for reason, names in left_out.items()]
+    return Layer(file, tuple(row for row, _ in kept), tuple(shape for _, shape in kept), note, tuple(notices))
 
 
-def _in_degrees(file: str, shapes: list[Any], crs: Any) -> list[Any]:
+def too_detailed(file: str) -> CaseError:
+    return refusal(file, f"It has over {limits.VERTICES:,} vertices.", "Simplify it in your GIS.")
+
+
+def _label(row: dict[str, Any], number: int) -> str:
+    given = {str(key).lower(): as_text(value) for key, value in row.items() if not is_blank(value)}
+    names = [text for key, text in given.items() if "name" in key] + [t for t in given.values() if not t.isdigit()]
+    return f"feature {number}" + (f" ({shown(names[0])})" if names else "")
+
+
+def _could_be_degrees(shapes: Any) -> bool:
+    """Longitudes may be counted on past 180."""
+    return bool((np.abs(shapely.get_coordinates(shapes)) <= (360, 90)).all())
+
+
+def _in_degrees(file: str, shapes: list[Any], crs: Any, is_chosen: bool, notices: list[str]) -> list[Any]:
     import geopandas
 
     try:
-        return list(geopandas.GeoSeries(shapes, crs=crs).to_crs(WGS84))
+        given = geopandas.GeoSeries(shapes, crs=crs)
+        converted = list(given.to_crs(WGS84))
     except (RuntimeError, ValueError):  # pyproj's errors are RuntimeErrors
         remedy = "Export it in WGS 84 (EPSG:4326), or state its EPSG code."
         raise refusal(file, "Its coordinate system is not known.", remedy, "crs") from None
+    if given.crs.is_geographic or not np.isfinite(points := shapely.get_coordinates(converted)).all():
+        return converted
+    name, area = shown(given.crs.name), given.crs.area_of_use
+    if _could_be_degrees(shapes) and geography.width_km(converted) < _LEAST_WIDTH_KM:
+        if is_chosen:
+            message = f"In {name} it would be a few metres wide. Its coordinates look like degrees."
+            raise refusal(file, message, "State EPSG:4326.", "crs")
+        notices.append(f"{file} declares {name}, in which it would be a few metres wide. It was read as degrees.")
+        return shapes
+    lon, lat = points[0]
+    if area and not (
+        area.south - 3 <= lat <= area.north + 3
+        and (lon - area.west + 6) % 360 <= ((area.east - area.west) % 360 or 360) + 12
+    ):
+        notices.append(f"{file} lies outside the area that {name} is made for. Check its coordinate system.")
+    return converted
+
+
+def _mended(shape: Any, kind: str) -> Any:
+    """Valid, and cut in two where it crosses longitude 180."""
+    west, _, east, _ = shapely.bounds(shapely.get_parts(shape)).T
+    if kind == "Point" or (east - west).max() > 180 or max(east.max(), -west.min()) > 180:
+        shape = shapely.transform(shape, lambda xy: np.where(abs(abs(xy) - 180) < 1e-7, xy.round(), xy))
+        shape = geography.in_one_piece(shape)
+        shape = shape.centroid if kind == "Point" else _repaired(shape, kind)
+        return shape if shape.is_empty else geography.cut_at_180(shape)
+    return _repaired(shape, kind)
 
 
 def _repaired(shape: Any, kind: str) -> Any:
@@ -86,8 +153,20 @@ def _repaired(shape: Any, kind: str) -> Any:
 
 
 def as_geojson(label: str, features: Iterable[tuple[str, Any]], note: str) -> str:
-    listed = [
-        {"type": "Feature", "properties": {label: name}, "geometry": shape.__geo_interface__}
+    """Outer rings run anticlockwise, as RFC 7946 asks."""
+    members = [
+        {
+            "type": "Feature",
+            "properties": {label: name},
+            "geometry": shapely.orient_polygons(shape).__geo_interface__,
+        }
         for name, shape in features
     ]
-    return json.dumps({"type": "FeatureCollection", "note": note, "features": listed})
+    return json.dumps({"type": "FeatureCollection", "note": note, "features": members})
+
+
+def oriented(geojson: str) -> str:
+    """Boundaries that were saved with their rings either way round."""
+    document = json.loads(geojson)
+    features = ((f["properties"]["id"], shapely.geometry.shape(f["geometry"])) for f in document["features"])
+    return as_geojson("id", features, document.get("note", ""))

@@ -1,93 +1,124 @@
 """Taking the selected rows out of an upload: filtered, matched to ids and summed."""
 
-import math
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
-from bloodmodel.case.catalogue import FieldSpec, TableSpec
+from bloodmodel.case.catalogue import TableSpec
 from bloodmodel.case.cells import BadValue, as_text, is_blank, parse
 from bloodmodel.case.draft import Row
-from bloodmodel.case.names import Names
-from bloodmodel.case.problems import CaseError, Problem, listed, nearest_hint, refusal, shown
+from bloodmodel.case.names import Names, folded
+from bloodmodel.case.problems import CaseError, Problem, listed, shown
+from bloodmodel.files.tables.findings import Findings, Question, rows_named
 from bloodmodel.files.tables.matching import Matcher, Unmatched
-from bloodmodel.files.tables.reader import read_rows
-from bloodmodel.files.tables.structure import body
-from bloodmodel.files.tables.upload import Selection, Upload, headings, position, suggest_header
+from bloodmodel.files.tables.namesakes import Marker, markers
+from bloodmodel.files.tables.selected import Selected, selected
+from bloodmodel.files.tables.sums import Adder, Groups, Sum
+from bloodmodel.files.tables.upload import Selection, Upload
 
-_ADDITIVE = ("people", "units", "units a day", "vehicles", "money", "money a year", "weight")
+_APART, _TOGETHER = "apart", "together"
 
 
 @dataclass(frozen=True)
 class Extract:
     rows: tuple[Row, ...]  # parsed, with the selected fields only
     unmatched: tuple[Unmatched, ...]
-    problems: tuple[Problem, ...]  # unmatched names among them
-    skipped: tuple[int, ...]  # the numbers of rows taken for notes or totals
+    problems: tuple[Problem, ...]  # unmatched names and open questions among them
+    notices: tuple[str, ...] = ()
+    questions: tuple[Question, ...] = ()  # answered or not
+    sums: tuple[Sum, ...] = ()
 
 
 def extract(upload: Upload, selection: Selection, known: Mapping[str, Names], new_ids: bool = False) -> Extract:
     """Ids are matched to the tables in `known`. With `new_ids`, the table's own ids need not match."""
-    spec = selection.spec
-    problems: list[Problem] = []
+    spec, findings = selection.spec, Findings(selection.answers)
     try:
-        file, raw, skipped = _selected(upload, selection, spec, problems)
+        table = selected(upload, selection, findings)
     except CaseError as error:
-        return Extract((), (), error.problems, ())
+        return Extract((), (), error.problems)
+    file, problems = table.grid.file, findings.problems
+    if table.skipped:
+        findings.notices.append(f"Left out as headings, notes or totals: {rows_named(table.skipped)}.")
+    keys = {n: tuple(folded(as_text(row.get(column, ""))) for column in spec.key) for n, row in table.rows.items()}
+    marks = [] if spec.may_repeat else markers(table.grid, keys, table.spare)
+    _tell_namesakes_apart(table, keys, marks, selection, known, findings)
     matcher = Matcher(known, selection.resolutions)
-    own = {spec.key[0]: spec.name} if spec.name in known else {}
-    rows: dict[int, Row] = {}
-    for number, cells in raw.items():
-        row = cells | dict(selection.fixed)
-        placed = True
-        for column, table in (spec.targets(row) | own).items():
-            if table in known and not is_blank(row.get(column)):
-                text = as_text(row[column])
-                if new_ids and column in own and not matcher.is_left_out(text):
-                    row[column] = matcher.find(text, table) or text
-                else:
-                    row[column] = matcher.id_of(text, table, column)
-                    placed &= row[column] is not None
-        if placed:
-            try:
-                for column in row:
-                    row[column] = parse(row[column], spec.fields[column])
-                rows[number] = row
-            except BadValue:
-                problems += _bad_cells(file, number, cells | dict(selection.fixed), spec)
-    merged = list(rows.values()) if spec.may_repeat else _merged(file, rows, spec, selection, problems)
+    rows = _matched(table, selection, matcher, new_ids, problems)
+    merged, sums = (
+        (list(rows.values()), []) if spec.may_repeat else _merged(table, rows, marks, selection, findings)
+    )
     unmatched = matcher.unmatched()
     problems += _unmatched_problems(file, unmatched, known, any_matched=bool(rows))
     if not merged and not problems:
         problems.append(Problem(file, None, None, "No row is left.", "Check the header row and the filters."))
-    placed_problems = (replace(p, column=selection.columns.get(p.column or "", p.column)) for p in problems)
-    return Extract(tuple(merged), unmatched, CaseError(placed_problems).problems, tuple(skipped))
+    placed = CaseError(replace(p, column=selection.columns.get(p.column or "", p.column)) for p in problems)
+    return Extract(
+        tuple(merged),
+        unmatched,
+        placed.problems,
+        tuple(findings.notices),
+        tuple(findings.questions.values()),
+        tuple(sums),
+    )
 
 
-def _selected(
-    upload: Upload, selection: Selection, spec: TableSpec, problems: list[Problem]
-) -> tuple[str, dict[int, Row], list[int]]:
-    grid = upload.grid(selection.sheet)
-    given = {*selection.columns, *selection.fixed}
-    for name in given - spec.fields.keys():
-        raise refusal(grid.file, f"{spec.label} has no field {shown(name)}.", nearest_hint(name, spec.fields))
-    if missing := [spec.fields[name].label for name in spec.key if name not in given]:
-        raise refusal(grid.file, f"No column is chosen for: {listed(missing)}.", "Choose one, or fix its value.")
-    header = suggest_header(grid, spec) if selection.header_row is None else selection.header_row
-    names = headings(grid, header, selection.header_rows)
-    columns = {field: position(grid, names, heading) for field, heading in selection.columns.items()}
-    lines, skipped = body(grid, header, max(len(set(columns.values())), 2))
-    for rule in selection.filters:
-        at = position(grid, names, rule.column)
-        lines = {n: cells for n, cells in lines.items() if rule.keeps(cells[at] if at < len(cells) else "")}
-    if grid.delimiter == "," and header in grid.rows:
-        # An unquoted 1,234 would shift every later cell, and be read as 1.
-        width = len(grid.rows[header])
-        for number in (n for n, cells in lines.items() if len(cells) > width > 1):
-            remedy = "Give its column a heading, or put quotation marks around a value that holds a comma."
-            problems.append(Problem(grid.file, number, None, "It has a value under no heading.", remedy))
-    return grid.file, read_rows(grid.file, lines, columns, spec, selection.decimal, problems), skipped
+def _targets(spec: TableSpec, row: Row, known: Mapping[str, Names]) -> dict[str, str]:
+    return {
+        column: table
+        for column, table in (
+            spec.targets(row) | {spec.key[0]: spec.name} if len(spec.key) == 1 else spec.targets(row)
+        ).items()
+        if table in known
+    }
+
+
+def _tell_namesakes_apart(
+    table: Selected,
+    keys: Mapping[int, Any],
+    marks: list[Marker],
+    selection: Selection,
+    known: Mapping[str, Names],
+    findings: Findings,
+) -> None:
+    """Two rows of Alder become "Alder (Westmark)" and "Alder (Eastmark)", on request or if the case has two."""
+    spec, rows_of = selection.spec, defaultdict(list)
+    column = "district" if "district" in spec.key else spec.key[0]
+    names = known.get(spec.references.get(column, spec.name), Names({}))
+    for number, key in keys.items() if column in table.columns else ():
+        rows_of[key].append(number)
+    for numbers in (numbers for numbers in rows_of.values() if len(numbers) > 1):
+        name = as_text(table.rows[numbers[0]][column])
+        mark = next((mark for mark in marks if len({mark.values[number] for number in numbers}) > 1), None)
+        if mark and selection.answers.get(mark.heading) == _APART:
+            _ask_which(table, mark, name, numbers, Counter(mark.values.values()), findings)
+        elif not names.is_shared(name):
+            continue
+        for number in numbers:
+            table.rows[number][column] = f"{name} ({mark.values[number] if mark else f'row {number}'})"
+
+
+def _matched(
+    table: Selected, selection: Selection, matcher: Matcher, new_ids: bool, problems: list[Problem]
+) -> dict[int, Row]:
+    spec, rows = selection.spec, {}
+    for number, cells in table.rows.items():
+        row = cells | dict(selection.fixed)
+        placed = True
+        for column, target in _targets(spec, row, matcher.known).items():
+            if not is_blank(row.get(column)):
+                text = as_text(row[column])
+                if new_ids and target == spec.name and not matcher.is_left_out(text):
+                    row[column] = matcher.find(text, target) or text
+                else:
+                    row[column] = matcher.id_of(text, target, column)
+                    placed &= row[column] is not None
+        if placed:
+            try:
+                rows[number] = {column: parse(value, spec.fields[column]) for column, value in row.items()}
+            except BadValue:
+                problems += _bad_cells(table.grid.file, number, cells | dict(selection.fixed), spec)
+    return rows
 
 
 def _bad_cells(file: str, number: int, row: Row, spec: TableSpec) -> list[Problem]:
@@ -100,34 +131,59 @@ def _bad_cells(file: str, number: int, row: Row, spec: TableSpec) -> list[Proble
     return problems
 
 
+def _ask_which(
+    table: Selected, mark: Marker, name: str, numbers: list[int], counts: Counter[str], findings: Findings
+) -> str | None:
+    values = list(dict.fromkeys(filter(None, (mark.values[number] for number in numbers))))
+    text = (
+        f"The rows of {shown(name)} differ in {shown(mark.heading)} ({listed(values, 5)}), so they may not be "
+        "parts of one whole. Which are meant?"
+    )
+    choices = {f"only {value}": f"Only those of {value}" for value, _ in counts.most_common(40) if value}
+    choices |= {_APART: "All, kept apart", _TOGETHER: "All, added up"}
+    return findings.ask(table.grid.file, mark.heading, text, choices)
+
+
+def _of_one_whole(
+    table: Selected, groups: Groups, marks: list[Marker], spec: TableSpec, findings: Findings
+) -> Groups | None:
+    """Without the namesakes that are not meant. None until the planner has said which those are."""
+    for mark in marks:
+        counts = Counter(mark.values[number] for numbers in groups.values() for number in numbers)
+        kept = dict(groups)
+        for key, numbers in groups.items():
+            if len({mark.values[number] for number in numbers} - {""}) < 2:
+                continue
+            name = " / ".join(
+                as_text(table.rows[numbers[0]][column]) for column in spec.key if column in table.columns
+            )
+            if (answer := _ask_which(table, mark, name, numbers, counts, findings)) is None:
+                return None
+            if answer not in (_APART, _TOGETHER):
+                kept[key] = [number for number in numbers if f"only {mark.values[number]}" == answer]
+        groups = {key: numbers for key, numbers in kept.items() if numbers}
+    return groups
+
+
 def _merged(
-    file: str, rows: dict[int, Row], spec: TableSpec, selection: Selection, problems: list[Problem]
-) -> list[Row]:
-    groups: dict[tuple[Any, ...], list[int]] = defaultdict(list)
+    table: Selected, rows: dict[int, Row], marks: list[Marker], selection: Selection, findings: Findings
+) -> tuple[list[Row], list[Sum]]:
+    by_key, spec = defaultdict(list), selection.spec
     for number, row in rows.items():
-        groups[tuple(row[column] for column in spec.key)].append(number)
-    merged = []
+        by_key[tuple(row[column] for column in spec.key)].append(number)
+    if (groups := _of_one_whole(table, by_key, marks, spec, findings)) is None:
+        return [], []
+    if selection.sum_rows or _TOGETHER in (question.answer for question in findings.questions.values()):
+        columns = {name: at for name, at in table.columns.items() if name not in selection.fixed}
+        return Adder(table.grid, rows, columns, list(table.spare), spec, findings).add_up(groups)
     for key, (first, *others) in groups.items():
-        row = dict(rows[first])
-        if others and not selection.sum_rows:
-            remedy = "Sum the rows that share an id, filter them, or remove one."
+        if others:
+            remedy = "Filter the rows, remove one, or add them up if they are parts of one place."
             message = f"It repeats row {first}."
-            problems.append(Problem(file, others[0], None, message, remedy, " / ".join(key), "sum_rows"))
-        elif others:
-            for column in selection.columns.keys() - selection.fixed.keys():
-                values = [rows[number][column] for number in (first, *others)]
-                if _is_additive(spec.fields[column]):
-                    row[column] = math.fsum(values)
-                elif len(set(values)) > 1:
-                    message = "It differs among the rows to be summed, and is not an amount."
-                    remedy = "Leave this column out, or fix its value."
-                    problems.append(Problem(file, first, column, message, remedy, " / ".join(key)))
-        merged.append(row)
-    return merged
-
-
-def _is_additive(spec: FieldSpec) -> bool:
-    return spec.unit in _ADDITIVE
+            findings.problems.append(
+                Problem(table.grid.file, others[0], None, message, remedy, " / ".join(key), "sum_rows")
+            )
+    return [rows[numbers[0]] for numbers in groups.values()], []
 
 
 def _unmatched_problems(

@@ -3,9 +3,10 @@
 import csv
 import io
 import re
+from bisect import bisect_right
 from collections import Counter
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import chain, islice
 from typing import Any
 
@@ -15,6 +16,7 @@ from bloodmodel.case.problems import CaseError, Problem, refusal
 _LAST_ROW = 1_048_576  # of a spreadsheet; empty rows do not count against the limit on rows
 _END = "\ue000"
 FORMULA_START = ("=", "+", "-", "@", "'")  # in CSV, text that starts so is written after an apostrophe
+Merge = tuple[int, int, int]  # its first row, its last row, and its first column, counted from 0
 
 
 @dataclass(frozen=True)
@@ -22,6 +24,9 @@ class Grid:
     file: str  # as messages name it
     rows: dict[int, list[Any]]  # by the number that a spreadsheet shows; no empty rows, and "" for an empty cell
     delimiter: str | None = None  # None for a sheet
+    hidden: frozenset[int] = frozenset()  # rows
+    copies: frozenset[tuple[int, int]] = frozenset()  # row and column of each cell that is merged with one above
+    notices: tuple[str, ...] = ()
 
     @classmethod
     def of(cls, file: str, lines: Iterable[Sequence[Any]], delimiter: str | None = None) -> "Grid":
@@ -39,6 +44,24 @@ class Grid:
             if cells:
                 rows[number] = cells
         return cls(file, rows, delimiter)
+
+    def laid_out(self, merged: Iterable[Merge], hidden: Iterable[int]) -> "Grid":
+        """A cell that is merged down the rows holds for each of them."""
+        rows, numbers, copies, work = dict(self.rows), list(self.rows), set(), 0
+        for first, last, column in merged:
+            if (value := self.cell(first, column)) == "":
+                continue
+            for number in numbers[bisect_right(numbers, first) : bisect_right(numbers, last)]:
+                cells = rows[number] + [""] * (column + 1 - len(rows[number]))
+                if (work := work + len(cells)) > 10 * limits.CELLS:
+                    raise _too_large(self.file)
+                cells[column], rows[number] = value, cells
+                copies.add((number, column))
+        return replace(self, rows=rows, copies=frozenset(copies), hidden=frozenset(rows.keys() & hidden))
+
+    def cell(self, row: int, column: int) -> Any:
+        cells = self.rows.get(row, ())
+        return cells[column] if column < len(cells) else ""
 
     def head(self, count: int = 50) -> dict[int, list[Any]]:
         return dict(islice(self.rows.items(), count))

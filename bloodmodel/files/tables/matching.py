@@ -57,8 +57,10 @@ class Matcher:
         if (text, table) not in self._found:
             names, resolved = self.known[table], self.resolutions.get(text, text)
             # One resolution may be meant for a district and not for a centre that has the same text.
-            found = resolved if resolved is None or resolved in names.names else names.match(as_id(text))
-            self._found[text, table] = found
+            found = resolved if resolved is None or resolved in names.names else names.match(text)
+            self._found[text, table] = (
+                as_id(text) if resolved and not found and as_id(text) in names.names else found
+            )
         return self._found[text, table]
 
     def is_left_out(self, text: str) -> bool:

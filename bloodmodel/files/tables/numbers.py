@@ -6,8 +6,9 @@ from decimal import Decimal
 from typing import Any
 
 from bloodmodel.case.catalogue import FieldSpec
-from bloodmodel.case.names import plain
+from bloodmodel.case.names import plain, with_ascii_digits
 from bloodmodel.case.problems import shown
+from bloodmodel.files.tables.degrees import in_degrees
 
 MARKS = (".", ",")
 _SPACES = str.maketrans(dict.fromkeys("\xa0\u202f\u2009'’٬", " ") | {"٪": "%", "،": ","})
@@ -23,8 +24,22 @@ _SHARES = ("0 to 1", "weight", "factor")  # the units in which a percentage make
 Readings = dict[str, str]  # by decimal mark, the plain number that a text stands for
 
 
+def is_dash(cell: Any) -> bool:
+    return isinstance(cell, str) and plain(cell).strip() in ("-", "--", "---", "―")
+
+
+def _may_be_nil(spec: FieldSpec) -> bool:
+    """For a limit or a share, a dash could as well mean "no limit" or "no damage"."""
+    return "Blank means 0." in spec.help if spec.optional else spec.is_amount
+
+
 def _readings(text: str, spec: FieldSpec | None) -> Readings:
-    text = plain(text).translate(_SPACES).strip()
+    text = with_ascii_digits(plain(text))
+    if spec and (degrees := in_degrees(" ".join(text.split()), spec.unit)):
+        return dict.fromkeys(MARKS, degrees)
+    if spec and is_dash(text) and _may_be_nil(spec):
+        return dict.fromkeys(MARKS, "0")
+    text = text.translate(_SPACES).strip()
     percent = text.count("%") == 1 and "%" in (text[0], text[-1]) and (spec is None or spec.unit in _SHARES)
     if percent:
         text = text.strip("% ")
@@ -44,12 +59,13 @@ def is_number(cell: Any) -> bool:
 class Column:
     """The texts of one numeric field, and what they say about the decimal mark."""
 
-    def __init__(self, spec: FieldSpec, cells: Iterable[Any]) -> None:
-        self.spec = spec
+    def __init__(self, spec: FieldSpec, cells: Iterable[Any], is_scaled: bool = False) -> None:
+        """Figures that are in thousands, say, need not be whole or within the field's range."""
+        self.spec, self.is_scaled = spec, is_scaled
         self.readings = {text: _readings(text, spec) for text in dict.fromkeys(cells) if isinstance(text, str)}
         self.doubtful = [text for text, found in self.readings.items() if len(set(found.values())) > 1]
         self.evidence = {mark for found in self.readings.values() if len(found) == 1 for mark in found}
-        if not self.evidence and spec.maximum is not None:  # 35,803 is no latitude
+        if not self.evidence and spec.maximum is not None and not is_scaled:  # 35,803 is no latitude
             most = 1 if spec.name.endswith("demand_share") else spec.maximum
             self.evidence = self._marks_that(lambda number: abs(number) <= most)
 
@@ -59,7 +75,7 @@ class Column:
 
     def mark(self, table_evidence: set[str], standard: bool) -> str | None:
         counted = self.spec.kind == "integer" or (self.spec.name == "population" and not standard)
-        whole = self._marks_that(float.is_integer) if counted else set()
+        whole = self._marks_that(float.is_integer) if counted and not self.is_scaled else set()
         if not (marks := self.evidence or whole or table_evidence):
             # The case format itself uses points.
             return "." if standard and not any("," in text for text in self.doubtful) else None

@@ -14,7 +14,7 @@ from bloodmodel.case.draft import Draft, Row
 from bloodmodel.case.problems import CaseError, Problem
 from bloodmodel.case.schema import Case
 from bloodmodel.case.sources import with_sources
-from bloodmodel.files.tables.extract import extract
+from bloodmodel.files.tables.extract import Extract, extract
 from bloodmodel.files.tables.matching import Unmatched, names_by_target, names_in
 from bloodmodel.files.tables.upload import Selection, Upload
 
@@ -41,6 +41,7 @@ class Preview:
     unmatched: tuple[Unmatched, ...]
     problems: tuple[Problem, ...]
     notes: tuple[str, ...]  # what the planner should know before applying it
+    read: Extract
 
 
 def known_names(case: Case) -> list[str]:
@@ -61,9 +62,9 @@ def preview_import(
     before = Draft.of(case).tables
     tables = before | {"scenarios": before["scenarios"] + ([dict(new_scenario)] if new_scenario else [])}
     found = extract(upload, selection, names_by_target(tables), new_ids=mode != "update")
-    notes = [f"Row {number} is left out as a note, a total or a heading." for number in found.skipped[:20]]
+    notes: list[str] = []
     if found.problems:
-        return Preview(None, (), found.unmatched, found.problems, tuple(notes))
+        return Preview(None, (), found.unmatched, found.problems, tuple(notes), found)
 
     old = spec.by_key(tables[spec.name])
     new = {key: old.get(key, {}) | row for key, row in spec.by_key(found.rows).items()}
@@ -71,7 +72,7 @@ def preview_import(
     if mode != "replace" and (untouched := len(old.keys() - new.keys())):
         notes.append(f"The file does not mention {untouched:,} of the table's rows. They stay as they are.")
     if too_large := tuple(limits.check_case(tables, case.periods.hours)):
-        return Preview(None, (), (), too_large, tuple(notes))
+        return Preview(None, (), (), too_large, tuple(notes), found)
     if spec.name in NAMED_TABLES:
         notes += _follow(
             catalogue, tables, spec.name, {key[0] for key in old.keys() - new.keys() if mode == "replace"}
@@ -82,8 +83,10 @@ def preview_import(
             result = _with_assumed_figures(result, {id_ for (id_,) in added})
             notes.append("New hospitals get assumed everyday stock and damage. Replace these with their own next.")
     except CaseError as error:
-        return Preview(None, (), (), error.problems, tuple(notes))
-    return Preview(result, tuple(_differences(catalogue, before, Draft.of(result).tables)), (), (), tuple(notes))
+        return Preview(None, (), (), error.problems, tuple(notes), found)
+    return Preview(
+        result, tuple(_differences(catalogue, before, Draft.of(result).tables)), (), (), tuple(notes), found
+    )
 
 
 def apply_import(

@@ -2,21 +2,24 @@
 
 import re
 from collections.abc import Mapping
+from decimal import Decimal
 from typing import Any
 
 from bloodmodel.case.catalogue import TableSpec
 from bloodmodel.case.cells import as_id, as_text
 from bloodmodel.case.draft import Row
-from bloodmodel.case.problems import CaseError, Problem, listed, refusal
+from bloodmodel.case.problems import CaseError, Problem, listed, refusal, shown
+from bloodmodel.files.tables.findings import Findings, rows_named
 from bloodmodel.files.tables.grid import Grid
-from bloodmodel.files.tables.numbers import MARKS, Column, plain_numbers
-from bloodmodel.files.tables.structure import body, fields_named, header_of
+from bloodmodel.files.tables.numbers import MARKS, Column, is_dash, is_number, plain_numbers
+from bloodmodel.files.tables.scales import scale_in
+from bloodmodel.files.tables.structure import body, fields_named, header_of, titles_above
 
 # Any other unknown column is an error: a misspelt optional one would drop a limit unnoticed.
 _REMARKS = re.compile(r"#|(notes?|remarks?|comments?)\b", re.I)
 
 
-def read_table(grid: Grid, spec: TableSpec, decimal: str | None, problems: list[Problem]) -> dict[int, Row]:
+def read_table(grid: Grid, spec: TableSpec, decimal: str | None, findings: Findings) -> dict[int, Row]:
     """A case's table, by row number."""
     if not grid.rows:
         return {}
@@ -41,8 +44,19 @@ def read_table(grid: Grid, spec: TableSpec, decimal: str | None, problems: list[
     for number, cells in lines.items():
         if len(cells) > len(names) or (gaps and any(c != "" for at, c in enumerate(cells) if at not in headed)):
             remedy = "Give its column a heading, or put quotation marks around a value that holds a comma."
-            problems.append(Problem(grid.file, number, None, "It has a value under no heading.", remedy))
-    return read_rows(grid.file, lines, columns, spec, decimal, problems, standard=grid.delimiter in (",", None))
+            findings.problems.append(Problem(grid.file, number, None, "It has a value under no heading.", remedy))
+    _notice_scaled_titles(grid, header, spec, findings)
+    return read_rows(grid, lines, columns, spec, decimal, findings, standard=grid.delimiter in (",", None))
+
+
+def _notice_scaled_titles(grid: Grid, header: int, spec: TableSpec, findings: Findings) -> None:
+    amounts = [field for field in spec.fields.values() if field.is_amount and field.unit != "weight"]
+    own_help = {f"{field.label}. {field.help}" for field in spec.fields.values()}
+    for title in titles_above(grid, header) if amounts else ():
+        if title not in own_help and (scale := scale_in(title, amounts[0])) and scale.is_sure:
+            findings.notices.append(
+                f"{grid.file} is titled {shown(title)}, but its figures were read as they stand."
+            )
 
 
 def _only_counts(lines: Mapping[int, list[Any]]) -> bool:
@@ -52,29 +66,53 @@ def _only_counts(lines: Mapping[int, list[Any]]) -> bool:
 
 
 def read_rows(
-    file: str,
+    grid: Grid,
     lines: Mapping[int, list[Any]],
     columns: Mapping[str, int],
     spec: TableSpec,
     decimal: str | None,
-    problems: list[Problem],
+    findings: Findings,
     standard: bool = False,
+    factors: Mapping[str, float] = {},
 ) -> dict[int, Row]:
     """The cells of `columns`, with numbers made plain. In a `standard` file 1.234 has a decimal point."""
     cells = {name: [line[at] if at < len(line) else "" for line in lines.values()] for name, at in columns.items()}
     numeric = {
-        name: Column(field, cells[name])
+        name: Column(field, cells[name], name in factors)
         for name, field in spec.fields.items()
         if name in cells and field.kind in ("number", "integer")
     }
     numbers = list(lines)
+    findings.notices += grid.notices
+    if hidden := sorted(grid.hidden & lines.keys()):
+        findings.notices.append(f"{grid.file} hides {rows_named(hidden)}. What is hidden was read with the rest.")
     for name, plain, doubts in plain_numbers(numeric, decimal, standard):
         for at, cell in enumerate(cells[name] if doubts else ()):
             if cell in doubts:
                 message, remedy, option = doubts.pop(cell)
-                problems.append(
-                    Problem(file, numbers[at], name, message, remedy, None, option, MARKS * bool(option))
+                findings.problems.append(
+                    Problem(grid.file, numbers[at], name, message, remedy, None, option, MARKS * bool(option))
                 )
-        cells[name] = [plain.get(cell, cell) for cell in cells[name]]
+        label = spec.fields[name].label.lower()
+        if dashes := set(filter(is_dash, plain)):
+            nil = [number for number, cell in zip(numbers, cells[name], strict=True) if cell in dashes]
+            findings.notices.append(
+                f"{grid.file} has a dash for the {label} in {rows_named(nil)}. It was read as 0."
+            )
+        if spec.fields[name].is_amount and (merged := [n for n in numbers if (n, columns[name]) in grid.copies]):
+            findings.notices.append(
+                f"{grid.file} has the {label} merged into {rows_named(merged)}. It holds for each of its rows, and "
+                "counts once in a sum."
+            )
+        cells[name] = [_scaled(cell, plain.get(cell, cell), factors.get(name)) for cell in cells[name]]
     rows = (dict(zip(cells, values, strict=True)) for values in zip(*cells.values(), strict=True))
     return dict(zip(numbers, rows, strict=False))
+
+
+def _scaled(cell: Any, number: Any, factor: float | None) -> Any:
+    if factor is None or isinstance(cell, bool) or not is_number(cell) or re.search("[%٪]", str(cell)):
+        return number
+    try:
+        return str(Decimal(str(number)) * Decimal(str(factor)))
+    except ArithmeticError:  # it is in doubt, and has been reported
+        return number

@@ -1,7 +1,7 @@
 """One uploaded table, and the planner's choice of what to take from it."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, Literal
 
 from bloodmodel.case import limits
@@ -12,7 +12,7 @@ from bloodmodel.case.problems import listed, refusal, shown
 from bloodmodel.files.archive import is_zip, unpack
 from bloodmodel.files.encoding import decode
 from bloodmodel.files.tables.grid import Grid, csv_grid
-from bloodmodel.files.tables.sheet_reader import is_xls, is_xlsx, xls_grids, xlsx_grids
+from bloodmodel.files.tables.sheet_reader import is_workbook, is_xls, workbook_grids, xls_grids
 from bloodmodel.files.tables.structure import fields_named, header_of, likely_header
 
 
@@ -34,8 +34,9 @@ class Filter:
     test: Literal["is", "is not", "starts with", "contains"] = "is"
 
     def keeps(self, cell: Any) -> bool:
-        text, value = unaccented(as_id(cell)), unaccented(as_id(self.value))
-        tests = {"is": text == value, "is not": text != value, "starts with": text.startswith(value)}
+        text, value = (" ".join(unaccented(as_text(one)).split()) for one in (cell, self.value))
+        is_same = as_id(text) == as_id(value)
+        tests = {"is": is_same, "is not": not is_same, "starts with": text.startswith(value)}
         return tests.get(self.test, value in text)
 
 
@@ -52,6 +53,7 @@ class Selection:
     decimal: str | None = None  # "." or ","
     resolutions: Mapping[str, str | None] = field(default_factory=dict)  # name -> id, or None to leave it out
     model: str = PAPER.model
+    answers: Mapping[str, str] = field(default_factory=dict)  # to the questions that reading it raised
 
     @property
     def spec(self) -> TableSpec:
@@ -61,17 +63,21 @@ class Selection:
 def open_upload(
     name: str, content: bytes, *, encoding: str | None = None, known_names: Iterable[str] = ()
 ) -> Upload:
-    """A CSV or Excel file. Names that it is expected to hold can settle its code page."""
+    """A CSV file or a workbook. Names that it is expected to hold can settle its code page."""
     limits.check_bytes(name, len(content))
     if is_zip(content):
         members = unpack(name, content)
-        if not is_xlsx(members):
-            raise refusal(name, "It is an archive or another kind of file.", "Give one table, as CSV or .xlsx.")
-        sheets = xlsx_grids(name, members)
+        if not is_workbook(members):
+            raise refusal(
+                name, "It is an archive or another kind of file.", "Give one table, as CSV, .xlsx or .ods."
+            )
+        sheets = workbook_grids(name, members)
     elif is_xls(content):
         sheets = xls_grids(name, content)
     else:
-        sheets = {name: csv_grid(decode(content, name, encoding, known_names), name)}
+        notices: list[str] = []
+        grid = csv_grid(decode(content, name, encoding, known_names, notices), name)
+        sheets = {name: replace(grid, notices=tuple(notices))}
     if not (sheets := {title: grid for title, grid in sheets.items() if grid.rows}):
         raise refusal(name, "It has no rows.", "Check that it is the right file.")
     return Upload(name, sheets)
@@ -93,7 +99,7 @@ def headings(grid: Grid, header_row: int, header_rows: int = 1) -> list[str]:
             text = " ".join(as_text(cells[at]).split()) if at < len(cells) else ""
             spanning = text or (spanning if number < header_row else "")
             words[at].append(spanning)
-    names = [" / ".join(filter(None, parts)) for parts in words]
+    names = [" / ".join(dict.fromkeys(filter(None, parts))) for parts in words]
     return [
         f"Column {_letters(at)}" if not name else name if names.count(name) == 1 else f"{name} ({_letters(at)})"
         for at, name in enumerate(names)

@@ -1,0 +1,26 @@
+"""The plausibility review: what no parser can catch. It gives notices, and never refuses a case."""
+
+from collections import deque
+from typing import Any
+
+from bloodmodel.case.review import figures, places
+
+_CHECKS = (
+    places.far_points,
+    places.size,
+    places.outside_own_district,
+    places.roads,
+    figures.above_population,
+    figures.out_of_line,
+    figures.triage,
+)
+_recent: deque[tuple[Any, tuple[str, ...]]] = deque(maxlen=4)  # each draw of a page asks again, and hashing is slow
+
+
+def review(case: Any) -> tuple[str, ...]:
+    for reviewed, doubts in list(_recent):
+        if reviewed is case:
+            return doubts
+    doubts = tuple(doubt for check in _CHECKS for doubt in check(case))
+    _recent.append((case, doubts))
+    return doubts

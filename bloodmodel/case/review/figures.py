@@ -1,0 +1,125 @@
+"""Figures that are valid one by one, but not beside each other."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from bloodmodel.case.review.phrases import about, named, others, sentence
+
+# Half of a hundred, so that two stray zeros on a smallish figure show too.
+_TIMES_MORE, _TIMES_LESS = 50, 100
+_COMPARED = ("people", "units", "units a day", "vehicles", "money", "money a year", "factor")
+# By table: the columns that say which rows are peers, and those that name a row.
+_PEERS = {
+    "districts": ((), ()),
+    "centres": ((), ()),
+    "hospitals": ((), ()),
+    "scenarios": ((), ()),
+    "impacts": (("scenario",), ("district",)),
+    "centre_demand": (("scenario", "product"), ("centre",)),
+    "hospital_impacts": (("scenario",), ("hospital",)),
+    "shelves": (("product",), ("place",)),
+    "suppliers": (("product",), ("name",)),
+}
+_PRODUCTS = {"blood": "red cells", "plasma": "plasma", "platelets": "platelets"}
+
+
+def above_population(case: Any) -> Iterator[str]:
+    districts = {row.id: row for row in case.districts}
+    if not any(row.population for row in case.districts):  # it is not needed for a plan
+        return
+    if found := [row for row in case.impacts if row.deaths > districts[row.district].population]:
+        district = districts[(worst := max(found, key=lambda row: row.deaths)).district]
+        yield (
+            f"In scenario {worst.scenario}, {named(district)} has {worst.deaths:,.0f} deaths but only "
+            f"{district.population:,.0f} residents.{others(len(found), 'impacts')} Check both, and whether one "
+            "is in thousands."
+        )
+    if found := [row for row in case.districts if row.donation_capacity > row.population]:
+        worst = max(found, key=lambda row: row.donation_capacity)
+        yield sentence(
+            f"{named(worst)} could give {worst.donation_capacity:,.0f} units but has only {worst.population:,.0f} "
+            f"residents, who give one each at most.{others(len(found), 'districts')} Check both."
+        )
+
+
+def out_of_line(case: Any) -> Iterator[str]:
+    for table, (alike, naming) in _PEERS.items():
+        groups = defaultdict(list)
+        for row in case.rows(table):
+            groups[tuple(getattr(row, column) for column in alike)].append(row)
+        for column, info in case.row_type(table).model_fields.items() if groups else ():
+            if info.json_schema_extra["unit"] in _COMPARED:
+                found = [one for rows in groups.values() for one in _outliers(rows, column, is_uneven=bool(alike))]
+                if found:
+                    row, times, usual = max(found, key=lambda one: max(one[1], 1 / one[1]))
+                    who = " / ".join(getattr(row, part) for part in (*alike, *naming)) if naming else named(row)
+                    how = f"{about(times)} times" if times > 1 else f"1/{about(1 / times)} of"
+                    yield (
+                        f"{info.title} for {who} is {getattr(row, column):,.10g}: {how} its peers' "
+                        f"{about(usual, 3)}."
+                        f"{others(len(found), 'rows')} Check its unit and its zeros."
+                    )
+    for name in ("outside_cost", "delay_cost", "urgent_cost", "unmet_cost", "units_per_patient"):
+        terms = {product: case.products[product] for product in _PRODUCTS if hasattr(case.products[product], name)}
+        for one, times, usual in _outliers(list(terms.values()), name, is_uneven=True, least=0):
+            product = next(_PRODUCTS[product] for product, its in terms.items() if its is one)
+            yield (
+                f"{type(one).model_fields[name].title} for {product} is {getattr(one, name):,.10g}: "
+                f"{about(times)} times "
+                f"the other products' {about(usual, 3)}. Check its unit and its zeros."
+            )
+
+
+def _outliers(
+    rows: list[Any], column: str, is_uneven: bool, least: float = 1000
+) -> Iterator[tuple[Any, float, float]]:
+    """Each with its ratio to the usual figure, and that. If `is_uneven`, only the next largest is a peer."""
+    rows = [row for row in rows if getattr(row, column)]
+    values = np.array([getattr(row, column) for row in rows], float)
+    if len(values) < 2:
+        return
+    if is_uneven or len(values) == 2:
+        second, first = values.argsort()[-2:]
+        if values[first] >= max(_TIMES_MORE * values[second], least * is_uneven):
+            yield rows[first], values[first] / values[second], values[second]
+        return
+    usual = float(np.sort(values)[(len(values) - 1) // 2])
+    for at in np.flatnonzero((values >= _TIMES_MORE * usual) | (values * _TIMES_LESS <= usual)):
+        yield rows[at], values[at] / usual, usual
+
+
+def triage(case: Any) -> Iterator[str]:
+    if not hasattr(case.products.blood, "urgent_cost"):
+        return
+    waits = len(case.periods.hours) - 1
+    for product, name in _PRODUCTS.items():
+        terms = case.products[product]
+        if not terms.units_per_patient:
+            continue
+        if any(case.periods.urgent_share or ()) and terms.urgent_cost < (
+            other := terms.unmet_cost + waits * terms.delay_cost
+        ):
+            yield (
+                f"For {name}, an urgent unit missed weighs {terms.urgent_cost:,.10g}, but one for a patient who "
+                "can wait "
+                f"weighs up to {other:,.10g}, with its delays. The plan would serve those patients first. Raise "
+                "the urgent weight."
+            )
+        if waits and terms.unmet_cost < terms.delay_cost:
+            yield (
+                f"For {name}, a unit that is never given weighs less ({terms.unmet_cost:,.10g}) than one that is "
+                "a period "
+                f"late ({terms.delay_cost:,.10g}). Raise the first, or lower the second."
+            )
+        elif terms.unmet_cost < terms.outside_cost:
+            yield (
+                f"For {name}, a unit that is never given weighs less ({terms.unmet_cost:,.10g}) than bringing it "
+                "from outside "
+                f"costs ({terms.outside_cost:,.10g}). The plan would leave patients without it to save money. "
+                "Raise the weight."
+            )
+        if product != "blood" and terms.urgent_cost > case.products.blood.urgent_cost:
+            yield f"An urgent unit of {name} weighs more than one of red cells. Check that it should come first."

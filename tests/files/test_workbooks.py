@@ -1,0 +1,146 @@
+"""Merged cells, hidden rows and formulas, in each workbook format."""
+
+import io
+import random
+from xml.sax.saxutils import escape
+
+import pytest
+import xlsxwriter
+
+from bloodmodel import CaseError, files
+from bloodmodel.files.archive import pack, unpack
+from bloodmodel.files.tables.extract import extract
+from tests.files.test_bad_input import damaged, refused
+from tests.helpers import random_case, shared
+
+UP = object()  # merged with the cell above
+SPACES = " ".join(
+    f'xmlns:{name}="urn:oasis:names:tc:opendocument:xmlns:{name}:1.0"' for name in ("office", "table", "text")
+)
+
+
+def span(rows, r, c):
+    return 1 + next((n for n, row in enumerate(rows[r + 1 :]) if row[c : c + 1] != [UP]), len(rows) - r - 1)
+
+
+def xlsx(sheets, hidden=()):
+    with xlsxwriter.Workbook(target := io.BytesIO()) as book:
+        for name, rows in sheets.items():
+            sheet = book.add_worksheet(name)
+            for r, row in enumerate(rows):
+                sheet.set_row(r, None, None, {"hidden": r + 1 in hidden})
+                for c, value in enumerate(row):
+                    if value is not UP and span(rows, r, c) > 1:
+                        sheet.merge_range(r, c, r + span(rows, r, c) - 1, c, value)
+                    elif value is not UP:
+                        sheet.write(r, c, value)
+    return target.getvalue()
+
+
+def packed_ods(tables):
+    content = f"<office:document-content {SPACES}><office:body>{tables}</office:body></office:document-content>"
+    return pack({"mimetype": b"application/vnd.oasis.opendocument.spreadsheet", "content.xml": content.encode()})
+
+
+def ods(sheets, hidden=()):
+    def cell(rows, r, c):
+        if (value := rows[r][c]) is UP:
+            return "<table:covered-table-cell/>"
+        if str(value).startswith("="):
+            return f'<table:table-cell table:formula="of:{value}"/>'
+        kind = '"string"' if isinstance(value, str) else f'"float" office:value="{value!r}"'
+        text = f"<text:p>{escape(value) if isinstance(value, str) else 'rounded'}</text:p>"
+        return (
+            f'<table:table-cell table:number-rows-spanned="{span(rows, r, c)}" '
+            f"office:value-type={kind}>{text}</table:table-cell>"
+        )
+
+    def table(name, rows):
+        lines = (
+            f'<table:table-row table:visibility="{"collapse" if r + 1 in hidden else "visible"}">'
+            + "".join(cell(rows, r, c) for c in range(len(row)))
+            + '<table:table-cell table:number-columns-repeated="16000"/></table:table-row>'
+            for r, row in enumerate(rows)
+        )
+        rest = '<table:table-row table:number-rows-repeated="1048000"><table:table-cell/></table:table-row>'
+        return f'<table:table table:name="{name}">{"".join(lines)}{rest}</table:table>'
+
+    return packed_ods("".join(table(name, rows) for name, rows in sheets.items()))
+
+
+def read(content, table="districts", columns=None, **options):
+    selection = files.Selection(
+        table, columns or {"id": "District", "population": "People"}, header_row=1, **options
+    )
+    return extract(files.open_upload("a", content), selection, {})
+
+
+@pytest.mark.parametrize("write", [xlsx, ods])
+@pytest.mark.parametrize("seed", range(3))
+def test_a_case_with_equal_cells_merged_down_the_rows_is_the_same_case(write, seed):
+    case = random_case(seed)
+    sheets = {
+        name: list(grid.rows.values())
+        for name, grid in files.open_upload("a", files.case_as_xlsx(case)).sheets.items()
+    }
+    for name in case.tables:
+        rows = sheets[name]
+        sheets[name] = [
+            [
+                UP if r > 3 and cell != "" and rows[r - 1][c : c + 1] == [cell] else cell
+                for c, cell in enumerate(row)
+            ]
+            for r, row in enumerate(rows)
+        ]
+    again = files.read_case("a", write(sheets))
+    assert again.table("compatibility").equals(case.table("compatibility"))
+    assert (again.impacts, again.scenarios, again.mobile) == (case.impacts, case.scenarios, case.mobile)
+
+
+@pytest.mark.parametrize("write", [xlsx, ods])
+def test_a_merged_filter_holds_a_merged_amount_counts_once_and_hidden_rows_are_told(write):
+    rows = [
+        ["Province", "District", "Ward", "People"],
+        ["West", "Alder", "a", 100],
+        [UP, UP, "b", UP],
+        [UP, UP, "c", 30],
+        ["East", "Birch", "d", 7],
+    ]
+    found = read(write({"a": rows}, hidden=[4]), sum_rows=True, filters=(files.Filter("Province", "West"),))
+    assert found.rows == ({"id": "Alder", "population": 130},)
+    assert "hides row 4" in found.notices[0]
+
+
+@pytest.mark.parametrize("write", [xlsx, ods])
+def test_a_formula_that_was_never_calculated_is_no_figure_but_may_stand_in_a_total(write):
+    (problem,) = read(write({"a": [["District", "People"], ["Alder", "=1+1"]]})).problems
+    assert (problem.row, problem.message) == (2, "Its formula has never been calculated.")
+    assert read(write({"a": [["District", "People"], ["Alder", 5], ["Total", "=B2"]]})).problems == ()
+
+
+def test_a_formula_that_excel_found_to_be_0_is_0():
+    members = unpack("", xlsx({"a": [["District", "People"], ["Alder", "=1-1"]]}))
+    members["xl/workbook.xml"] = members["xl/workbook.xml"].replace(b'fullCalcOnLoad="1"', b"")
+    assert read(pack(members)).rows[0]["population"] == 0
+
+
+def test_an_old_workbooks_merged_cells():
+    census = files.open_upload("a.xls", shared("reference/uploads/jamiat23.xls").read_bytes())
+    grid = next(iter(census.sheets.values()))
+    assert grid.cell(6, 1) == grid.cell(5, 1) != ""
+
+
+@pytest.mark.parametrize(("rows", "columns"), [(10**6, 90), (1, 10**9)])
+def test_a_cell_that_repeats_without_end(rows, columns):
+    cell = (
+        f'<table:table-cell table:number-columns-repeated="{columns}" office:value-type="float" office:value="1"/>'
+    )
+    row = f'<table:table-row table:number-rows-repeated="{rows}">{cell}</table:table-row>'
+    with pytest.raises(CaseError, match="limit"):
+        files.open_upload("a.ods", packed_ods(f"<table:table>{row}</table:table>"))
+
+
+def test_damaged_ods_files_raise_only_the_products_error():
+    chance, members = random.Random(5), unpack("", ods({"a": [["District", "People"], ["Alder", 1], [UP, 2]]}))
+    spoilt = (pack(members | {"content.xml": damaged(members["content.xml"], chance)}) for _ in range(100))
+    assert sum(refused(files.open_upload, "a.ods", content) for content in spoilt) > 30
