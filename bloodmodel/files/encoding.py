@@ -64,8 +64,12 @@ def find_encoding(
     salvaged = " ".join(_cells(content.decode(errors="replace")))
     damaged = salvaged.count("\ufffd")
     readings = {page: _cells(content.decode(page)) for page in CODE_PAGES if is_in(content, page)}
-    known = {folded(name) for name in known_names}
-    matches = {page: sum(folded(c) in known for c in cells) if known else 0 for page, cells in readings.items()}
+    spellings = set(known_names)
+    known = {folded(name) for name in spellings}
+    matches = {
+        page: sum((folded(c) in known) + (c in spellings) for c in cells) if known else 0
+        for page, cells in readings.items()
+    }
     best = [page for page in readings if matches[page] == max(matches.values())]
     likely = [page for page in best if reads_well(readings[page], page)]
     if not likely and any(matches.values()):

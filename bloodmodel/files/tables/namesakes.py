@@ -44,7 +44,11 @@ def markers(grid: Grid, keys: Mapping[int, Any], spare: Mapping[int, str]) -> li
             if _is_coarser(values := {number: start(text) for number, text in texts.items()}, keys):
                 found.append(Marker(heading, values))
                 break
-    return sorted(found, key=lambda mark: any(map(str.isdigit, mark.values.values())))  # names say more than codes
+    distinct: dict[tuple[int, ...], Marker] = {}  # a province's name and its code make one question
+    for mark in sorted(found, key=lambda mark: any(map(str.isdigit, mark.values.values()))):
+        first: dict[str, int] = {}
+        distinct.setdefault(tuple(first.setdefault(value, number) for number, value in mark.values.items()), mark)
+    return list(distinct.values())
 
 
 def _are_years(texts: set[str]) -> bool:

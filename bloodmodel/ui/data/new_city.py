@@ -11,9 +11,13 @@ from bloodmodel.case.draft import Row
 from bloodmodel.case.problems import CaseError
 from bloodmodel.figures.scene import base_scene
 from bloodmodel.ui.data import uploads
+from bloodmodel.ui.data.columns import pick_columns
+from bloodmodel.ui.data.outline import pick_outline
+from bloodmodel.ui.data.questions import match_names, show_reading
 from bloodmodel.ui.data.tabs import done
 from bloodmodel.ui.parts.entries import Form, figure
 from bloodmodel.ui.parts.maps import show_map
+from bloodmodel.ui.parts.notices import show_doubts
 from bloodmodel.ui.parts.widgets import KEPT, bound, choice, md, show_problems
 from bloodmodel.workspace.workshop import Workshop
 
@@ -26,11 +30,10 @@ def new_city(workshop: Workshop) -> None:
         "you to edit afterwards."
     )
     with st.container(border=True):
-        help_ = "GeoJSON, a zipped shapefile, a GeoPackage or KML."
+        help_ = "GeoJSON, TopoJSON, a zipped shapefile, a GeoPackage or KML."
         layer = uploads.read_file("city-map", "1\\. District boundaries", files.open_boundaries, help_)
-        if layer is None or (outline := uploads.pick_outline("city-map", layer)) is None:
+        if layer is None or (outline := pick_outline("city-map", layer)) is None:
             return
-        st.caption(f"✓ {wording.counted(len(outline.shapes), 'district')}")
     with st.container(border=True):
         population = _figures(
             "city-population",
@@ -38,13 +41,16 @@ def new_city(workshop: Workshop) -> None:
             outline,
             "districts",
             {"id": "District", "population": "Population"},
+            layer,
         )
         if population is None:
             return
     with st.container(border=True):
         label = "3\\. Deaths in one earthquake, by district (optional)"
-        deaths = _figures("city-deaths", label, outline, "impacts", {"district": "District", "deaths": "Deaths"})
-        if deaths is None and uploads.has_file("city-deaths"):
+        deaths = _figures(
+            "city-deaths", label, outline, "impacts", {"district": "District", "deaths": "Deaths"}, layer
+        )
+        if deaths is None and (uploads.has_file("city-deaths") or st.session_state.get(_from_map("city-deaths"))):
             return
     with st.container(border=True):
         names = {model: story.name for model, story in wording.STORIES.items()}
@@ -60,32 +66,48 @@ def new_city(workshop: Workshop) -> None:
 def _hospitals() -> tuple[Row, ...] | None:
     """None while a file that was given cannot be used."""
     name, label = "city-hospitals", "Hospitals (optional: with no list, each district gets one zone)"
-    if (upload := uploads.read_file(name, label, files.open_places, "CSV, Excel, or a map of points.")) is None:
+    if (upload := uploads.read_file(name, label, files.open_table, "CSV, Excel, or a map of points.")) is None:
         return None if uploads.has_file(name) else ()
     fields = {
         column: field.label for column, field in HOSPITALS.tables["hospitals"].fields.items() if not field.optional
     }
-    found = files.read_hospitals(upload, uploads.pick_columns(name, upload, "hospitals", fields, HOSPITALS.model))
+    found = files.read_hospitals(upload, pick_columns(name, upload, "hospitals", fields, HOSPITALS.model))
+    show_reading(name, found, found.problems, "This list cannot be used yet.")
     if found.problems:
-        show_problems(found.problems[:5], "This list cannot be used yet.")
         return None
     st.caption(f"✓ {wording.counted(len(found.rows), 'hospital')}")
     return found.rows
 
 
+def _from_map(name: str) -> str:
+    return f"{uploads.scope('city-map')}-{name}"
+
+
 def _figures(
-    name: str, label: str, outline: files.Outline, table: str, fields: dict[str, str]
+    name: str, label: str, outline: files.Outline, table: str, fields: dict[str, str], layer: files.Layer
 ) -> dict[str, float] | None:
-    upload = uploads.read_file(
-        name, label, files.open_upload, "CSV or Excel.", known_names=list(outline.names.values())
-    )
+    if is_in_map := st.session_state.get(_from_map(name)):
+        st.markdown(label)
+        upload: files.Upload | None = files.table_of(layer)
+    else:
+        upload = uploads.read_file(
+            name,
+            label,
+            files.open_table,
+            "CSV, a workbook or a .dbf file.",
+            known_names=list(outline.names.values()),
+        )
+    if not uploads.has_file(name):
+        st.checkbox("The figures are in the map's own table", key=_from_map(name), **KEPT)
     if upload is None:
         return None
-    figures = files.read_figures(upload, uploads.pick_columns(name, upload, table, fields), outline)
-    uploads.match_names(name, figures.unmatched, lambda _: outline.names)
+    name = _from_map(name) if is_in_map else name
+    figures = files.read_figures(upload, pick_columns(name, upload, table, fields), outline)
+    match_names(name, figures.unmatched, lambda _: outline.names)
+    show_reading(name, figures, figures.problems, "This table cannot be used yet.")
     if figures.problems:
-        show_problems(figures.problems[:5], "This table cannot be used yet.")
-    elif figures.missing:
+        return None
+    if figures.missing:
         names = wording.joined(outline.names[id_] for id_ in figures.missing)
         st.error(f"It has no figure for {md(names)}. Add them to the file, or leave those districts out in step 1.")
     else:
@@ -143,6 +165,8 @@ def _centres_and_create(
         except CaseError as error:
             show_problems(error.problems[:5], "The city cannot be created yet.", HOSPITALS)
             return
+
+        show_doubts(case.doubts)
 
         def create() -> None:
             workshop.open_case(case)

@@ -7,15 +7,17 @@ from bloodmodel import wording
 from bloodmodel.case.problems import CaseError
 from bloodmodel.case.schema import Case
 from bloodmodel.figures.scene import Marker, base_scene
+from bloodmodel.files.maps.shakemap import ShakeMap, read_shakemap
 from bloodmodel.hazard import earthquake
-from bloodmodel.hazard.shaking import VULNERABILITY, Vulnerability, country_at
+from bloodmodel.hazard.shaking import VULNERABILITY, Vulnerability
 from bloodmodel.plan.options import OptionError
+from bloodmodel.ui.data import uploads
 from bloodmodel.ui.parts.entries import Form, figure
 from bloodmodel.ui.parts.maps import show_map
 from bloodmodel.ui.parts.widgets import KEPT, choice, md, tell
 from bloodmodel.workspace.workshop import Workshop
 
-_EPICENTRE = "An epicentre"
+_EPICENTRE, _SHAKEMAP = "An epicentre", "A ShakeMap file"
 _SHADINGS = {
     "intensity": "Intensity (MMI)",
     "deaths": "Deaths",
@@ -24,14 +26,9 @@ _SHADINGS = {
 }
 
 
-def _middle(case: Case) -> tuple[float, float]:
-    lat, lon = (round(float(value), 2) for value in case.table("districts")[["lat", "lon"]].mean())
-    return lat, lon
-
-
 def vulnerability_choice(case: Case, form: Form) -> Vulnerability:
     """It starts on the city's own country, if that is known."""
-    names, country = {name: f"Like {name}'s" for name in VULNERABILITY} | {"": "Other"}, country_at(*_middle(case))
+    names, country = {name: f"Like {name}'s" for name in VULNERABILITY} | {"": "Other"}, earthquake.country_of(case)
     help_ = "Picks the USGS PAGER curve of deaths against shaking. For another country, enter its two figures."
     if name := choice(
         st.selectbox, "Buildings", f"buildings-{country}", names, country or "", help=help_, width=170
@@ -41,23 +38,34 @@ def vulnerability_choice(case: Case, form: Form) -> Vulnerability:
     return Vulnerability(theta, form.number("PAGER beta", "beta", 0.12, figure(0.05, 2), width=120))
 
 
-def _source(case: Case, form: Form) -> str | tuple[float, float]:
-    names = {name: name for name in [*earthquake.faults_of(case), _EPICENTRE]}
-    if (source := choice(st.selectbox, "Source", "quake_source", names)) != _EPICENTRE:
+def _source(case: Case, form: Form) -> str | tuple[float, float] | ShakeMap | None:
+    names = {name: name for name in [*earthquake.faults_of(case), _EPICENTRE, _SHAKEMAP]}
+    if (source := choice(st.selectbox, "Source", "quake_source", names)) == _SHAKEMAP:
+        help_ = "The grid.xml of a scenario or a real event, plain or zipped."
+        return uploads.read_file("shakemap", "ShakeMap grid", read_shakemap, help_)
+    if source != _EPICENTRE:
         return str(source)
-    lat, lon = _middle(case)
+    lat, lon = earthquake.middle_of(case)
     with st.container(horizontal=True):
-        return form.number("Latitude", f"lat-{lat}", lat, figure(-90, 90)), form.number(
-            "Longitude", f"lon-{lon}", lon, figure(-180, 180)
+        return (
+            form.number("Latitude", f"lat-{lat}", lat, figure(-90, 90, "degrees north")),
+            form.number("Longitude", f"lon-{lon}", lon, figure(-180, 180, "degrees east")),
         )
 
 
 def new_earthquake(workshop: Workshop, case: Case) -> None:
     left, right = st.columns([2, 3], gap="medium")
     with left:
-        source = _source(case, form := Form("quake"))
+        if (source := _source(case, form := Form("quake"))) is None:
+            return
+        grid = source if isinstance(source, ShakeMap) else None
+        outside = earthquake.outside_of(case, grid) if grid else []
+        label = f"Take {wording.counted(len(outside), 'district')} outside it as unharmed"
+        unharmed = 0 < len(outside) < len(case.districts) and st.checkbox(
+            label, key=f"{uploads.scope('shakemap')}-outside", **KEPT
+        )
         with st.container(horizontal=True):
-            magnitude = form.number("Magnitude", "magnitude", 7.0, figure(*earthquake.MAGNITUDES))
+            magnitude = 0 if grid else form.number("Magnitude", "magnitude", 7.0, figure(*earthquake.MAGNITUDES))
             time = choice(
                 st.segmented_control, "Time", "quake_time", {"night": "Night", "day": "Day"}, required=True
             )
@@ -74,8 +82,11 @@ def new_earthquake(workshop: Workshop, case: Case) -> None:
                 placeholder="as modelled",
                 help=help_,
             )
-        quake = earthquake.Earthquake(source, magnitude, time == "night", vulnerability, total)
-        usual_name = f"{source if isinstance(source, str) else 'Epicentre'} M{magnitude:.1f} ({time})"
+        quake = earthquake.Earthquake(
+            source, magnitude, time == "night", vulnerability, total, unharmed_outside=unharmed
+        )
+        title = grid.title if grid else f"{source if isinstance(source, str) else 'Epicentre'} M{magnitude:.1f}"
+        usual_name = f"{title} ({time})"
         with st.container(horizontal=True):
             name = st.text_input("Name", placeholder=usual_name, key="quake-name", **KEPT).strip() or usual_name
             help_ = "The other scenarios share the rest, in their present proportions."
@@ -99,8 +110,12 @@ def new_earthquake(workshop: Workshop, case: Case) -> None:
         )
         st.button("Add this scenario", type="primary", on_click=add, disabled=not form.is_valid)
         st.caption(
-            "Intensity after Allen, Wald and Worden 2012; deaths after USGS PAGER, and a quarter of that "
-            "by day. Availability is an assumption."
+            (
+                "Intensity from the grid, at each district's point"
+                if grid
+                else "Intensity after Allen, Wald and Worden 2012"
+            )
+            + "; deaths after USGS PAGER, and a quarter of that by day. Availability is an assumption."
             + " So is the damage to hospitals, centres and roads, which is filled in from it."
             * bool(case.rows("hospitals"))
         )
@@ -112,13 +127,15 @@ def new_earthquake(workshop: Workshop, case: Case) -> None:
         }
         scene = base_scene(
             case,
-            rows[measure].to_dict(),
+            {row.id: rows.loc[row.id, measure] for row in case.districts if row.name not in outside},
             _SHADINGS[measure],
             details,
             measure == "deaths",
             [source] if isinstance(source, str) else [],
             measure,
         )
-        if not isinstance(source, str):
-            scene.markers.append(Marker("epicentre", source[::-1], tooltip="Epicentre"))
+        if isinstance(epicentre := grid.epicentre if grid else source, tuple):
+            (lon, lat), (west, south, east, north) = scene.placed(epicentre[::-1]), scene.bounds
+            if west < lon < east and south < lat < north:
+                scene.markers.append(Marker("epicentre", (lon, lat), tooltip="Epicentre"))
         show_map(scene, "quake", 604, 300)

@@ -17,8 +17,12 @@ from bloodmodel.case.schema import Case
 from bloodmodel.figures.scene import base_scene
 from bloodmodel.files.cases.loading import load
 from bloodmodel.ui.data import uploads
+from bloodmodel.ui.data.columns import pick_columns
+from bloodmodel.ui.data.outline import pick_outline
+from bloodmodel.ui.data.questions import match_names, resolutions, show_reading
 from bloodmodel.ui.parts.entries import Form, figure
 from bloodmodel.ui.parts.maps import show_map
+from bloodmodel.ui.parts.notices import show_doubts, show_notices
 from bloodmodel.ui.parts.widgets import KEPT, choice, heading, md, show_problems, table, tell
 from bloodmodel.ui.shell.sharing import XLSX, download, file_stem
 from bloodmodel.workspace import probabilities
@@ -62,6 +66,8 @@ def open_and_save(workshop: Workshop) -> None:
 
         if opened := uploads.read_file("case", "Workbook or zip", files.read_case):
             st.markdown(md(f"{opened.name}: {wording.size_of(opened)}."))
+            show_notices((*opened.reading_notices, *opened.adjustments))
+            show_doubts(opened.doubts)
             st.button("Open it", type="primary", on_click=open_, args=(opened,), disabled=is_busy)
         for name in shipped_cases():
             st.button(
@@ -122,12 +128,12 @@ def one_table(workshop: Workshop, case: Case) -> None:
         mode = choice(st.selectbox, "What to do", "upload_mode", _MODES, width=240)
         download("The table as it is", partial(files.table_as_csv, case, name), f"{name}.csv", "text/csv")
     upload = uploads.read_file(
-        "table", "CSV or Excel file, or a map of points", files.open_places, known_names=files.known_names(case)
+        "table", "A CSV file, a workbook, or a map", files.open_table, known_names=files.known_names(case)
     )
     if upload is None:
         return
     spec = specs[name]
-    selection = uploads.pick_columns(
+    selection = pick_columns(
         "table", upload, name, {field: f.label for field, f in spec.fields.items()}, case.model
     )
     fixed = dict(selection.fixed)
@@ -147,10 +153,11 @@ def one_table(workshop: Workshop, case: Case) -> None:
                 new_scenario = {"id": value, "name": title, "probability": weight}
             fixed |= {field: value} if value else {}
     preview = files.preview_import(case, upload, replace(selection, fixed=fixed), mode, new_scenario)
-    uploads.match_names("table", preview.unmatched, partial(names_in, case))
+    match_names("table", preview.unmatched, partial(names_in, case))
+    show_reading("table", preview.read, preview.problems, "This cannot be applied yet. Nothing has changed.")
     if preview.case is None:
-        show_problems(preview.problems[:8], "This cannot be applied yet. Nothing has changed.")
         return
+    show_doubts(doubt for doubt in preview.case.doubts if doubt not in case.doubts)
 
     def apply(changed: Case) -> None:
         if workshop.edited != case:
@@ -188,16 +195,14 @@ def one_table(workshop: Workshop, case: Case) -> None:
 
 def boundaries(workshop: Workshop, case: Case) -> None:
     st.caption(
-        "GeoJSON, a zipped shapefile, a GeoPackage or KML. Boundaries change the map only: distances "
+        "GeoJSON, TopoJSON, a zipped shapefile, a GeoPackage or KML. Boundaries change the map only: distances "
         "are between the districts' points."
     )
     layer = uploads.read_file("boundaries", "Boundary file", files.open_boundaries)
-    if layer is None or (outline := uploads.pick_outline("boundaries", layer, case)) is None:
+    if layer is None or (outline := pick_outline("boundaries", layer, case)) is None:
         return
-    answers = uploads.resolutions("boundaries")
-    uploads.match_names(
-        "boundaries", files.match_boundaries(case, outline, answers).unmatched, partial(names_in, case)
-    )
+    answers = resolutions("boundaries")
+    match_names("boundaries", files.match_boundaries(case, outline, answers).unmatched, partial(names_in, case))
     try:
         drawn = files.with_boundaries(case, outline, answers)
     except CaseError as error:
@@ -209,5 +214,6 @@ def boundaries(workshop: Workshop, case: Case) -> None:
             setup.draft.boundaries = drawn.boundaries
         done("The map now shows these boundaries.", "boundaries")
 
+    show_doubts(doubt for doubt in drawn.doubts if doubt not in case.doubts)
     st.button("Use these boundaries", type="primary", on_click=apply)
     show_map(base_scene(drawn), "boundaries", 1028, 420)
