@@ -1,4 +1,8 @@
-"""The sheets of a workbook, in any of its formats, as grids."""
+"""The sheets of a workbook, in any of its formats, as grids.
+
+python-calamine would read all three, but it turns #DIV/0! into an empty cell, tells of no hidden rows or of merged
+cells in .ods, and builds all the cells of a repeated row before they can be counted.
+"""
 
 import re
 import warnings
