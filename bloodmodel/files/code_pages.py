@@ -31,7 +31,7 @@ _ALPHABETS = {
     "cp1258": ("àáâăèéêíóôơùúưđ\u0300\u0301\u0303\u0309\u0323",),
 }
 # Without one of these, the bytes are far likelier a Western á, ç or è.
-_TELLTALES = {"cp1257": "šžėūīųļ", "cp1258": "ơưđ\u0309\u0323"}
+TELLTALES = {"cp1257": "šžėūīųļ", "cp1258": "ơưđ\u0309\u0323"}
 _WORDS = {
     "cp1256": "[\u0600-\u06ff\u200c]+",
     "cp1251": "[\u0400-\u04ff]{2,}",
@@ -57,11 +57,16 @@ def reads_well(cells: list[str], page: str) -> bool:
         return _is_east_asian(words, page, _EVERYDAY[page])
     if page in _WORDS:
         cased = all(word.isupper() or word[1:] == word[1:].lower() for word in words)
-        return cased and all(re.fullmatch(_WORDS[page], word) or len(word) == 1 < len(words) for word in words)
+        is_text = not words or max(map(len, words)) > 1
+        return (
+            cased
+            and is_text
+            and all(re.fullmatch(_WORDS[page], word) or len(word) == 1 < len(words) for word in words)
+        )
     if any(len(word) > 3 and not re.search("[A-Za-z]", word) for word in words):
         return False
     letters = {letter for word in words for letter in word.lower() if not letter.isascii()}
-    is_told = page not in _TELLTALES or bool(letters & set(_TELLTALES[page]))
+    is_told = page not in TELLTALES or bool(letters & set(TELLTALES[page]))
     return is_told and any(letters <= set(alphabet) for alphabet in _ALPHABETS[page])
 
 

@@ -6,7 +6,7 @@ from collections.abc import Iterable
 
 from bloodmodel.case.names import folded
 from bloodmodel.case.problems import CaseError, Problem, refusal, shown
-from bloodmodel.files.code_pages import CODE_PAGES, reads_well
+from bloodmodel.files.code_pages import CODE_PAGES, TELLTALES, reads_well
 
 _MARKS = {
     codecs.BOM_UTF8: "utf-8-sig",
@@ -80,6 +80,8 @@ def find_encoding(
         message = "The file is in UTF-8, but this line is damaged or in another encoding."
         remedy = "Type the line again, and save it as UTF-8."
         raise CaseError([Problem(file, line, None, message, remedy, option="encoding", choices=tuple(readings))])
+    if likely and set(likely) <= {*TELLTALES} and not any(matches.values()):  # or Western names of two languages
+        likely += readings.keys() & {"cp1252"}
     if len({tuple(readings[page]) for page in likely}) == 1:
         if notices is not None:
             page = likely[0]

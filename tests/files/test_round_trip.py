@@ -119,3 +119,7 @@ def test_export_harms_nothing_else(target, tmp_path):
     with pytest.raises(CaseError):
         export(village(), tmp_path / target)
     assert [(path.name, path.read_text()) for path in tmp_path.iterdir()] == [("districts.csv", "mine")]
+
+
+def test_the_help_in_a_workbook_raises_no_notice():
+    assert read_case("a.xlsx", case_as_xlsx(load("tehran-hospitals"))).notices == ()

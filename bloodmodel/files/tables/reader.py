@@ -50,7 +50,7 @@ def read_table(grid: Grid, spec: TableSpec, decimal: str | None, findings: Findi
 
 
 def _notice_scaled_titles(grid: Grid, header: int, spec: TableSpec, findings: Findings) -> None:
-    amounts = [field for field in spec.fields.values() if field.is_amount and field.unit != "weight"]
+    amounts = [field for field in spec.fields.values() if field.unit in ("people", "units", "vehicles", "money")]
     own_help = {f"{field.label}. {field.help}" for field in spec.fields.values()}
     for title in titles_above(grid, header) if amounts else ():
         if title not in own_help and (scale := scale_in(title, amounts[0])) and scale.is_sure:
