@@ -1,59 +1,128 @@
-"""A real Dask scheduler, and two worker processes, on loopback."""
+"""`dask scheduler` and `dask worker` on loopback, as the docs start them. No test opens a default client."""
 
 import json
+import os
 import subprocess
 import sys
+import time
+from contextlib import contextmanager
+from pathlib import Path
 
 import pytest
 
 from bloodmodel import SolverError, solve
 from bloodmodel.plan.options import Options
 from bloodmodel.plan.solving import Watch, solve_watched
-from tests.helpers import random_case
+from tests.helpers import CASES, ROOT, check_case, random_case
 from tests.ui.browser import free_port
 
 
+def installed(name):
+    return str(Path(sys.executable).with_name(name))
+
+
+class Cluster:
+    def __init__(self, folder):
+        self.folder, self.processes = folder, []
+        self.address = f"tcp://127.0.0.1:{(port := free_port())}"
+        self.scheduler = self._start("scheduler", "--port", str(port))
+
+    def _start(self, *arguments, environment=None):
+        local = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
+        process = subprocess.Popen(
+            [installed("dask"), *arguments, *local], cwd=self.folder, env=environment, stderr=subprocess.DEVNULL
+        )
+        self.processes.append(process)
+        return process
+
+    def add_worker(self, environment=None):
+        """With no nanny, so that this process is the worker itself."""
+        return self._start("worker", self.address, "--nthreads", "1", "--no-nanny", environment=environment)
+
+    def residents(self):
+        def scenarios():
+            from bloodmodel.lshaped.cluster_worker import tenants
+
+            return sorted(s for tenant in list(tenants.values()) for s in list(tenant.residents.subproblems))
+
+        return sorted(self.client.run(scenarios).values())
+
+    def command(self, *arguments):
+        command = [installed("bloodmodel"), "solve", *arguments, "--scheduler", self.address]
+        return subprocess.run(command, capture_output=True, text=True, cwd=self.folder)
+
+
+@contextmanager
+def started(folder, *environments):
+    from distributed import Client
+
+    cluster = Cluster(folder)
+    try:
+        cluster.workers = [cluster.add_worker(environment) for environment in environments]
+        with Client(cluster.address, timeout=120, set_as_default=False) as cluster.client:
+            cluster.client.wait_for_workers(len(environments), timeout=120)
+            yield cluster
+    finally:
+        for process in cluster.processes:
+            process.kill()
+            process.wait()
+
+
 @pytest.fixture(scope="module")
-def client():
-    from distributed import Client, LocalCluster
-
-    options = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "silence_logs": 50}
-    with (
-        LocalCluster(n_workers=2, threads_per_worker=1, **options) as cluster,
-        Client(cluster, set_as_default=False) as client,
-    ):
-        yield client
+def cluster(tmp_path_factory):
+    with started(tmp_path_factory.mktemp("cluster"), None, None) as running:
+        yield running
 
 
-def resident_scenarios():
-    from bloodmodel.lshaped import cluster
-
-    return sorted(s for residents, _ in list(cluster._solves.values()) for s in list(residents.subproblems))
-
-
-def test_scenarios_stay_on_their_workers_and_give_the_same_plan(client, tehran, tehran_plan):
-    seen = []
-    watch = Watch(on_progress=lambda _: seen.append(sorted(client.run(resident_scenarios).values())))
-    plan = solve_watched(tehran, Options(scheduler=client.scheduler.address), watch=watch)
-    assert plan.objective == tehran_plan.objective
-    assert seen[0] == seen[-2] == [[0, 2, 4, 6], [1, 3, 5, 7]]
-    assert list(client.run(resident_scenarios).values()) == [[], []]
+def test_scenarios_stay_on_their_workers_and_give_the_same_plan(cluster):
+    case, seen = check_case("town"), []
+    watch = Watch(on_progress=lambda _: seen.append(cluster.residents()))
+    plan = solve_watched(case, Options(0.01, scheduler=cluster.address), watch=watch)
+    assert plan.objective == solve(case, gap=0.01).objective
+    assert seen[1] == seen[-2] == [[0, 2], [1]]
+    assert cluster.residents() == [[], []]
 
 
-def test_a_worker_that_is_killed_mid_solve_does_not_change_the_optimum(client):
-    import os
+def test_the_installed_command_solves_the_hospital_model_from_its_own_process(cluster):
+    done = cluster.command(str(CASES / "town-hospitals"), "--gap", "0.01", "--json")
+    result = json.loads(done.stdout)
+    assert (done.returncode, result["status"]) == (0, "optimal")
+    assert result["bound"] <= 640_856.2086 and result["objective"] >= 640_856.2084
 
-    import psutil
 
-    victim, killed = psutil.Process(next(iter(client.run(os.getpid).values()))), []
+@pytest.mark.long
+def test_the_scenarios_of_a_client_that_dies_expire(cluster):
+    script = (
+        "import sys, bloodmodel, bloodmodel.lshaped.cluster as cluster, bloodmodel.plan.solving as solving\n"
+        "cluster._LEASE_SECONDS = 3\n"
+        "def hang(progress):\n"
+        "    if progress.iteration: print(flush=True), sys.stdin.read()\n"
+        "options = solving.Options(scheduler=sys.argv[1])\n"
+        "solving.solve_watched(bloodmodel.load(), options, watch=solving.Watch(hang))"
+    )
+    pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE}
+    with subprocess.Popen([sys.executable, "-c", script, cluster.address], cwd=ROOT, **pipes) as client:
+        try:
+            client.stdout.readline()
+            assert cluster.residents() == [[0, 2, 4, 6], [1, 3, 5, 7]]
+        finally:
+            client.kill()
+    deadline = time.monotonic() + 120
+    while any(cluster.residents()) and time.monotonic() < deadline:
+        time.sleep(0.2)
+    assert cluster.residents() == [[], []]
+
+
+def test_a_worker_that_is_killed_mid_solve_does_not_change_the_optimum(cluster):
+    killed = []
 
     def kill(progress):
         if progress.iteration >= 2 and not killed:
-            victim.kill()
+            cluster.workers[0].kill()
             killed.append(progress.gap)
 
     case = random_case(14)
-    plan = solve_watched(case, Options(0, scheduler=client.scheduler.address), watch=Watch(on_progress=kill))
+    plan = solve_watched(case, Options(0, scheduler=cluster.address), watch=Watch(on_progress=kill))
     assert killed[0] > 0.001
     assert (plan.status, plan.objective) == ("optimal", pytest.approx(solve(case, gap=0).objective, rel=1e-7))
 
@@ -64,12 +133,20 @@ def test_no_scheduler_gives_a_message(monkeypatch):
         solve(random_case(14), scheduler=f"tcp://127.0.0.1:{free_port()}")
 
 
-def test_the_command_solves_the_hospital_model_on_the_cluster_from_its_own_process(client):
-    command = [sys.executable, "-m", "bloodmodel", "solve", "tehran-hospitals", "--gap", "0.01", "--json"]
-    done = subprocess.run([*command, "--scheduler", client.scheduler.address], capture_output=True, check=True)
-    result = json.loads(done.stdout)
-    assert (result["status"], result["bound"] <= 11_829_485, result["objective"] >= 11_824_665) == (
-        "optimal",
-        True,
-        True,
-    )
+@pytest.mark.long
+def test_a_scheduler_that_is_lost_mid_solve_gives_a_message(tmp_path):
+    with started(tmp_path, None) as cluster:
+        watch = Watch(on_progress=lambda progress: progress.iteration >= 2 and cluster.scheduler.kill())
+        with pytest.raises(SolverError, match=r"scheduler at tcp://127\.0\.0\.1:\d+ is gone"):
+            solve_watched(random_case(14), Options(0, scheduler=cluster.address), watch=watch)
+
+
+@pytest.mark.long
+def test_a_worker_without_the_package_is_named(tmp_path):
+    (hiding := tmp_path / "site").mkdir()
+    (hiding / "sitecustomize.py").write_text("import sys\nsys.modules['bloodmodel'] = None\n")
+    with started(tmp_path, os.environ | {"PYTHONPATH": str(hiding)}) as cluster:
+        done = cluster.command(str(CASES / "town"))
+    assert (done.returncode, "Traceback" in done.stderr) == (1, False)
+    assert "The Dask worker tcp://127.0.0.1" in done.stderr
+    assert "cannot run bloodmodel" in done.stderr
