@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 
 from bloodmodel import change, load
+from bloodmodel.case.catalogue import catalogue_of
 from bloodmodel.case.draft import Draft
 from bloodmodel.case.schema import PRODUCTS
 from bloodmodel.case.validate import validate
@@ -169,6 +170,22 @@ def random_case(seed):
         ],
     }
     return validate(Draft(settings, tables))
+
+
+def in_other_money(case, rate):
+    """Each sum of money times `rate`, by the units in the field catalogue and none of the model's code."""
+    catalogue, draft = catalogue_of(case), Draft.of(case)
+    changes = {
+        path: draft.settings[path] * rate
+        for path, spec in catalogue.settings.items()
+        if "money" in spec.unit and draft.settings.get(path)
+    }
+    for name in ("districts", "centres"):
+        changes[name] = [
+            row | ({"site_cost": row["site_cost"] * rate} if row.get("site_cost") else {})
+            for row in map(dict, case.rows(name))
+        ]
+    return change(case, changes)
 
 
 def named_awkwardly(tehran):

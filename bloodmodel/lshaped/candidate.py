@@ -23,6 +23,17 @@ _WHOLE_CUTS_EACH = 3
 
 def settle(search: Search, parent: Master, x: Array, cuts: dict[int, Cut]) -> Iterator[float]:
     """Yields lower bounds for x's choice of binaries, and ends when the best plan for it is known."""
+    yield from better_responses(search, x, cuts)
+    search.phase = "whole recourse"
+    yield from exact_bounds(search, parent, x, cuts)
+
+
+def exact_bounds(search: Search, parent: Master, x: Array, cuts: dict[int, Cut]) -> Iterator[float]:
+    return _Exact(search, parent, x, cuts).bounds()
+
+
+def better_responses(search: Search, x: Array, cuts: dict[int, Cut]) -> Iterator[float]:
+    """Offers plans for x, with a bounded effort. It yields between its steps, and proves no bound."""
     if len(search.problem.scenarios[0].cost) > LARGE:  # a dive is then long, so first see what a guess gives
         search.offer(x, search.respond(x, 0))
         yield -math.inf
@@ -40,8 +51,6 @@ def settle(search: Search, parent: Master, x: Array, cuts: dict[int, Cut]) -> It
                 responses |= search.respond(x, most_solves, _largest(doubt))
                 search.offer(x, responses)
                 yield -math.inf
-    search.phase = "whole recourse"
-    yield from _Exact(search, parent, x, cuts).bounds()
 
 
 def _weighted(search: Search, gaps: dict[int, float]) -> dict[int, float]:
@@ -77,7 +86,7 @@ class _Exact:
         search, last_start = self.search, np.zeros(0)
         while True:
             found = self._solve_whole()
-            yield found.bound * self.master.unit
+            yield self.master.in_money(found.bound)
             if found.point is None:
                 return
             outside = [s for s in search.everyone if s not in self.inside]
@@ -91,7 +100,7 @@ class _Exact:
                     break
                 last = point
                 if not self.inside:
-                    yield self._solve_whole().bound * self.master.unit
+                    yield self.master.in_money(self._solve_whole().bound)
             moved_on = not np.array_equal(found.point, last_start)
             last_start = found.point
             if held is None and rounds and moved_on:
@@ -129,16 +138,14 @@ class _Exact:
     def _solve_whole(self) -> Searched:
         clock = self.search.clock
         if not self.inside:
-            proposal = self.master.solve(self.chosen, self.chosen)
-            if proposal is None:
-                return Searched(math.inf)
-            bound = proposal.bound / self.master.unit
-            return Searched(bound, bound, np.r_[proposal.x, proposal.estimates / self.master.unit])
+            return self.master.solve_inside(self.chosen, self.chosen)
         within = 0.25 * self.search.slack / self.master.unit
         mip = lp.load(self._stage(), whole=True, mip_abs_gap=within, mip_feasibility_tolerance=1e-7, **lp.PROVING)
         found = lp.solve_mip(mip, clock)
         clock.check()
-        return found
+        inside = list(self.inside)  # these pay their whole cost, and not only what is above their origin
+        origin = self.search.problem.probability[inside] @ self.master.origin[inside] / self.master.unit
+        return replace(found, bound=found.bound - float(origin))
 
     def _solve_held(self, point: Array) -> Array | None:
         if not self.inside:

@@ -15,12 +15,12 @@ Calls = Mapping[int, tuple[Any, ...]]  # scenario -> arguments
 _MOST_IN_HIGHS = 64
 
 
-def _usual_threads() -> int:
+def usual_threads() -> int:
     return min(os.cpu_count() or 1, 4)
 
 
 def in_threads(work: Callable[[int], Any], scenarios: Iterable[int]) -> list[Any]:
-    with ThreadPoolExecutor(_usual_threads()) as pool:
+    with ThreadPoolExecutor(usual_threads()) as pool:
         return list(pool.map(work, scenarios))
 
 
@@ -57,7 +57,7 @@ class LocalExecutor:
     """Threads, as HiGHS lets go of the interpreter while it solves. Results do not depend on their number."""
 
     def __init__(self, threads: int | None = None, kept: dict[int, Subproblem] | None = None) -> None:
-        self.threads = threads or _usual_threads()
+        self.threads = threads or usual_threads()
         self.kept = kept
 
     def open(self, problem: TwoStageProblem, clock: Clock) -> None:

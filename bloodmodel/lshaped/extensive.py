@@ -8,6 +8,7 @@ import numpy as np
 from bloodmodel.lshaped import highs as lp
 from bloodmodel.lshaped.clock import Clock
 from bloodmodel.lshaped.executor import LocalExecutor
+from bloodmodel.lshaped.polish import polish
 from bloodmodel.lshaped.progress import Listener, Result
 from bloodmodel.lshaped.search import Search
 from bloodmodel.lshaped.two_stage import Array, Stage, TwoStageProblem
@@ -41,6 +42,9 @@ def solve_extensive(
         search.report(found.bound * unit)
         if search.bound < search.cutoff:
             search.clock.check()
+        executor.clock = search.clock
+        search.find_floors()
+        polish(search)
 
     return search.run(run)
 

@@ -13,10 +13,20 @@ from bloodmodel.lshaped.clock import Clock
 from bloodmodel.lshaped.two_stage import Array, Recourse, Stage
 
 Highs = Any
+NOISE = 2e-7  # just above the tolerance of HiGHS
 Status = highspy.HighsModelStatus
 _INFEASIBLE = (Status.kInfeasible, Status.kUnboundedOrInfeasible)
 # A long LP runs in slices so that it can be stopped. Slices of iterations, unlike those of time, are repeatable.
 _SLICE = 2000
+_LARGEST_COST = 4e6  # from about 1e9, the dual simplex method gives up
+# What to try in turn when HiGHS gives up on an LP. A worn basis is the usual cause, so each starts afresh.
+_REMEDIES: tuple[dict[str, Any], ...] = (
+    {},
+    {"simplex_scale_strategy": 0},
+    {"simplex_scale_strategy": 4, "simplex_strategy": 4},
+    {"simplex_scale_strategy": 0, "simplex_strategy": 4},
+    {"presolve": "on", "simplex_iteration_limit": 50 * _SLICE},
+)
 # For a small MIP that is mostly to be proven: HiGHS's heuristics and restarts then cost more than they give.
 PROVING = {
     "mip_rel_gap": 0.0,
@@ -87,20 +97,28 @@ def set_bounds(highs: Highs, columns: Any, lower: Array, upper: Array) -> None:
 
 def solve_lp(highs: Highs, clock: Clock) -> float:
     """The optimum, or infinity where there is no solution."""
-    restarted = False
-    while True:
-        clock.check()
-        highs.run()
-        status = highs.getModelStatus()
+    for remedy in (None, *_REMEDIES):
+        usual = {name: highs.getOptionValue(name)[1] for name in remedy or ()}
+        if remedy is not None:
+            highs.clearSolver()
+            set_options(highs, **remedy)
+        try:
+            status = _run_in_slices(highs, clock)
+        finally:
+            set_options(highs, **usual)
         if status == Status.kOptimal:
             return float(highs.getObjectiveValue())
         if status in _INFEASIBLE:
             return math.inf
-        if status != Status.kIterationLimit:
-            if restarted:
-                raise SolverError(f"HiGHS ended with {status.name[1:]}. Look for inputs of extreme size.")
-            highs.clearSolver()  # a worn basis is the usual cause
-            restarted = True
+    raise SolverError(f"HiGHS ended with {status.name[1:]}. Look for inputs of extreme size.")
+
+
+def _run_in_slices(highs: Highs, clock: Clock) -> Any:
+    while True:
+        clock.check()
+        highs.run()
+        if (status := highs.getModelStatus()) != Status.kIterationLimit:
+            return status
 
 
 def solve_held(stage: Stage, point: Array, clock: Clock) -> Array | None:
@@ -143,9 +161,11 @@ def solve_mip(highs: Highs, clock: Clock, start: Array | None = None) -> Searche
 
 
 def cost_unit(cost: Array) -> float:
-    """A power of two that brings typical costs near 1000, as HiGHS's tolerances are absolute."""
-    sizes = abs(cost[cost != 0])
-    return float(2.0 ** np.round(np.log2(np.median(sizes) / 1000))) if len(sizes) else 1.0
+    """A power of two that brings typical costs near 1000, as HiGHS's tolerances are absolute; or lower, to spare
+    it the largest."""
+    if not len(sizes := abs(cost[cost != 0])):
+        return 1.0
+    return float(2.0 ** np.round(np.log2(max(np.median(sizes) / 1000, sizes.max() / _LARGEST_COST))))
 
 
 def joined(first: Stage, scenarios: Sequence[Recourse], weights: Sequence[float] | Array) -> Stage:

@@ -13,7 +13,7 @@ Outcome = Literal["optimal", "time_limit", "cancelled", "precision_limit", "infe
 def relative_gap(objective: float, bound: float) -> float:
     if not (math.isfinite(objective) and math.isfinite(bound)):
         return math.inf
-    return max(objective - bound, 0.0) / max(abs(objective), 1.0)
+    return (objective - bound) / (abs(objective) or abs(bound)) if objective > bound else 0.0
 
 
 @dataclass

@@ -32,6 +32,7 @@ class Search:
         self.best: Solution | None = None
         self.bound = -math.inf
         self.size = 1.0  # the rough size of the optimum, until there is a plan
+        self.finer_slack: float | None = None  # while a plan whose gap is proven is polished
         self.floors = np.zeros(len(self.everyone))  # by scenario, a cost that it never goes below
         self.rounds: list[dict[int, Cut]] = []  # every cut that holds for all first stages
         self.phase = "relaxation"
@@ -64,7 +65,7 @@ class Search:
     @property
     def slack(self) -> float:
         """The gap asked for, in money."""
-        return self.gap * max(abs(self.best.objective) if self.best else self.size, 1.0)
+        return self.finer_slack or self.gap * (abs(self.best.objective if self.best else 0) or self.size)
 
     @property
     def cutoff(self) -> float:
@@ -74,6 +75,9 @@ class Search:
     def tolerance(self, scenario: int, part: float) -> float:
         """Weighted by probability, the scenarios' tolerances sum to at most this part of the slack."""
         return float(part * self.slack / max(len(self.everyone) * self.problem.probability[scenario], 0.2))
+
+    def find_floors(self) -> None:
+        self.floors = np.array(list(self.executor.call("floor", dict.fromkeys(self.everyone, ())).values()))
 
     def cuts_at(self, x: Array, tighten: bool = False, scenarios: Iterable[int] | None = None) -> dict[int, Cut]:
         chosen = self.everyone if scenarios is None else scenarios

@@ -4,20 +4,19 @@ import math
 from itertools import count
 
 import numpy as np
-from numpy.typing import NDArray
 
 from bloodmodel.lshaped.clock import Clock
 from bloodmodel.lshaped.executor import Executor, LocalExecutor
-from bloodmodel.lshaped.master import Master
+from bloodmodel.lshaped.master import Master, alike_groups
 from bloodmodel.lshaped.memory import Memory
+from bloodmodel.lshaped.polish import polish
 from bloodmodel.lshaped.progress import Listener, Result, Solution
 from bloodmodel.lshaped.search import Search
 from bloodmodel.lshaped.tree import Tree
 from bloodmodel.lshaped.two_stage import Array, Stage, TwoStageProblem
 
-# With more scenarios than this, alike ones share an estimate, so that the master does not grow with them.
-MOST_GROUPS = 32
 _MOST_RELAXATION_ROUNDS = 200
+_SIZE_IN_MASTER = 1e5
 
 
 def solve_l_shaped(
@@ -36,7 +35,7 @@ def solve_l_shaped(
     else:
         memory.keep_valid_for(problem)
     search = Search(problem, gap, executor or LocalExecutor(kept=memory.subproblems), clock or Clock(), listener)
-    result = search.run(lambda: _run(search, memory, 1 if single_cut else MOST_GROUPS))
+    result = search.run(lambda: _run(search, memory, 1 if single_cut else None))
     memory.rounds += search.rounds
     memory.last = result.solution or memory.last
     return result
@@ -53,9 +52,9 @@ def respond_to(problem: TwoStageProblem, x: Array, gap: float, clock: Clock) -> 
     return search.run(run).solution
 
 
-def _run(search: Search, memory: Memory, most_groups: int) -> None:
+def _run(search: Search, memory: Memory, most_groups: int | None) -> None:
     problem, first = search.problem, search.problem.first
-    search.floors = np.array(list(search.executor.call("floor", dict.fromkeys(search.everyone, ())).values()))
+    search.find_floors()
     if np.isinf(search.floors).any():
         search.report(math.inf)
         return
@@ -66,13 +65,21 @@ def _run(search: Search, memory: Memory, most_groups: int) -> None:
     cuts = search.cuts_at(core)
     costs = np.array([0.0 if cut.feasibility else cut.at(core) for cut in cuts.values()])
     search.size = float(abs(first.cost) @ abs(core) + problem.probability @ abs(costs)) or 1.0
-    master = Master(search, _groups(costs, most_groups), search.size / 1e5)
+    master = Master(search, alike_groups(costs, most_groups), search.size / _SIZE_IN_MASTER)
     for known in (*memory.rounds, cuts):
         master.add_cuts(known)
     if memory.last and first.allows(last):
         search.offer(last, search.respond(last, 0, hints=dict(enumerate(memory.last.responses))))
-    core = _cut_relaxation(search, master, core, search.relaxed_cost(core, cuts))
+    core_cost = search.relaxed_cost(core, cuts)
+    while True:
+        core, core_cost = _cut_relaxation(search, master, core, core_cost)
+        if not _is_too_coarse(master, core_cost):
+            break
+        master = Master(search, master.group_of, abs(core_cost) / _SIZE_IN_MASTER)
+        for known in (*memory.rounds, *search.rounds):
+            master.add_cuts(known)
     Tree(search, master, core).run()
+    polish(search)
 
 
 def _inner_point(first: Stage) -> Array:
@@ -87,11 +94,7 @@ def _inner_point(first: Stage) -> Array:
     return point
 
 
-def _groups(costs: Array, most: int) -> NDArray[np.intp]:
-    return np.argsort(np.argsort(costs, kind="stable")) * min(most, len(costs)) // len(costs)
-
-
-def _cut_relaxation(search: Search, master: Master, core: Array, core_cost: float) -> Array:
+def _cut_relaxation(search: Search, master: Master, core: Array, core_cost: float) -> tuple[Array, float]:
     """Cut halfway between the best point so far and the master's, which damps its swings. Returns the best."""
     first, step = search.problem.first, 0.5
     for number in count(1):
@@ -110,10 +113,15 @@ def _cut_relaxation(search: Search, master: Master, core: Array, core_cost: floa
         useless = master.add_cuts(cuts, proposal) <= 0.2 * tolerance
         if (cost := search.relaxed_cost(point, cuts)) <= core_cost:
             core, core_cost = point, cost
-        if useless and step == 1:
+        if (useless and step == 1) or _is_too_coarse(master, core_cost):
             break
         step = 1.0 if useless else 0.5
-    return core
+    return core, core_cost
+
+
+def _is_too_coarse(master: Master, cost: float) -> bool:
+    """The first point may cost far more than a good one, where a huge penalty can be avoided."""
+    return 0 < abs(cost) < 0.01 * _SIZE_IN_MASTER * master.unit
 
 
 def _rough_plan(search: Search, master: Master) -> None:

@@ -9,7 +9,7 @@ from scipy import sparse
 from bloodmodel.lshaped import highs as lp
 from bloodmodel.lshaped.cut_sets import cut_set_cuts
 from bloodmodel.lshaped.gomory import gomory_cuts
-from bloodmodel.lshaped.highs import Searched
+from bloodmodel.lshaped.highs import NOISE, Searched
 from bloodmodel.lshaped.rounding import Rounding
 from bloodmodel.lshaped.two_stage import Array, Recourse, Stage
 from bloodmodel.lshaped.warm_lp import WarmLP
@@ -68,7 +68,24 @@ class Subproblem:
         if rounds and len(self._integers) and math.isfinite(cost):
             cost = self._tighten(cost, rounds, least_gain / self.unit)
         if math.isinf(cost):
-            return self._feasibility_cut(x)
+            return self._feasibility_cut(x, self.lp.stage)
+        return self._tangent(x, cost)
+
+    def cut_holding(self, x: Array, y: Array) -> Cut:
+        """The cut at x if the integers stay as in y. It holds for no others."""
+        stage, integers = self.lp.stage, self._integers
+        lower, upper = stage.lower.copy(), stage.upper.copy()
+        lower[integers] = upper[integers] = y[integers - self.width].round()
+        self.lp.set_bounds(self._x_columns, x, x)
+        self.lp.set_bounds(integers, lower[integers], upper[integers])
+        try:
+            if math.isinf(cost := self.lp.solve()):
+                return self._feasibility_cut(x, replace(stage, lower=lower, upper=upper))
+            return self._tangent(x, cost)
+        finally:
+            self.lp.set_bounds(integers, stage.lower[integers], stage.upper[integers])
+
+    def _tangent(self, x: Array, cost: float) -> Cut:
         slope = self.lp.slopes(self.width) * self.unit
         self.lp.release_slack_rows()
         return Cut(cost * self.unit - float(slope @ x), slope)
@@ -94,7 +111,10 @@ class Subproblem:
         if found.point is None:
             return Searched(found.bound * self.unit)
         self.pattern = found.point[self._integers].round()
-        return Searched(found.bound * self.unit, found.cost * self.unit, found.point[self.width :].copy())
+        y = found.point[self.width :]
+        y = np.where(abs(y) > NOISE, y, 0.0)  # a huge penalty would make a cost of it
+        cost = float(self.lp.stage.cost[self.width :] @ y)
+        return Searched(min(found.bound, cost) * self.unit, cost * self.unit, y)
 
     def whole_cut(self, x: Array, slope: Array, tolerance: float) -> Cut:
         """The highest cut of this slope under the cost with whole y. It holds for x's binaries only."""
@@ -159,9 +179,9 @@ class Subproblem:
             self.lp.drop_rows(idle[:-_IDLE_CUTS_KEPT])
             self.lp.solve()
 
-    def _feasibility_cut(self, x: Array) -> Cut:
+    def _feasibility_cut(self, x: Array, stage: Stage) -> Cut:
         """The distance from x to the nearest first stage that has a response is convex, and must be 0."""
-        stage, width = self.lp.stage, self.width
+        width = self.width
         eye, picks_x = sparse.eye_array(width), sparse.eye_array(width, len(stage.cost))
         # Weighs a binary's step between one unit of a continuous variable and its whole range.
         widest = max(np.nan_to_num((stage.upper - stage.lower)[:width], posinf=0).max(initial=1), 1)

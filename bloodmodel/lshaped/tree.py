@@ -8,7 +8,7 @@ from itertools import count
 
 import numpy as np
 
-from bloodmodel.lshaped.candidate import settle
+from bloodmodel.lshaped.candidate import better_responses, settle
 from bloodmodel.lshaped.master import Master, Proposal
 from bloodmodel.lshaped.search import Search
 from bloodmodel.lshaped.subproblem import Cut
@@ -54,8 +54,12 @@ class _Task:
 
 
 class Tree:
-    def __init__(self, search: Search, master: Master, anchor: Array) -> None:
-        """`anchor` is a good point, near which the continuous variables are tried first."""
+    def __init__(self, search: Search, master: Master, anchor: Array, is_exact: bool = True) -> None:
+        """`anchor` is a good point, near which the continuous variables are tried first.
+
+        Unless `is_exact`, a choice of binaries gets only a bounded search for whole-number responses.
+        """
+        self.is_exact = is_exact
         self.search, self.master = search, master
         self.anchor, self.anchor_cost = anchor, math.inf
         self.tasks: list[_Task] = []
@@ -69,11 +73,12 @@ class Tree:
         effort = len(search.everyone) * math.ceil(len(search.problem.scenarios[0].cost) / 4000)
         self.nodes_between_cuts = min(3 + effort, 60)
 
-    def run(self) -> None:
+    def run(self, most_rounds: float = math.inf) -> None:
         search, first = self.search, self.search.problem.first
+        last_round = len(search.rounds) + most_rounds
         self._push(search.bound, _Node(first.lower[first.integer], first.upper[first.integer]))
         reported = None
-        while self.tasks:
+        while self.tasks and len(search.rounds) < last_round:
             task = heapq.heappop(self.tasks)
             if task.bound >= search.cutoff:
                 self.dismissed = min(self.dismissed, task.bound)
@@ -139,7 +144,10 @@ class Tree:
             search.counts.candidates += 1
             promising = trial.cost - search.bound < 0.5 * (search.objective - search.bound)
             lead = math.inf if promising else _LEAD * search.slack
-            self._push(proposal.bound, settle(search, master, trial.x, trial.cuts), lead)
+            if self.is_exact:
+                self._push(proposal.bound, settle(search, master, trial.x, trial.cuts), lead)
+            else:
+                self._push(proposal.bound, better_responses(search, trial.x, trial.cuts), lead)
             trial.cuts = {}
             return True
         return False

@@ -27,11 +27,11 @@ class Stage:
 
     def allows(self, point: Array) -> bool:
         rows = self.matrix @ point
-        return bool(((self.row_lower - 1e-9 <= rows) & (rows <= self.row_upper + 1e-9)).all())
+        return bool(((self.row_lower - 1e-8 <= rows) & (rows <= self.row_upper + 1e-8)).all())
 
     def snapped(self, point: Array) -> Array:
-        """Within the bounds, and without a solver's noise on the integers."""
-        nearly_whole = self.integer & (abs(point - point.round()) <= 1e-6)
+        """Within the bounds, and without a solver's noise on the integers and around 0."""
+        nearly_whole = (self.integer & (abs(point - point.round()) <= 1e-6)) | (abs(point) < 1e-11)
         return np.where(nearly_whole, point.round(), point).clip(self.lower, self.upper) + 0.0
 
     def holding_integers(self, point: Array) -> Self:

@@ -32,5 +32,6 @@ def add_budget(m: Model, inputs: Inputs) -> None:
 
 def budget(m: Model, inputs: Inputs) -> Rows:
     """all that is spent before the earthquake <= budget"""
-    if inputs.case.policy.budget is not None:
-        yield 0, (None, sum(m.costs.values()), inputs.case.policy.budget)
+    if (most := inputs.case.policy.budget) is not None:
+        unit = max(most / 1000, 1)  # HiGHS's tolerance is absolute, and must outweigh rounding errors
+        yield 0, (None, sum(m.costs.values()) * (1 / unit), most / unit)

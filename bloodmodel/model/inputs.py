@@ -36,6 +36,12 @@ class Inputs:
     outside_factor: Array  # [s]
     travel_factor: Array  # [s]
     storage_factor: Array  # [k]
+    useful_stock: float  # more of one group at one centre is of no use
+
+    @property
+    def need(self) -> Array:
+        """Units in the whole city, by [s, p]."""
+        raise NotImplementedError("Each model works out its own.")
 
 
 def shared_inputs(case: Case) -> Inputs:
@@ -66,6 +72,7 @@ def shared_inputs(case: Case) -> Inputs:
         outside_factor=column(case.scenarios, "outside_cost_factor"),
         travel_factor=column(case.scenarios, "travel_cost_factor"),
         storage_factor=column(case.centres, "storage_cost_factor"),
+        useful_stock=np.inf,
     )
 
 

@@ -1,7 +1,8 @@
 """Compiling the Pyomo model to sparse matrices, once for all scenarios."""
 
+import threading
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -10,12 +11,18 @@ from pyomo.common.gc_manager import PauseGC
 from pyomo.core.expr import NegationExpression, ProductExpression, SumExpression
 from pyomo.repn import generate_standard_repn
 
+from bloodmodel.case.schema import Case
 from bloodmodel.lshaped.two_stage import Stage, TwoStageProblem
-from bloodmodel.model.build import build
+from bloodmodel.model.build import build, prepare
+from bloodmodel.model.ceilings import with_useful_flows, with_useful_stock
+from bloodmodel.model.extremes import check_need, check_prices
 from bloodmodel.model.hints import branching_hints, supply_networks
 from bloodmodel.model.inputs import Inputs
+from bloodmodel.model.money import in_model_money
 from bloodmodel.model.parts import Model, Span
 from bloodmodel.model.shared_structure import SharedStructure, Varying, VaryingMatrix, pick
+
+_ONE_AT_A_TIME = threading.Lock()  # Pyomo has state that all threads share
 
 
 @dataclass(frozen=True)
@@ -24,12 +31,24 @@ class CompiledModel:
     problem: TwoStageProblem
     columns: dict[str, Span]
     rows: dict[str, Span]
+    money: float = 1.0  # what one of the problem's, and of `inputs.case`'s, is worth in the planner's currency
+
+
+def compile_case(
+    case: Case, checkpoint: Callable[[], None] = lambda: None, stock_is_given: bool = False
+) -> CompiledModel:
+    """At a scale that suits the solver. Raises CaseError for figures that no scale suits."""
+    check_prices(case)
+    scaled, money = in_model_money(case)
+    check_need(case, inputs := prepare(scaled))
+    inputs = with_useful_flows(inputs if stock_is_given else with_useful_stock(inputs))
+    return replace(compile_model(inputs, checkpoint=checkpoint), money=money)
 
 
 def compile_model(
     inputs: Inputs, tight: bool = True, checkpoint: Callable[[], None] = lambda: None
 ) -> CompiledModel:
-    with PauseGC():
+    with _ONE_AT_A_TIME, PauseGC():
         return to_matrices(build(inputs, tight, checkpoint), inputs, checkpoint)
 
 

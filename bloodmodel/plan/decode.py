@@ -5,10 +5,10 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from bloodmodel.case.schema import PRODUCTS
+from bloodmodel.lshaped.highs import NOISE
 from bloodmodel.model.matrices import CompiledModel
 from bloodmodel.plan.decisions import DECLARATIONS, Array, Decisions, Entries
 
-_NOISE = 2e-7  # just above the tolerance of HiGHS
 _ID_AXES = {
     "scenario": "scenarios",
     "district": "districts",
@@ -23,13 +23,14 @@ def decode(
 ) -> tuple[Decisions, Array]:
     """The decisions, and their costs by [scenario, component]; each scenario bears the first stage's.
 
-    `derived` holds, as dense arrays, the decisions that are no variables of the model.
+    The costs are in the planner's currency. `derived` holds, as dense arrays, the decisions that are no
+    variables of the model.
     """
     case, problem = model.inputs.case, model.problem
     declaration = DECLARATIONS[case.model]
     y = np.array(responses)
     entries = {
-        name: Entries(np.argwhere(dense > _NOISE).astype(np.int32), dense[dense > _NOISE])
+        name: Entries(np.argwhere(dense > NOISE).astype(np.int32), dense[dense > NOISE])
         for name, dense in derived.items()
     }
     variables = {name: decision for name, decision in declaration.decisions.items() if name in model.columns}
@@ -38,7 +39,7 @@ def decode(
         values = x[None, span.at] if decision.is_before else y[:, span.at]
         if decision.is_whole:  # only noise is rounded away, so that the audit still sees a true fraction
             values = np.where(abs(values - values.round()) < 1e-5, values.round(), values)
-        scenario, column = np.nonzero(abs(values) > _NOISE)
+        scenario, column = np.nonzero(abs(values) > NOISE)
         index = span.index.reshape(-1, len(decision.axes) - (not decision.is_before))[column]
         index = index if decision.is_before else np.column_stack([scenario, index])
         entries[name] = Entries(index.astype(np.int32), values[scenario, column])
@@ -60,4 +61,4 @@ def decode(
         "period": tuple(range(1, len(case.periods.hours) + 1)),
         "drawn_by": ("facility", "mobile"),
     }
-    return Decisions(declaration, labels, entries), costs
+    return Decisions(declaration, labels, entries), costs * model.money

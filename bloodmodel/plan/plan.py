@@ -30,7 +30,8 @@ class Plan(Result):
     """
 
     def __repr__(self) -> str:
-        return f"<Plan for {self.case.name!r}: {self.status}, cost {self.objective:,.0f}, gap {self.gap:.3%}>"
+        cost = format(self.objective, ",.0f" if self.objective >= 1000 else ".4g")
+        return f"<Plan for {self.case.name!r}: {self.status}, cost {cost}, gap {self.gap:.3%}>"
 
     @property
     def gap(self) -> float:

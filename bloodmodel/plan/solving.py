@@ -1,19 +1,24 @@
 """From a case to an audited plan."""
 
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
+from typing import Any
 
+from bloodmodel.case.problems import CaseError
 from bloodmodel.case.schema import Case
 from bloodmodel.lshaped.clock import Clock, Stopped
-from bloodmodel.lshaped.cluster import DaskExecutor
+from bloodmodel.lshaped.cluster import ClusterError, DaskExecutor
 from bloodmodel.lshaped.extensive import solve_extensive
+from bloodmodel.lshaped.highs import SolverError
 from bloodmodel.lshaped.memory import Memory
-from bloodmodel.lshaped.progress import Listener, Progress, Result, Solution
+from bloodmodel.lshaped.progress import Listener, Progress, Result, Solution, relative_gap
+from bloodmodel.lshaped.search import PROVEN_GAP
 from bloodmodel.lshaped.solver import solve_l_shaped
 from bloodmodel.lshaped.two_stage import TwoStageProblem
-from bloodmodel.model.build import prepare
-from bloodmodel.model.matrices import compile_model
+from bloodmodel.model.extremes import suspects
+from bloodmodel.model.matrices import compile_case
 from bloodmodel.model.risk import Risk, risk_averse
 from bloodmodel.plan.audit import passed_audit
 from bloodmodel.plan.commitment import Commitment
@@ -47,6 +52,7 @@ class Watch:
     on_step: Callable[[int, int], None] = lambda done, total: None  # of an analysis
     cancel: threading.Event = field(default_factory=threading.Event)
     memory: Memory | None = None
+    on_partial: Callable[[Any], None] | None = None  # an analysis's result, with the points that it has so far
 
 
 def solve(
@@ -73,10 +79,25 @@ def solve_watched(
     case: Case, options: Options, given: Commitment | None = None, watch: Watch | None = None
 ) -> Plan:
     """With `given`, the sites and stock are held, and only the responses are chosen."""
-    watch = watch or Watch()
+    with blaming_extremes(case):
+        return _solve(case, options, given, watch or Watch())
+
+
+@contextmanager
+def blaming_extremes(case: Case) -> Iterator[None]:
+    """Where HiGHS or the audit fails on a case with figures of extreme size, raise a CaseError that names them."""
+    try:
+        yield
+    except SolverError as error:
+        if isinstance(error, ClusterError) or not (problems := suspects(case)):
+            raise
+        raise CaseError(problems) from error
+
+
+def _solve(case: Case, options: Options, given: Commitment | None, watch: Watch) -> Plan:
     clock = Clock(options.time_limit, watch.cancel)
     try:
-        model = compile_model(prepare(case), checkpoint=clock.check)
+        model = compile_case(case, clock.check, stock_is_given=given is not None)
         x = given.vector(model) if given else None
         today = responses_today(model, clock)
     except Stopped:
@@ -89,15 +110,19 @@ def solve_watched(
     def audited(status: str, solution: Solution) -> Plan:
         solution, derived = settle_ties(model, solution, status)
         decisions, costs = decode(model, solution.x, solution.responses, derived)
-        checks, objective = passed_audit(case, decisions, solution.objective), solution.objective
+        objective = solution.objective * model.money
+        checks = passed_audit(case, decisions, objective)
         if options.risk.weight:
             objective = options.risk.blend(costs.sum(axis=1), model.inputs.probability)
         bound = min(max(history[-1].bound, 0.0), objective)  # no cost is negative
+        if status == "optimal" and relative_gap(objective, bound) > options.gap + PROVEN_GAP:
+            status = "precision_limit"
         figures = (objective, bound, clock.elapsed(), GIVEN if given else options.method, options.risk)
         return Plan(case, status, *figures, decisions, costs, tuple(history), checks, today)
 
     def listener(progress: Progress, best: Solution | None) -> None:
         nonlocal shown
+        progress = replace(progress, objective=progress.objective * model.money, bound=progress.bound * model.money)
         history.append(progress)
         if watch.on_progress:
             watch.on_progress(progress)

@@ -8,8 +8,7 @@ from bloodmodel.case.hospitals import HospitalCase
 from bloodmodel.case.schema import Case
 from bloodmodel.lshaped.clock import Clock, Stopped
 from bloodmodel.lshaped.solver import respond_to
-from bloodmodel.model.build import prepare
-from bloodmodel.model.matrices import CompiledModel, compile_model
+from bloodmodel.model.matrices import CompiledModel, compile_case
 from bloodmodel.plan.audit import passed_audit
 from bloodmodel.plan.commitment import Commitment
 from bloodmodel.plan.decisions import Decisions
@@ -50,14 +49,16 @@ def responses_today(model: CompiledModel, clock: Clock) -> Decisions | None:
         return None
     key = _what_matters(case).fingerprint()
     if (decisions := _last.get(key)) is None:
+        worth = 1.0  # of the model's money in that of `case`, which is in the plan's model's
         if any(case.rows(table) != model.inputs.case.rows(table) for table in case.tables):
-            model = compile_model(prepare(case), checkpoint=clock.check)
+            model = compile_case(case, clock.check, stock_is_given=True)
+            worth = model.money
         alike = replace(model.problem, probability=np.full(len(case.scenarios), 1 / len(case.scenarios)))
         if (solution := respond_to(alike, Commitment().vector(model), _GAP, clock)) is None:
             raise Stopped
         solution, derived = settle_ties(model, solution, "solving")
         decisions = decode(model, solution.x, solution.responses, derived)[0]
-        passed_audit(case, decisions, solution.objective)
+        passed_audit(case, decisions, solution.objective * worth)
         _last.clear()
         _last[key] = decisions
     return decisions

@@ -12,7 +12,7 @@ import pytest
 from bloodmodel import InfeasibleError, NoPlanError, change, solve
 from bloodmodel.case.catalogue import PAPER
 from bloodmodel.lshaped import highs as lp
-from bloodmodel.lshaped import solver, warm_lp
+from bloodmodel.lshaped import master, warm_lp
 from bloodmodel.lshaped.clock import Clock
 from bloodmodel.lshaped.executor import LocalExecutor
 from bloodmodel.lshaped.extensive import extensive_form
@@ -82,7 +82,7 @@ def test_it_agrees_with_the_extensive_form_and_brackets_the_optimum_throughout(s
 
 
 @pytest.mark.parametrize("seed", range(10, 18))
-@pytest.mark.parametrize(("module", "limit", "value"), [(warm_lp, "LARGE", 0), (solver, "MOST_GROUPS", 2)])
+@pytest.mark.parametrize(("module", "limit", "value"), [(warm_lp, "LARGE", 0), (master, "MOST_GROUPS", 2)])
 def test_the_ways_of_large_cases_give_the_same_optimum(seed, module, limit, value, monkeypatch):
     monkeypatch.setattr(module, limit, value)
     monkeypatch.setattr("bloodmodel.lshaped.executor._MOST_IN_HIGHS", 0)

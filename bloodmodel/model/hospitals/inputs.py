@@ -41,6 +41,10 @@ class HospitalInputs(Inputs):
     urgent: Array  # [s, h, p, t]
     other: Array  # [s, h, p, t], over all groups
 
+    @property
+    def need(self) -> Array:
+        return np.asarray((self.urgent + self.other).sum(axis=(1, 3)))
+
 
 def prepare(given: Case) -> HospitalInputs:
     shared = shared_inputs(given)

@@ -16,6 +16,10 @@ class PaperInputs(Inputs):
     serving_centre: NDArray[np.intp]  # [i]
     demand: Array  # [s, k, p], over all groups and periods
 
+    @property
+    def need(self) -> Array:
+        return np.asarray(self.demand.sum(axis=1))
+
 
 def prepare(given: Case) -> PaperInputs:
     shared = shared_inputs(given)

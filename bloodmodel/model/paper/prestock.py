@@ -14,7 +14,8 @@ from bloodmodel.model.stock import declare_stock, stock_balance, storage
 def add_prestock(m: Model, inputs: PaperInputs) -> None:
     case = inputs.case
     m.is_open = [1] * len(case.centres)
-    m.prestock = pyo.Var(m.centres, m.groups, bounds=lambda _, k, g: (0, case.centres[k].blood_storage))
+    most = [min(centre.blood_storage, inputs.useful_stock) for centre in case.centres]
+    m.prestock = pyo.Var(m.centres, m.groups, bounds=lambda _, k, g: (0, most[k]))
     m.costs["prestock"] = sum(
         float(case.prestock.cost * inputs.storage_factor[k]) * stock for (k, _), stock in m.prestock.items()
     )

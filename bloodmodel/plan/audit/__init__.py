@@ -21,10 +21,10 @@ class AuditError(SolverError):
 
 def audit(case: Case, decisions: Decisions, claimed_cost: float | None) -> tuple[Check, ...]:
     recheck = _RECHECKS[case.model](case, decisions)
-    cost = (
-        [] if claimed_cost is None else [equal("The expected cost adds up", recheck.expected_cost(), claimed_cost)]
-    )
-    return (*recheck.checks(), *cost)
+    if claimed_cost is None:
+        return tuple(recheck.checks())
+    cost = equal("The expected cost adds up", recheck.expected_cost(), claimed_cost, recheck.coin)
+    return (*recheck.checks(), cost)
 
 
 def passed_audit(case: Case, decisions: Decisions, expected_cost: float | None) -> tuple[Check, ...]:

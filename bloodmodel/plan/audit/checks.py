@@ -19,15 +19,16 @@ class Check:
     passed: bool
 
 
-def at_most(name: str, left: Any, right: Any) -> Check:
+def at_most(name: str, left: Any, right: Any, unit: float = 1.0) -> Check:
+    """`unit` is a small amount of what is compared."""
     left, right = np.broadcast_arrays(np.asarray(left, float), np.asarray(right, float))
     excess = left - right
-    passed = (excess <= ABSOLUTE_TOLERANCE + RELATIVE_TOLERANCE * abs(right)).all()
+    passed = (excess <= ABSOLUTE_TOLERANCE * unit + RELATIVE_TOLERANCE * abs(right)).all()
     return Check(name, excess.size, float(excess.max(initial=0)), bool(passed))
 
 
-def equal(name: str, left: Any, right: Any) -> Check:
-    return at_most(name, abs(right) + abs(left - right), abs(right))
+def equal(name: str, left: Any, right: Any, unit: float = 1.0) -> Check:
+    return at_most(name, abs(right) + abs(left - right), abs(right), unit)
 
 
 def previous(by_period: Array, opening: Any = 0.0) -> Array:

@@ -27,6 +27,9 @@ class Recheck(ABC):
         self.between = self.km("district", self.districts)
         self.to_centre = self.km("centre", self.centres)
         self.products: list[Any] = [case.products[name] for name in PRODUCTS]
+        # A small sum in this case's currency, whether that is rials or billions.
+        prices = [case.prestock.cost, case.collection.cost_per_unit, *of(self.products, "outside_cost")]
+        self.coin = float(min(filter(None, prices), default=0))
 
     def km(self, kind: str, ends: Any) -> Array:
         def on_sphere(rows: Any) -> Array:
@@ -112,7 +115,7 @@ class Recheck(ABC):
         rules = [str(row.site) for row in self.districts]
         yield self.keeps_rules("Required and excluded sites are respected", self.plan.dense("site"), rules)
         if self.case.policy.budget is not None:
-            yield at_most("The budget is kept", self._spent_before(), self.case.policy.budget)
+            yield at_most("The budget is kept", self._spent_before(), self.case.policy.budget, self.coin)
 
     def _mobile_units(self) -> Iterator[Check]:
         total, units = self.plan.total, self.plan.dense("units")

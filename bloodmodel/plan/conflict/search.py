@@ -43,21 +43,28 @@ def units(value: float) -> str:
     return f"{value:,.0f}" if abs(value) >= 1000 else f"{value:,.2f}".rstrip("0").rstrip(".")
 
 
+def _sum(value: float) -> str:
+    """Of money: in full, so that two that conflict do not look the same."""
+    return np.format_float_positional(value, 7, fractional=False, trim="-") if value < 1000 else f"{value:,.0f}"
+
+
 class Explainer(ABC):
     families: tuple[str, ...]  # the constraints that can leave a case with no plan
 
     def __init__(self, model: CompiledModel, clock: Clock) -> None:
         self.model, self.clock, self.case = model, clock, model.inputs.case
         self.first = model.problem.first
+        budget = self.case.policy.budget
+        self.budget = None if budget is None else float(f"{budget * model.money:.11g}")
         self.is_given = bool((self.first.lower == self.first.upper).all())
 
     def find(self, conflicts: list[Conflict]) -> None:
-        budget, unavoidable = self.case.policy.budget, float(self.first.cost @ self.first.lower)
-        if budget is not None and unavoidable > budget:
+        budget, unavoidable = self.budget, float(self.first.cost @ self.first.lower) * self.model.money
+        if budget is not None and unavoidable > budget * (1 + 1e-10):
             what = "This plan costs" if self.is_given else "The required sites cost"
             message = (
-                f"{what} {units(unavoidable)} {self.case.currency} before the earthquake, but the budget is "
-                f"{units(budget)}. Raise the budget, or require less."
+                f"{what} {_sum(unavoidable)} {self.case.currency} before the earthquake, but the budget is "
+                f"{_sum(budget)}. Raise the budget, or require less."
             )
             conflicts.append(Conflict(None, "policy.budget", budget, unavoidable, message))
             return
@@ -115,13 +122,13 @@ class Explainer(ABC):
         return found.point[-count:] if found.point is not None and found.bound > MISSED else None
 
     def _budget_remedy(self, limits: Sequence[Limit]) -> str:
-        if self.case.policy.budget is None or self.is_given:
+        if self.budget is None or self.is_given:
             return ""
         upper = self.first.row_upper.copy()
         upper[self.model.rows["budget"].at] = math.inf
         if self._least_missed(limits, replace(self.first, row_upper=upper)) is not None:
             return ""
-        return f" A larger budget than {units(self.case.policy.budget)} {self.case.currency} would do too."
+        return f" A larger budget than {_sum(self.budget)} {self.case.currency} would do too."
 
     def target(self, limit: Limit, missed: Array, product: str) -> Conflict:
         """For a first-period target."""

@@ -3,6 +3,7 @@
 import numpy as np
 
 from bloodmodel.case.catalogue import HOSPITALS, PAPER
+from bloodmodel.lshaped.highs import NOISE
 from bloodmodel.lshaped.progress import Solution
 from bloodmodel.lshaped.two_stage import Array
 from bloodmodel.model.matrices import CompiledModel
@@ -20,5 +21,6 @@ def settle_ties(model: CompiledModel, solution: Solution, status: str) -> tuple[
         np.array(solution.responses)[:, : len(problem.scenarios[0].cost)],
     )
     x, settled, derived = _RULES[model.inputs.case.model](model, x, list(responses), status)
+    x, *settled = (np.where(abs(values) > NOISE, values, 0.0) for values in (x, *settled))
     costs = [problem.scenarios[s].cost @ y for s, y in enumerate(settled)]
     return Solution(float(problem.first.cost @ x + problem.probability @ costs), x, tuple(settled)), derived
