@@ -18,16 +18,17 @@ from bloodmodel.case.catalogue import HOSPITALS, PAPER
 from bloodmodel.case.change import change
 from bloodmodel.case.schema import PRODUCTS, Case
 from bloodmodel.lshaped.executor import in_threads
+from bloodmodel.lshaped.search import PROVEN_GAP
 from bloodmodel.lshaped.subproblem import Subproblem
 from bloodmodel.lshaped.two_stage import Array
-from bloodmodel.model.build import prepare
-from bloodmodel.model.matrices import compile_model
+from bloodmodel.model.matrices import compile_case
 from bloodmodel.plan.commitment import Commitment
 from bloodmodel.plan.plan import Plan
 from bloodmodel.plan.solving import NoPlanError, Watch
 
 _MORE, _LESS = 1.1, 0.9
-_WORTH_NAMING = 1e-3  # of the scenario's cost
+_WORTH_NAMING = 0.0025  # of what a figure is in that scenario
+_ONLY_SOONER = 0.01  # of its cost: what an extra must save if it does no more than shorten a wait
 
 
 class _Extra(NamedTuple):
@@ -38,31 +39,45 @@ class _Extra(NamedTuple):
 
 def bottlenecks(plan: Plan, *, watch: Watch | None = None) -> pd.DataFrame:
     """By scenario and resource: what is `added`, the cost and the shortage that this saves, and whether it is the
-    scenario's `bottleneck`, the one that saves most."""
+    scenario's `bottleneck`, the one that saves most, unless that is trivial."""
     watch = watch or Watch()
     extras = _shared_extras(plan) | _OWN_EXTRAS[plan.case.model](plan)
     figures = list(dict.fromkeys(["cost", "waiting", "outside", *(figure.column for figure in plan.figures)]))
     base = _relaxed_outcomes(plan.case, plan.commitment, watch)[figures]
     scenarios = plan.table("scenarios").set_index("scenario")
+    sums = ["cost", plan.figures[0].column]
+    noise = base.assign(**{name: PROVEN_GAP * base["cost"] if name in sums else 1e-3 for name in figures})
     frames = []
     for done, (resource, extra) in enumerate(extras.items()):
         watch.on_step(done, len(extras))
-        saved = (
-            base
-            - _relaxed_outcomes(change(plan.case, extra.changes), extra.held or plan.commitment, watch)[figures]
-        )
-        own = scenarios[["name", "cost"]].assign(resource=resource, added=extra.added)
-        frames.append(own.join(saved.add_suffix("_saved").round(3) + 0.0))
+        relieved = _relaxed_outcomes(change(plan.case, extra.changes), extra.held or plan.commitment, watch)
+        saved = base - relieved[figures]
+        saved = saved.where(saved.abs() > noise, 0.0)
+        own = scenarios[["name"]].assign(resource=resource, added=extra.added)
+        frames.append(own.join(saved.add_suffix("_saved")))
     table = pd.concat(frames).loc[scenarios.index].rename_axis("scenario").reset_index()
-    most = table.index.isin(table.groupby("scenario")["cost_saved"].idxmax())
-    return table.assign(bottleneck=most & (table["cost_saved"] > _WORTH_NAMING * table["cost"])).drop(
-        columns="cost"
-    )
+    cost = table["scenario"].map(scenarios["cost"])
+    most = table[table["cost_saved"] > _WORTH_NAMING * cost].groupby("scenario")["cost_saved"].idxmax()
+    is_large = table["cost_saved"] > _ONLY_SOONER * cost
+    most = [at for at in most if is_large[at] or _gains(plan, table.loc[at].to_dict())]
+    return table.assign(bottleneck=table.index.isin(most))
+
+
+def _gains(plan: Plan, row: dict[str, Any]) -> list[str]:
+    """Those that are worth naming, for one row of `bottlenecks`."""
+    (money, *shortages), before = plan.figures, wording.story(plan).scenario(row["scenario"])
+    saved = row[f"{money.column}_saved"]
+    is_large = saved > _WORTH_NAMING * max(before[money.column], plan.spent_before)
+    return [f"save about {wording.money(saved, plan.case)}"] * bool(is_large) + [
+        f"cut the {figure.label.lower()} by {wording.whole(units)}"
+        for figure in shortages
+        if (units := row[f"{figure.column}_saved"]) >= max(0.5, _WORTH_NAMING * before[figure.column])
+    ]
 
 
 def in_words(plan: Plan, table: pd.DataFrame) -> dict[str, tuple[str, str]]:
     """By scenario: the bottleneck, and a sentence on it."""
-    money, *shortages = plan.figures
+    shortages = plan.figures[1:]
     words = {
         row["scenario"]: (
             "none",
@@ -73,25 +88,15 @@ def in_words(plan: Plan, table: pd.DataFrame) -> dict[str, tuple[str, str]]:
         for row in plan.table("scenarios").to_dict("records")
     }
     for row in table[table["bottleneck"]].to_dict("records"):
-        saved = row[f"{money.column}_saved"]
-        gains = [f"save about {wording.money(saved, plan.case)}"] * (saved > 0)
-        gains += [
-            f"cut the {figure.label.lower()} by {wording.whole(units)}"
-            for figure in shortages
-            if (units := row[f"{figure.column}_saved"]) >= 0.5
-        ]
-        words[row["scenario"]] = (
-            row["resource"],
-            f"{row['added']} would {wording.joined(gains) or 'shorten the wait'}.",
-        )
+        gains = wording.joined(_gains(plan, row)) or "shorten the wait"
+        words[row["scenario"]] = (row["resource"], f"{row['added']} would {gains}.")
     return words
 
 
 def _scaled(case: Case, factor: float, *paths: str) -> dict[Any, Any]:
     """Columns of one table add up."""
     for path in paths:
-        target = NumericInput(case, path)
-        case = change(case, changes := target.changes((target.current() or 0) * factor))
+        case = change(case, changes := NumericInput(case, path).times(factor))
     return changes
 
 
@@ -99,13 +104,14 @@ def _shared_extras(plan: Plan) -> dict[str, _Extra]:
     case = plan.case
     centres = [centre for centre in case.centres if centre.id in plan.open_centres]
     fleet = {centre.id: math.ceil(centre.mobile_units * (_MORE - 1) - 1e-9) for centre in centres}
+    most = NumericInput(case, "centres.mobile_units").spec.maximum or math.inf
     fleet[centres[0].id] += not any(fleet.values())
     return {
         "donors": _Extra("10% more donors", _scaled(case, _MORE, "districts.donation_capacity")),
         "sites": _Extra("10% more capacity at the facilities", _scaled(case, _MORE, "districts.site_capacity")),
         "fleet": _Extra(
             wording.counted(sum(fleet.values()), "more mobile unit"),
-            {("centres", c.id, "mobile_units"): c.mobile_units + fleet[c.id] for c in centres},
+            {("centres", c.id, "mobile_units"): min(c.mobile_units + fleet[c.id], most) for c in centres},
         ),
         "processing": _Extra("10% more processing capacity", _scaled(case, _MORE, "centres.processing_capacity")),
     }
@@ -127,7 +133,8 @@ def _sooner_and_safer(plan: Plan) -> dict[str, _Extra]:
         case, _MORE, "hospital_impacts.stock_surviving"
     )
     return {
-        "stock": _Extra("10% more stock surviving", survives),
+        # Not "stock": a larger budget cannot buy this, as it is mostly everyday stock that survives or is lost.
+        "loss of stock": _Extra("10% more of the stock surviving the earthquake", survives),
         "suppliers": _Extra(
             "10% more from suppliers", _scaled(case, _MORE, "suppliers.units", "suppliers.units_a_day")
         ),
@@ -144,7 +151,7 @@ _OWN_EXTRAS: dict[str, Callable[[Plan], dict[str, _Extra]]] = {
 
 
 def _relaxed_outcomes(case: Case, given: Commitment, watch: Watch) -> pd.DataFrame:
-    model = compile_model(prepare(case))
+    model = compile_case(case, stock_is_given=True)
     x = given.vector(model)
 
     def response(s: int) -> Array:

@@ -8,6 +8,7 @@ import pandas as pd
 from bloodmodel import wording
 from bloodmodel.analysis.differences import differences
 from bloodmodel.case.draft import Draft
+from bloodmodel.lshaped.search import PROVEN_GAP
 from bloodmodel.plan.options import OptionError
 from bloodmodel.plan.plan import GIVEN, Plan
 
@@ -40,33 +41,17 @@ def compare(before: Plan, after: Plan) -> Comparison:
     stock_change = told.stock - wording.story(before).stock
     # With a risk weight, the gap is of the blend and says nothing of the expected cost.
     has_gaps = comparable and not (before.risk.weight or after.risk.weight)
-    within_gap = has_gaps and abs(cost_change) <= max(p.objective - p.bound for p in (before, after)) + 1e-6
-
-    sites = "; ".join(site_changes(before, after)) or "keeps the same facilities"
-    summary = (
-        f"The second plan {sites}, and stocks {wording.joined(told.stock_changes(before)) or 'about as much'}. "
-    )
-    summary += told.against(before)
-    are_alike = before.case.fingerprint() == after.case.fingerprint() or bool(site_changes(before, after))
-    if not can_compare(before, after):
-        summary = "These plans are for different cities, so their figures say nothing of each other."
-    elif within_gap and (are_alike or told.aim.is_money):
-        summary = (
-            "The two plans are equally good, to within the solver's gap. Any difference in their sites, stock or "
-            "shortage may be only a tie."
-        )
-    elif within_gap:  # a new price may move the yearly cost, though the objective hardly moves
-        summary = (
-            "The second plan keeps the same facilities. Money and shortage together differ by less than the "
-            "solver's gap, so neither plan is proven the better."
-        )
+    gaps = max(plan.objective - plan.bound + PROVEN_GAP * plan.objective for plan in (before, after))
+    within_gap = has_gaps and abs(cost_change) <= gaps
+    sites = site_changes(before, after)
+    are_alike = bool(sites) or before.case.fingerprint() == after.case.fingerprint()
     inputs = [one[:4] for one in differences(Draft.of(before.case), Draft.of(after.case))]
     changed = pd.DataFrame(
         inputs + _choice_differences(before, after), columns=["input", "where", "before", "after"], dtype=object
     )
     opened, closed = _only_in(after.open_sites, before.open_sites), _only_in(before.open_sites, after.open_sites)
     return Comparison(
-        summary,
+        _summary(before, after, sites, within_gap, are_alike),
         opened,
         closed,
         cost_change,
@@ -76,6 +61,25 @@ def compare(before: Plan, after: Plan) -> Comparison:
         _by_scenario(before, after),
         within_gap and are_alike,
     )
+
+
+def _summary(before: Plan, after: Plan, sites: list[str], within_gap: bool, are_alike: bool) -> str:
+    told = wording.story(after)
+    if not can_compare(before, after):
+        return "These plans are for different cities, so their figures say nothing of each other."
+    if within_gap and (are_alike or told.aim.is_money):
+        return (
+            "The two plans are equally good, to within the solver's gap. Any difference in their sites, stock or "
+            "shortage may be only a tie."
+        )
+    if within_gap:  # a new price may move the yearly cost, though the objective hardly moves
+        return (
+            "The second plan keeps the same facilities. Money and shortage together differ by less than the "
+            "solver's gap, so neither plan is proven the better."
+        )
+    places = "; ".join(sites) or "keeps the same facilities"
+    stock = wording.joined(told.stock_changes(before)) or "about as much"
+    return f"The second plan {places}, and stocks {stock}. {told.against(before)}"
 
 
 def _only_in(these: list[str], those: list[str]) -> list[str]:

@@ -13,11 +13,10 @@ from bloodmodel.case.schema import Case
 from bloodmodel.lshaped.clock import Clock
 from bloodmodel.lshaped.progress import Result
 from bloodmodel.lshaped.two_stage import Array, Recourse, TwoStageProblem
-from bloodmodel.model.build import prepare
-from bloodmodel.model.matrices import compile_model
+from bloodmodel.model.matrices import compile_case
 from bloodmodel.plan.options import DEFAULT_GAP, Options
 from bloodmodel.plan.plan import Plan
-from bloodmodel.plan.solving import NoPlanError, Watch, run_method, solve_watched
+from bloodmodel.plan.solving import NoPlanError, Watch, blaming_extremes, run_method, solve_watched
 
 
 class Interval(NamedTuple):
@@ -26,6 +25,9 @@ class Interval(NamedTuple):
     value: float
     low: float
     high: float
+
+    def times(self, factor: float) -> "Interval":
+        return Interval(*(part * factor for part in self))
 
     def above(self, other: "Interval") -> "Interval":
         """The difference of two optima, the first of which cannot be the lower."""
@@ -88,7 +90,7 @@ def information_value(
     """
     watch, options = watch or Watch(), Options(gap, time_limit)
     plan = solve_watched(case, options, watch=replace(watch, on_plan=None))
-    model = compile_model(prepare(case))
+    model = compile_case(case)
     results: list[Any] = []
 
     def solve(problem: TwoStageProblem) -> Result:
@@ -100,7 +102,10 @@ def information_value(
         return result
 
     optimum = Interval(plan.objective, plan.bound, plan.objective)
-    value = worth(model.problem, optimum, solve)
+    with blaming_extremes(case):
+        found = worth(model.problem, optimum.times(1 / model.money), solve)
+    money = model.money
+    value = Worth(found.wait_and_see.times(money), found.evpi.times(money), found.vss and found.vss.times(money))
 
     def aim(x: Array, responses: Sequence[Array]) -> float:
         scenarios = outcomes(model, x, responses)

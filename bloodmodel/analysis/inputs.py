@@ -79,10 +79,19 @@ class NumericInput:
             ]
         }
 
+    def times(self, factor: float) -> dict[Any, Any]:
+        """`changes` for this factor on the input as it stands."""
+        return self.changes(factor if self.is_factor else self._within_range(self.current() or 0, factor))
+
+    def _within_range(self, entry: float, factor: float) -> float:
+        """A share stays at most 1, and a figure that stands for "no limit" stays one that the schema accepts."""
+        most = self.spec.maximum
+        return min(entry * factor, most) if most == 1 or (most and entry >= most / 2) else entry * factor
+
     def _scaled(self, entry: float | None, factor: float) -> float | None:
         if entry is None:
             if "Blank means 1." not in self.spec.help:
                 return None
             entry = 1.0
-        scaled = min(entry * factor, 1.0) if self.spec.maximum == 1 else entry * factor
+        scaled = self._within_range(entry, factor)
         return int(scaled + 0.5) if self.spec.kind == "integer" else float(f"{scaled:.12g}")

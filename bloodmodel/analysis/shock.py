@@ -1,9 +1,10 @@
 """A change of inputs against a baseline: what happens to the plan that we had, and what replanning would do."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 from bloodmodel import wording
-from bloodmodel.analysis.compare import compare, site_changes
+from bloodmodel.analysis.compare import Comparison, compare, site_changes
 from bloodmodel.case.schema import Case
 from bloodmodel.plan.options import DEFAULT_GAP, OptionError, Options
 from bloodmodel.plan.plan import GIVEN, Plan
@@ -24,6 +25,10 @@ class Shock:
     plan: Plan
     held: Plan | None  # the baseline's sites and stock on the plan's inputs; None where they break a limit
 
+    @cached_property
+    def _comparison(self) -> Comparison:
+        return compare(self.baseline, self.plan)
+
     @property
     def has_same_inputs(self) -> bool:
         return (self.baseline.case.fingerprint(), self.baseline.risk) == (
@@ -40,12 +45,12 @@ class Shock:
     @property
     def is_only_noise(self) -> bool:
         """Two solves of the same inputs differ only by a tie, or within their gaps."""
-        return self.has_same_inputs and compare(self.baseline, self.plan).within_gap
+        return self.has_same_inputs and self._comparison.within_gap
 
     @property
     def summary(self) -> str:
         if self.has_same_inputs or self.plan.method == GIVEN:
-            return compare(self.baseline, self.plan).summary.replace("The second plan", "This plan", 1)
+            return self._comparison.summary.replace("The second plan", "This plan", 1)
         told, before = wording.story(self.plan), wording.story(self.baseline)
         steps = site_changes(self.baseline, self.plan) or ["keeps the sites"]
         steps += [f"stocks {wording.joined(stock)}"] if (stock := told.stock_changes(self.baseline)) else []

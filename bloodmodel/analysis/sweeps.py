@@ -5,7 +5,7 @@ figures, plan and note. A variant with no plan keeps its row, and the note says 
 `time_limit` is for each solve. After a Cancel, the rows so far are returned.
 """
 
-from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator
 from dataclasses import replace
 from functools import partial
 from itertools import pairwise
@@ -17,21 +17,22 @@ import pandas as pd
 from bloodmodel import wording
 from bloodmodel.analysis.compare import site_changes
 from bloodmodel.analysis.inputs import Address, NumericInput
+from bloodmodel.analysis.parallel import side_by_side
+from bloodmodel.analysis.variants import Variant, solve_all
 from bloodmodel.analysis.what_if import required_spending
 from bloodmodel.case.catalogue import HOSPITALS, PAPER
 from bloodmodel.case.change import change
 from bloodmodel.case.problems import CaseError
 from bloodmodel.case.schema import PRODUCTS, Case
 from bloodmodel.case.sources import source_of
-from bloodmodel.lshaped.memory import Memory
 from bloodmodel.model.risk import Risk
 from bloodmodel.plan.conflict import InfeasibleError
-from bloodmodel.plan.decisions import DECLARATIONS
+from bloodmodel.plan.least_budget import has_limits, least_budget
 from bloodmodel.plan.options import DEFAULT_GAP, OptionError, Options
 from bloodmodel.plan.plan import Plan
 from bloodmodel.plan.solving import NoPlanError, Watch, solve_watched
 
-Variant = tuple[dict[str, Any], Callable[[], Case], Options]  # its own columns, its case, how to solve it
+_SAME_BUDGET = 1e-5
 _STOCK_SWITCH = 0.15  # a smaller change of stock is a drift, not a switch
 
 _SHARED_INPUTS = {
@@ -68,46 +69,6 @@ _MAIN_INPUTS = {
 }
 
 
-def _solve_all(
-    case: Case, own_columns: Sequence[str], variants: Sequence[Variant], watch: Watch | None
-) -> pd.DataFrame:
-    watch = watch or Watch()
-    inner, rows = Watch(cancel=watch.cancel, memory=watch.memory), []
-    means = list(dict.fromkeys(["waiting", "outside", *(one.column for one in DECLARATIONS[case.model].figures)]))
-    means = [column for column in means if column != "cost"]
-    for done, (own, make_case, options) in enumerate(variants):
-        watch.on_step(done, len(variants))
-        try:
-            plan = solve_watched(make_case(), options, watch=inner)
-            row = _figures(plan) | {column: plan.expected(column) for column in means}
-        except InfeasibleError as error:
-            row = {"status": "infeasible", "note": str(error)}
-        except CaseError as error:
-            row = {"status": "bad_input", "note": str(error.problems[0])}
-        except NoPlanError as error:
-            row = {"status": "time_limit", "note": str(error)}
-        if watch.cancel.is_set():
-            break
-        rows.append({"plan": None, "sites": None} | own | row)
-    columns = [*own_columns, "status", "cost", "bound", "spent", "sites", "stock", *means, "plan", "note"]
-    return pd.DataFrame(rows, columns=columns).astype(
-        dict.fromkeys(("cost", "bound", "spent", "stock", *means), float)
-    )
-
-
-def _figures(plan: Plan) -> dict[str, Any]:
-    return {
-        "status": plan.status,
-        "cost": plan.expected_cost,
-        "bound": np.nan if plan.risk.weight else plan.bound,
-        "spent": plan.spent_before,
-        "sites": plan.open_sites,
-        "stock": wording.story(plan).stock,
-        "plan": plan,
-        "note": "",
-    }
-
-
 def sweep(
     case: Case,
     address: Address,
@@ -122,18 +83,22 @@ def sweep(
     `address` is a setting's path, a cell's address, or "table.column", whose values are factors on it.
     """
     target = NumericInput(case, address)
-    variants: list[Variant] = [
-        ({"value": value}, partial(change, case, target.changes(value)), Options(gap, time_limit))
-        for value in values
+    watch, options = watch or Watch(), Options(gap, time_limit)
+    variants = [
+        Variant({"value": value}, partial(change, case, target.changes(value)), options) for value in values
     ]
-    frame = _solve_all(case, ["value"], variants, watch)
-    switches = [""] * len(frame)
-    for before, after in pairwise(frame.itertuples()):
+    frame = solve_all(case, ["value"], variants, watch, lambda rows: rows.assign(switch=""))
+
+    def switch(pair: tuple[Any, Any], inner: Watch) -> str:
+        before, after = pair
         if before.plan and after.plan:
-            switches[after.Index] = real_switch(before.plan, after.plan, Options(gap, time_limit), watch)
-        elif (before.plan or after.plan) and "infeasible" in (before.status, after.status):
-            switches[after.Index] = "a plan exists from here" if after.plan else "no plan from here"
-    return frame.assign(switch=switches)
+            return real_switch(before.plan, after.plan, options, inner)
+        if (before.plan or after.plan) and "infeasible" in (before.status, after.status):
+            return "a plan exists from here" if after.plan else "no plan from here"
+        return ""
+
+    with side_by_side(switch, list(pairwise(frame.itertuples())), watch.cancel) as switches:
+        return frame.assign(switch=["", *(one.result() for one in switches)][: len(frame)])
 
 
 def switch_between(before: Plan, after: Plan, with_sites: bool = True) -> str:
@@ -188,12 +153,12 @@ def tornado(
     """Solve with each main input lower, then higher, by `spread`. The first row is the case as it stands."""
     if not 0 < spread < 1:
         raise OptionError(f"The spread is {spread}. Give a share between 0 and 1.")
-    variants: list[Variant] = [({"input": "", "factor": 1.0, "source": ""}, lambda: case, Options(gap, time_limit))]
+    variants = [Variant({"input": "", "factor": 1.0, "source": ""}, lambda: case, Options(gap, time_limit))]
     for label, source, factor, changes in main_variants(case, spread):
         own = {"input": label, "factor": factor, "source": source}
-        variants.append((own, partial(change, case, changes), Options(gap, time_limit)))
-    # Only figures are told of these plans, so each solve may start from what the one before has learnt.
-    return _solve_all(case, ["input", "factor", "source"], variants, replace(watch or Watch(), memory=Memory()))
+        variants.append(Variant(own, partial(change, case, changes), Options(gap, time_limit)))
+    # Only figures are told of these plans, so each solve may start from what an earlier one has learnt.
+    return solve_all(case, ["input", "factor", "source"], variants, watch, warm=True)
 
 
 def main_variants(case: Case, spread: float) -> Iterator[tuple[str, str, float, dict[Any, Any]]]:
@@ -203,10 +168,7 @@ def main_variants(case: Case, spread: float) -> Iterator[tuple[str, str, float, 
         for factor in (1 - spread, 1 + spread) if any(target.current() is not None for target in targets) else ():
             changes: dict[Any, Any] = {}
             for target in targets:
-                value = (target.current() or 0) * factor
-                changes |= target.changes(
-                    min(value, 1) if target.spec.maximum == 1 and not target.is_factor else value
-                )
+                changes |= target.times(factor)
             yield label, source.status if source else "not stated", factor, changes
 
 
@@ -218,22 +180,24 @@ def budget_curve(
     time_limit: float | None = None,
     watch: Watch | None = None,
 ) -> pd.DataFrame:
-    """Solve for budgets from the least possible up to what the best plan spends; more would go unspent.
+    """Solve for budgets from the least that has a plan up to what the best plan spends; more would go unspent.
 
     The case's own budget is one of them, if it lies between.
     """
     watch = watch or Watch()
-    free = solve_watched(
-        change(case, {"policy.budget": None}), Options(gap, time_limit), watch=replace(watch, on_plan=None)
-    )
-    budgets = np.unique(np.ceil(np.linspace(required_spending(case), free.spent_before, max(points, 2))))
-    if len(budgets) > 2 and budgets[0] < (now := case.policy.budget or 0) < budgets[-1]:
+    options, unlimited = Options(gap, time_limit), change(case, {"policy.budget": None})
+    least = required_spending(case)
+    most = max(solve_watched(unlimited, options, watch=replace(watch, on_plan=None)).spent_before, least)
+    if has_limits(case) and (needed := least_budget(unlimited, options, watch)) is not None:
+        least = min(needed, most)
+    budgets = np.linspace(least, most, max(points, 2)) if least < most * (1 - _SAME_BUDGET) else np.array([most])
+    if len(budgets) > 2 and least < (now := case.policy.budget or 0) < most * (1 - _SAME_BUDGET):
         budgets[1 + abs(budgets[1:-1] - now).argmin()] = now
-    variants: list[Variant] = [
-        ({"budget": budget}, partial(change, case, {"policy.budget": budget}), Options(gap, time_limit))
+    variants = [
+        Variant({"budget": budget}, partial(change, case, {"policy.budget": budget}), options)
         for budget in budgets.tolist()
     ]
-    return _solve_all(case, ["budget"], variants, watch)
+    return solve_all(case, ["budget"], variants, watch)
 
 
 def risk_curve(
@@ -246,11 +210,14 @@ def risk_curve(
     watch: Watch | None = None,
 ) -> pd.DataFrame:
     """Solve for each weight on CVaR. `tail_cost` is the mean cost of the outcomes beyond `level`."""
-    variants: list[Variant] = [
-        ({"weight": w}, lambda: case, Options(gap, time_limit, risk=Risk(w, level))) for w in weights
+    variants = [
+        Variant({"weight": w}, lambda: case, Options(gap, time_limit, risk=Risk(w, level))) for w in weights
     ]
-    frame = _solve_all(case, ["weight"], variants, watch)
-    return frame.assign(tail_cost=[plan.tail_cost if plan else np.nan for plan in frame["plan"]])
+
+    def with_tails(frame: pd.DataFrame) -> pd.DataFrame:
+        return frame.assign(tail_cost=[plan.tail_cost if plan else np.nan for plan in frame["plan"]])
+
+    return solve_all(case, ["weight"], variants, watch, with_tails)
 
 
 def site_alternatives(
@@ -275,15 +242,18 @@ def site_alternatives(
     else:
         known = {place[1]: place for place in places}
         places = [known.get(id_, ("districts", id_, id_, False)) for id_ in districts]
-    variants: list[Variant] = [
-        (
+    variants = [
+        Variant(
             {"district" if table == "districts" else "centre": id_, "is_open": is_open, "name": name},
             partial(change, case, {(table, id_, "site"): "excluded" if is_open else "required"}),
             options,
         )
         for table, id_, name, is_open in places
     ]
-    frame = _solve_all(case, ["district", "is_open", "centre", "name"], variants, watch)
+    return solve_all(case, ["district", "is_open", "centre", "name"], variants, watch, partial(_against, plan))
+
+
+def _against(plan: Plan, frame: pd.DataFrame) -> pd.DataFrame:
     others = frame["plan"].tolist()
     least = np.array([other.bound - plan.objective if other else np.nan for other in others], float)
     most = np.array([other.objective - plan.bound if other else np.nan for other in others], float)

@@ -16,10 +16,11 @@ from bloodmodel.plan.decisions import DECLARATIONS, Figure
 from bloodmodel.plan.plan import Plan
 
 
-def _signed(value: float) -> str:
+def _signed(value: float, figure: Figure) -> str:
     if pd.isna(value):
         return "n/a"
-    return "0" if round(value) == 0 else f"{'+' if value > 0 else '−'}{wording.short(abs(value))}"
+    size = wording.short_sum(abs(value)) if figure.is_money else wording.short(abs(value))
+    return size if size == "0" else f"{'+' if value > 0 else '−'}{size}"
 
 
 def colour_of(figure: Figure) -> str:
@@ -31,11 +32,13 @@ def change_by_scenario(comparison: Comparison, plan: Plan) -> go.Figure:
     rows = rows.loc[
         sorted((rows["probability"] * rows["cost_change"].abs().fillna(1)).nlargest(MOST_SCENARIOS).index)
     ]
-    panels = [(one.column, text(one.title(plan.case.currency)), colour_of(one)) for one in plan.figures]
-    figure = make_subplots(1, 3, shared_yaxes=True, horizontal_spacing=0.03, subplot_titles=[p[1] for p in panels])
-    for column, (name, _, colour) in enumerate(panels, 1):
-        change = rows[f"{name}_change"].round()
-        figure.add_trace(bars(change.fillna(0), colour, text=[_signed(value) for value in change]), 1, column)
+    titles = [text(one.title(plan.case.currency)) for one in plan.figures]
+    figure = make_subplots(1, 3, shared_yaxes=True, horizontal_spacing=0.03, subplot_titles=titles)
+    for column, one in enumerate(plan.figures, 1):
+        change = rows[f"{one.column}_change"]
+        change = change.apply(wording.beyond_noise, size=plan.objective) if one.is_money else change.round()
+        labels = [_signed(value, one) for value in change]
+        figure.add_trace(bars(change.fillna(0), colour_of(one), text=labels, is_money=one.is_money), 1, column)
         low, high = min([0, *change.dropna()]), max([0, *change.dropna()])
         room = 0.45 * (high - low) or 1
         figure.update_xaxes(range=[low - room * (low < 0), high + room], row=1, col=column)
@@ -52,13 +55,14 @@ def curve(rows: pd.DataFrame, x: str, x_title: str, case: Case, now: float | Non
     lines = [(one.column, one.label, colour_of(one), 1 if one.is_money else 2) for one in (price, *shortages)]
     for name, label, colour, column in lines:
         look = {"mode": "lines+markers", "line_color": colour, "marker_size": 11, "customdata": list(rows.index)}
-        hover = f"%{{x:,.4~r}}: %{{y:,.0f}}<extra>{label}</extra>"
+        hover = f"%{{x:,.4~r}}: %{{y:{style.SUM if column == 1 else ',.0f'}}}<extra>{label}</extra>"
         figure.add_scatter(x=rows[x], y=rows[name], name=label, hovertemplate=hover, row=1, col=column, **look)
     for at in [at for at, switch in enumerate(rows.get("switch", ())) if switch]:
         band = {"fillcolor": style.FACILITY, "opacity": 0.14, "line_width": 0}
         figure.add_vrect(rows[x].iloc[at - 1], rows[x].iloc[at], **band)
     _mark_now(figure, rows[x], now)
     figure.update_xaxes(title=text(x_title), zeroline=False).update_yaxes(tickformat=".4~s")
+    figure.update_yaxes(tickformat=style.ticks(rows[price.column]), col=1)
     return framed(figure, 330).update_layout(margin_t=58).update_annotations(font_size=14)
 
 
@@ -99,12 +103,14 @@ def need_met_by_spending(
         shares = [met(table, weights) for table in tables]
         labels = ["" if share is None else wording.percent(share) for share in shares]
         look = {"mode": "lines+markers+text", "textposition": "top center", "line_color": colour, "marker_size": 11}
-        hover = "%{x:,.0f} a year: %{y:.1%}<extra></extra>"
+        hover = f"%{{x:{style.SUM}}} a year: %{{y:.1%}}<extra></extra>"
         figure.add_scatter(
             x=rows["spent"], y=shares, text=labels, name=text(name), hovertemplate=hover, cliponaxis=False, **look
         )
     _mark_now(figure, rows[x], now)
-    figure.update_xaxes(title=text(f"Spent a year ({case.currency})"), tickformat=".3~s", zeroline=False)
+    figure.update_xaxes(
+        title=text(f"Spent a year ({case.currency})"), tickformat=style.ticks(rows["spent"]), zeroline=False
+    )
     figure.update_yaxes(title="Urgent red-cell need met", tickformat=".0%", range=[0, 1.08])
     return framed(figure, 340)
 
@@ -116,7 +122,7 @@ def tornado_order(rows: pd.DataFrame, aim: Figure) -> pd.DataFrame:
     wide = varied.pivot(index=["input", "source"], columns="side", values=aim.column).reindex(
         columns=["lower", "higher"]
     )
-    wide -= base[aim.column]
+    wide = (wide - base[aim.column]).map(wording.beyond_noise, size=base[aim.column])
     return wide.loc[wide.abs().max(axis=1).sort_values(ascending=False).index].reset_index()
 
 
@@ -128,7 +134,8 @@ def tornado(rows: pd.DataFrame, aim: Figure, currency: str) -> go.Figure:
                 wide[side].fillna(0),
                 colour,
                 f"Input {spread:.0%} {side}",
-                text=[_signed(value) for value in wide[side]],
+                text=[_signed(value, aim) for value in wide[side]],
+                is_money=aim.is_money,
                 textfont_size=12,
             )
             for side, colour in (("lower", style.FAINT), ("higher", "#565E6C"))
@@ -161,8 +168,8 @@ def risk_trade_off(rows: pd.DataFrame, aim: Figure, level: float, currency: str)
             x=rows[aim.column], y=rows["tail"], text=labels, customdata=list(rows.index), cliponaxis=False, **look
         )
     )
-    figure.update_xaxes(title=text(aim.title(currency)), tickformat=".4~s")
-    figure.update_yaxes(title=f"Mean of the worst {1 - level:.0%}", tickformat=".4~s")
+    figure.update_xaxes(title=text(aim.title(currency)), tickformat=style.ticks(rows[aim.column]))
+    figure.update_yaxes(title=f"Mean of the worst {1 - level:.0%}", tickformat=style.ticks(rows["tail"]))
     return framed(figure, 330, legend=False).update_layout(margin={"t": 24, "r": 70})
 
 

@@ -28,19 +28,21 @@ def cost_bars(plan: Plan, components: Sequence[Component]) -> go.Figure:
     """Their expected costs."""
     expected, groups = plan.table("costs").groupby("component")["expected"].sum(), _by_heading(components)
     groups = {
-        heading: group for heading, group in groups.items() if any(expected[one.name] > 1e-6 for one in group)
+        heading: group
+        for heading, group in groups.items()
+        if any(expected[one.name] > 1e-12 * plan.objective for one in group)
     } or groups
     costs = [sum(expected[one.name] for one in group) for group in groups.values()]
-    labels = [f"{wording.short(cost)} · {wording.percent(cost / (sum(costs) or 1))}" for cost in costs]
+    labels = [f"{wording.short_sum(cost)} · {wording.percent(cost / (sum(costs) or 1))}" for cost in costs]
     details = [
-        "<br>".join(f"{one.label}: {wording.whole(expected[one.name])}" for one in group)
+        "<br>".join(f"{one.label}: {wording.full_sum(expected[one.name])}" for one in group)
         for group in groups.values()
     ]
     colours = [style.COST_COLOURS.get(heading, style.NEUTRAL) for heading in groups]
     figure = go.Figure(
         bars(costs, colours, text=labels, hovertext=details, hovertemplate="%{hovertext}<extra></extra>")
     )
-    figure.update_xaxes(visible=False, range=[0, max(*costs, 1e-9)])
+    figure.update_xaxes(visible=False, range=[0, max(costs) or 1])
     return framed(named_rows(figure, list(groups)), 12 + 19 * len(groups), legend=False).update_layout(
         margin_r=_room_for(labels)
     )
@@ -57,13 +59,14 @@ def costs_by_scenario(plan: Plan, components: Sequence[Component]) -> go.Figure:
                 costs[[one.name for one in group]].sum(axis=1),
                 style.COST_COLOURS.get(heading, style.NEUTRAL),
                 heading,
+                is_money=True,
             )
             for heading, group in _by_heading(components).items()
         ]
     )
     totals = costs[[one.name for one in components]].sum(axis=1)
     labels = [
-        f"{wording.short(cost)} · {chance:.1%} likely"
+        f"{wording.short_sum(cost)} · {chance:.1%} likely"
         for cost, chance in zip(totals, scenarios["probability"], strict=True)
     ]
     return stacked(figure, scenarios["name"].tolist(), totals, labels)
@@ -134,5 +137,5 @@ def bounds_by_iteration(plan: Plan) -> go.Figure:
     ):
         line = {"color": colour, "shape": "hv"}
         figure.add_scatter(x=steps["iteration"], y=steps[column], name=name, mode="lines+markers", line=line)
-    figure.update_xaxes(title="Round of cuts").update_yaxes(title=text(plan.case.currency), tickformat=",.0f")
+    figure.update_xaxes(title="Round of cuts").update_yaxes(title=text(plan.case.currency), tickformat=",.7~r")
     return framed(figure, 320)

@@ -1,7 +1,7 @@
 """Colours, which mean the same everywhere and are Okabe and Ito's colour-blind-safe set, and the charts' frame."""
 
 import html
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 import plotly.graph_objects as go
@@ -10,6 +10,7 @@ FACILITY, PRESTOCK, MOBILE = "#0072B2", "#56B4E9", "#CC79A7"
 MET, WAITING, OUTSIDE = "#009E73", "#E69F00", "#D55E00"
 # The hospital model's worst shortage has the colour of the paper's. Its provinces are supply, not shortage.
 MISSED, PROVINCES, BACKUP, DONATIONS = OUTSIDE, "#8474B8", "#3D4F7C", MOBILE
+SUM = ",.5~r"  # the format of money, which may be counted in billions
 FAULT = "#7A4718"
 NEUTRAL, FAINT, INK = "#7F8794", "#B9BFC9", "#22262E"
 COST_COLOURS = {  # by heading; any other is neutral
@@ -99,7 +100,14 @@ def named_rows(figure: go.Figure, names: Sequence[str]) -> go.Figure:
     )
 
 
-def bars(values: Sequence[float], colour: str | Sequence[str], name: str = "", **options: object) -> go.Bar:
+def ticks(values: Iterable[float]) -> str:
+    """A format for their axis. With SI prefixes, 0.27 of a sum in millions would read "270m"."""
+    return ".4~s" if any(abs(value) >= 1000 for value in values) else ",.4~r"
+
+
+def bars(
+    values: Sequence[float], colour: str | Sequence[str], name: str = "", is_money: bool = False, **options: object
+) -> go.Bar:
     if "text" in options:
         options = {
             "textposition": "outside",
@@ -107,7 +115,7 @@ def bars(values: Sequence[float], colour: str | Sequence[str], name: str = "", *
             "constraintext": "none",
             "textfont_size": 13,
         } | options
-    options.setdefault("hovertemplate", f"%{{x:,.0f}}<extra>{name}</extra>")
+    options.setdefault("hovertemplate", f"%{{x:{SUM if is_money else ',.0f'}}}<extra>{name}</extra>")
     return go.Bar(
         x=list(values), y=list(range(len(values))), orientation="h", marker_color=colour, name=name, **options
     )

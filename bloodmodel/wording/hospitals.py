@@ -8,6 +8,7 @@ from bloodmodel.plan.decisions import Figure
 from bloodmodel.plan.plan import Plan
 from bloodmodel.wording.telling import Story, Tile
 from bloodmodel.wording.words import (
+    beyond_noise,
     counted,
     district_names,
     is_worth_naming,
@@ -17,7 +18,7 @@ from bloodmodel.wording.words import (
     percent,
     rounded,
     share,
-    short,
+    short_sum,
     whole,
 )
 
@@ -139,7 +140,7 @@ Engineering* 55(1)), and follows the blood on to the hospitals.
             f"more urgent patients reached in the average earthquake, at {units:g} red cells each. It is not "
             "discounted, and counts no everyday benefit. A patient reached is not a life saved."
         )
-        value = short(self.cost * years / patients) if patients >= 0.5 else "none reached"
+        value = short_sum(self.cost * years / patients) if patients >= 0.5 else "none reached"
         return Tile(f"{self.case.currency} a patient reached", value, meaning, f"if 1 quake in {years:g} years")
 
     def tiles(self, scenario: str | None = None) -> list[Tile]:
@@ -246,7 +247,9 @@ Engineering* 55(1)), and follows the blood on to the hospitals.
             Tile(
                 "Patients with no bed", whole(row["beyond_capacity"]), _BEYOND, f"{whole(row['patients'])} have one"
             ),
-            Tile(f"Response ({self.case.currency})", short(row["spending"]), spent, "spent after the earthquake"),
+            Tile(
+                f"Response ({self.case.currency})", short_sum(row["spending"]), spent, "spent after the earthquake"
+            ),
         ]
 
     def _shortage_of(self, plan: Plan, before: Plan) -> str:
@@ -272,6 +275,7 @@ Engineering* 55(1)), and follows the blood on to the hospitals.
         return f"{cost} It {self._shortage_of(self.plan, before)}."
 
     def amount(self, low: float, high: float) -> str:
+        low, high = (beyond_noise(value, self.plan.objective) for value in (low, high))
         least, most = (f"{100 * value / (self.plan.objective or 1):.2g}%" for value in (low, high))
         return f"{most if least == most else f'{least} to {most}'} of the objective"
 

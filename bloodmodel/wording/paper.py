@@ -6,6 +6,7 @@ from bloodmodel.plan.decisions import Figure
 from bloodmodel.plan.plan import Plan
 from bloodmodel.wording.telling import Story, Tile
 from bloodmodel.wording.words import (
+    beyond_noise,
     counted,
     district_names,
     first_period,
@@ -13,7 +14,7 @@ from bloodmodel.wording.words import (
     percent,
     rounded,
     share,
-    short,
+    short_sum,
     whole,
 )
 
@@ -171,7 +172,11 @@ The model is the two-stage stochastic program of Salehi et al. (2021, *Advances 
                 blood["outside"],
             ),
             Tile(
-                f"{'Cost' if scenario else 'Expected cost'} ({self.case.currency})", short(cost), spent, when, cost
+                f"{'Cost' if scenario else 'Expected cost'} ({self.case.currency})",
+                short_sum(cost),
+                spent,
+                when,
+                cost,
             ),
         ]
 
@@ -200,7 +205,7 @@ The model is the two-stage stochastic program of Salehi et al. (2021, *Advances 
         change = self.cost - before.expected_cost
         if before.case.currency != self.case.currency:
             cost = "Their costs are in different currencies."
-        elif round(change) == 0:
+        elif not beyond_noise(change, self.cost):
             cost = "The expected cost is the same."
         else:
             size = f" ({abs(change) / before.expected_cost:.1%})" if before.expected_cost else ""
@@ -211,7 +216,8 @@ The model is the two-stage stochastic program of Salehi et al. (2021, *Advances 
         return f"{cost} Red cells given {first_period(self.case)} {given} of the need, on average."
 
     def amount(self, low: float, high: float) -> str:
-        least, most = short(low), money(high, self.case)
+        low, high = (beyond_noise(value, self.plan.objective) for value in (low, high))
+        least, most = short_sum(low), money(high, self.case)
         return most if most.startswith(f"{least} ") else f"between {least} and {most}"
 
     def worse_by(self, other: Plan, low: float, high: float) -> str:

@@ -3,7 +3,10 @@
 import math
 from collections.abc import Iterable
 
+import numpy as np
+
 from bloodmodel.case.schema import Case
+from bloodmodel.lshaped.search import PROVEN_GAP
 from bloodmodel.plan.plan import GIVEN, Plan
 
 _MOST_NAMED = 10
@@ -22,8 +25,27 @@ def short(value: float) -> str:
     return whole(value)
 
 
+def short_sum(value: float) -> str:
+    """Of money, which may be counted in billions: as `short`, but 0.275 and 9.5 are not rounded to whole."""
+    if abs(value) >= 99.95:
+        return short(value)
+    return np.format_float_positional(value + 0.0, 3, fractional=False, trim="-")
+
+
+def full_sum(value: float) -> str:
+    """Of money: 7,114,623, or five figures of a small sum."""
+    if abs(value) >= 9999.5:
+        return whole(value)
+    return f"{value:,.5g}" if abs(value) >= 1 else np.format_float_positional(value + 0.0, 5, False, False, "-")
+
+
 def money(value: float, case: Case) -> str:
-    return f"{short(value)} {case.currency}"
+    return f"{short_sum(value)} {case.currency}"
+
+
+def beyond_noise(change: float, size: float) -> float:
+    """A difference of two sums of about this size, or 0 if rounding errors could have made it."""
+    return 0.0 if abs(change) <= PROVEN_GAP * abs(size) else change
 
 
 def share(part: float, total: float) -> float:

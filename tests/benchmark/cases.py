@@ -4,9 +4,33 @@ from pathlib import Path
 
 import numpy as np
 
+from bloodmodel.analysis.what_if import suggested_budget, what_if
 from bloodmodel.case.change import change
 
-TEHRAN_200 = Path(__file__).resolve().parents[1] / "cases" / "tehran-200"
+CASES = Path(__file__).resolve().parents[1] / "cases"
+TEHRAN_200 = CASES / "tehran-200"
+# The app's what-ifs for the paper's Tehran, as arguments of `what_if`. A function takes the case.
+WHAT_IFS = {
+    "donors halved": {"donors": 0.5},
+    "fleet doubled": {"fleet": 2},
+    "centre lost": {"centre_lost": "C6"},
+    "Rey likelier": {"likelier_fault": "Rey fault"},
+    "blood-bank practice": {"blood_bank_practice": True},
+    "budget cap": {"budget": suggested_budget},
+    "tight outside": {"outside": "tight"},
+    "demand low": {"demand": "low"},
+    "demand high": {"demand": "high"},
+}
+
+
+def with_what_ifs(tehran, names):
+    arguments = {key: value for name in names for key, value in WHAT_IFS[name].items()}
+    return what_if(tehran, **{key: value(tehran) if callable(value) else value for key, value in arguments.items()})
+
+
+def in_periods(tehran, count):
+    """The same 72 hours in equal periods, with the demand spread over them."""
+    return change(tehran, {"periods.hours": [72 / count] * count, "periods.demand_share": [1 / count] * count})
 
 
 def workshop_edit(tehran, seed):
