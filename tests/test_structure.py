@@ -7,7 +7,7 @@ from tests.helpers import ROOT
 
 # Each may import those before it, unless the two are to stay apart.
 LAYERS = [
-    *("lshaped", "bundle", "case"),
+    *("lshaped", "bundle", "language", "case"),
     *("files", "model"),
     *("plan", "wording"),
     *("analysis", "hazard"),

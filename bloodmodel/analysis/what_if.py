@@ -10,8 +10,8 @@ import numpy as np
 from bloodmodel.analysis.inputs import NumericInput
 from bloodmodel.case.catalogue import HOSPITALS, PAPER, Catalogue, catalogue_of
 from bloodmodel.case.change import change
-from bloodmodel.case.problems import listed
 from bloodmodel.case.schema import PRODUCTS, Case
+from bloodmodel.language import listed
 from bloodmodel.model.build import prepare
 from bloodmodel.model.inputs import BLOOD
 from bloodmodel.model.paper import inputs as paper_inputs

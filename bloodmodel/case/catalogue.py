@@ -12,6 +12,7 @@ from bloodmodel.case.hospitals import HospitalCase
 from bloodmodel.case.names import unaccented
 from bloodmodel.case.paper import PaperCase
 from bloodmodel.case.schema import Case, Settings
+from bloodmodel.language import Message, known, mark, mark_in
 
 Kind = Literal["text", "choice", "number", "integer", "numbers"]
 Key = tuple[Any, ...]
@@ -72,8 +73,8 @@ class FieldSpec:
         """Whether the figures of parts add up to that of the whole."""
         return self.unit in ("people", "units", "units a day", "vehicles", "money", "money a year", "weight")
 
-    def unit_in(self, currency: str) -> str:
-        return self.unit.replace("money", currency)
+    def unit_in(self, currency: str) -> Message:
+        return mark_in("unit", self.unit.replace("money", "{money}"), money=known(currency))
 
 
 @dataclass(frozen=True)
@@ -166,8 +167,8 @@ def _field_spec(name: str, info: FieldInfo) -> FieldSpec:
     extra: Any = info.json_schema_extra
     return FieldSpec(
         name=name,
-        label=info.title or name,
-        help=info.description or "",
+        label=mark(info.title or name),
+        help=mark(info.description or ""),
         unit=extra["unit"],
         kind=kind,
         optional=not info.is_required(),
@@ -191,7 +192,7 @@ def _table(case_type: type[Case], name: str, label: str) -> TableSpec:
     references = {column: _REFERENCES[column] for column in columns if _REFERENCES.get(column, name) != name}
     ids = {*key, *references} - {"name"}
     fields = {f.name: replace(f, identifier=f.kind == "text" and f.name in ids) for f in _fields(columns)}
-    return TableSpec(name, label, key, fields, not case_type.model_fields[name].is_required(), references)
+    return TableSpec(name, mark(label), key, fields, not case_type.model_fields[name].is_required(), references)
 
 
 def _catalogue(case_type: type[Case], version: int, title: str, **labels: str) -> Catalogue:

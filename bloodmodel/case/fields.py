@@ -1,8 +1,10 @@
 """How a field of a case is declared: with its label, help, unit and range."""
 
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from pydantic import BaseModel, ConfigDict, Field
+
+from bloodmodel.language import Message, named
 
 # Far above real use, and low enough that a slip of the keyboard cannot wreck the solver's arithmetic.
 MOST_UNITS = 1e9
@@ -40,3 +42,13 @@ def local_name() -> Any:
 
 class Record(BaseModel):
     model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
+
+
+class Named(Record):
+    if TYPE_CHECKING:
+        name: str
+
+    @property
+    def label(self) -> Message:
+        """Its name, in the reader's language."""
+        return named(self.name, getattr(self, "local_name", None))

@@ -5,8 +5,9 @@ from typing import Any
 
 from bloodmodel.case.catalogue import SETTINGS_FILE
 from bloodmodel.case.draft import Draft, Row
-from bloodmodel.case.problems import Problem, listed, shown
+from bloodmodel.case.problems import Problem, shown
 from bloodmodel.case.schema import PRODUCTS
+from bloodmodel.language import listed
 
 Tables = dict[str, list[Row]]
 _NOT_STANDING = ("candidate", "excluded")

@@ -3,7 +3,17 @@
 from typing import Any, ClassVar, Literal
 
 from bloodmodel.case import schema
-from bloodmodel.case.fields import Record, amount, described, factor, fraction, latitude, local_name, longitude
+from bloodmodel.case.fields import (
+    Named,
+    Record,
+    amount,
+    described,
+    factor,
+    fraction,
+    latitude,
+    local_name,
+    longitude,
+)
 from bloodmodel.case.schema import Product, SiteRule
 
 _MOST_HOURS = 8760
@@ -41,7 +51,7 @@ class Centre(schema.Centre):
         return self.rule in ("existing", "required")
 
 
-class Hospital(Record):
+class Hospital(Named):
     id: str = described("Id", "A short code that the other tables refer to. No centre may have it.")
     name: str = described("Name", "Of one hospital, or of a zone of them.")
     lat: float = latitude()
@@ -104,7 +114,7 @@ class Shelf(Record):
     )
 
 
-class Supplier(Record):
+class Supplier(Named):
     name: str = described("Supplier", "A province, or another source outside the city.")
     product: Product = described("Product", "blood (red cells), plasma or platelets.")
     group: str | None = described("Group", "Of its units. Blank means the population's mix.", default=None)

@@ -5,6 +5,8 @@ import re
 from collections.abc import Iterable
 from dataclasses import dataclass
 
+from bloodmodel.language import listed
+
 MOST_LISTED = 500
 
 
@@ -59,11 +61,6 @@ def shown(value: object) -> str:
     text = f"{value:.12g}" if isinstance(value, float) else str(value)
     text = one_line(text[:100])
     return f'"{text}"' if len(text) <= 40 else f'"{text[:37]}..."'
-
-
-def listed(names: Iterable[str], most: int = 12) -> str:
-    names = list(names)
-    return ", ".join(names[:most]) + (f" and {len(names) - most} more" if len(names) > most else "")
 
 
 def nearest_hint(name: object, known: Iterable[str]) -> str:

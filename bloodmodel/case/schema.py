@@ -7,10 +7,21 @@ from typing import TYPE_CHECKING, Any, ClassVar, Literal, get_args
 
 from pydantic import PrivateAttr, model_validator
 
-from bloodmodel.case.fields import Record, amount, described, factor, fraction, latitude, local_name, longitude
+from bloodmodel.case.fields import (
+    Named,
+    Record,
+    amount,
+    described,
+    factor,
+    fraction,
+    latitude,
+    local_name,
+    longitude,
+)
 from bloodmodel.case.geography import km, shapes
-from bloodmodel.case.problems import listed, nearest_hint, refusal
+from bloodmodel.case.problems import nearest_hint, refusal
 from bloodmodel.case.review import review
+from bloodmodel.language import listed
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -21,7 +32,7 @@ SiteRule = Literal["candidate", "required", "existing", "excluded"]
 Status = Literal["paper", "published", "measured", "standard", "approximate", "derived", "assumption", "edited"]
 
 
-class District(Record):
+class District(Named):
     id: str = described("Id", "A short code that the other tables refer to.")
     name: str = described("Name", "Shown on the map and in tables.")
     local_name: str | None = local_name()
@@ -40,7 +51,7 @@ class District(Record):
     site_capacity: float = amount("Facility capacity", "What an undamaged facility draws.", "units a day")
 
 
-class Centre(Record):
+class Centre(Named):
     id: str = described("Id", "A short code that the other tables refer to.")
     name: str = described("Name", "Shown on the map and in tables.")
     lat: float = latitude()
@@ -60,7 +71,7 @@ class Centre(Record):
         return float(getattr(self, f"{product}_storage"))
 
 
-class Scenario(Record):
+class Scenario(Named):
     id: str = described("Id", "A short code that the other tables refer to.")
     name: str = described("Name", "Shown on charts and in tables.")
     probability: float = amount(
@@ -208,7 +219,7 @@ class Policy(Record):
     )
 
 
-class Settings(Record):
+class Settings(Named):
     """What case.toml holds."""
 
     name: str = described("Case name", "Shown on every page.")

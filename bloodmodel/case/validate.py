@@ -8,8 +8,9 @@ from bloodmodel.case.catalogue import HOSPITALS, SETTINGS_FILE, Catalogue, Table
 from bloodmodel.case.cells import BadValue, parse
 from bloodmodel.case.draft import Draft, Row
 from bloodmodel.case.hospital_checks import check_hospitals
-from bloodmodel.case.problems import CaseError, Problem, listed, nearest_hint, shown
+from bloodmodel.case.problems import CaseError, Problem, nearest_hint, shown
 from bloodmodel.case.schema import Case
+from bloodmodel.language import listed
 
 _OWN_CHECKS = {HOSPITALS.model: [check_hospitals]}
 

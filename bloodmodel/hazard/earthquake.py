@@ -14,11 +14,11 @@ from bloodmodel.case import damage, geography
 from bloodmodel.case.catalogue import catalogue_of
 from bloodmodel.case.change import change
 from bloodmodel.case.draft import Draft, Row
-from bloodmodel.case.problems import listed
 from bloodmodel.case.schema import Case, Source
 from bloodmodel.case.sources import assumed, with_sources
 from bloodmodel.files.maps.shakemap import ShakeMap, load_shakemap
 from bloodmodel.hazard import shaking
+from bloodmodel.language import listed
 from bloodmodel.model.inputs import EARTH_RADIUS_KM, Array
 from bloodmodel.plan.options import OptionError
 

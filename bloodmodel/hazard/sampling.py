@@ -8,7 +8,6 @@ import shapely
 from scipy.optimize import brentq
 
 from bloodmodel.case.geography import lon_lat
-from bloodmodel.case.problems import listed
 from bloodmodel.case.schema import Case
 from bloodmodel.hazard import shaking
 from bloodmodel.hazard.earthquake import (
@@ -20,6 +19,7 @@ from bloodmodel.hazard.earthquake import (
     surface_km,
     with_earthquakes,
 )
+from bloodmodel.language import listed
 from bloodmodel.model.inputs import Array
 from bloodmodel.plan.options import OptionError
 

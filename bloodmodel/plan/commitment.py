@@ -6,8 +6,8 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from bloodmodel.case.problems import listed
 from bloodmodel.case.schema import PRODUCTS
+from bloodmodel.language import listed
 from bloodmodel.model.hospitals.inputs import HospitalInputs
 from bloodmodel.model.hospitals.reserve import with_least_expiry
 from bloodmodel.model.inputs import BLOOD, Array

@@ -5,10 +5,11 @@ from functools import cache
 from pathlib import Path
 
 from bloodmodel.bundle import DEFAULT_CASE, shipped_cases
-from bloodmodel.case.problems import listed, refusal, shown
+from bloodmodel.case.problems import refusal, shown
 from bloodmodel.case.schema import Case
 from bloodmodel.files.cases.reader import read_case, read_file, read_folder
 from bloodmodel.files.tables.numbers import MARKS
+from bloodmodel.language import listed
 
 
 def shipped_twin(case: Case) -> Case | None:

@@ -5,12 +5,13 @@ import shapely
 from bloodmodel.bundle import shipped_cases
 from bloodmodel.case.cells import as_text, is_blank
 from bloodmodel.case.names import Names, folded
-from bloodmodel.case.problems import listed, refusal
+from bloodmodel.case.problems import refusal
 from bloodmodel.case.schema import Case
 from bloodmodel.files.encoding import decode
 from bloodmodel.files.maps.boundaries import Outline, outline_of
 from bloodmodel.files.maps.geojson import read_geojson
 from bloodmodel.files.maps.layer import as_geojson
+from bloodmodel.language import listed
 
 BOUNDARIES_FILE = "districts.geojson"
 FAULTS_FILE = "faults.geojson"

@@ -9,12 +9,13 @@ from bloodmodel.case.catalogue import HOSPITALS, PAPER
 from bloodmodel.case.cells import BadValue, is_blank, parse
 from bloodmodel.case.conversion import with_hospitals
 from bloodmodel.case.draft import Draft, Row
-from bloodmodel.case.problems import CaseError, Problem, listed
+from bloodmodel.case.problems import CaseError, Problem
 from bloodmodel.case.schema import Case
 from bloodmodel.case.validate import validate
 from bloodmodel.files.maps.boundaries import Outline
 from bloodmodel.files.tables.extract import Extract, extract
 from bloodmodel.files.tables.upload import Selection, Upload
+from bloodmodel.language import listed
 
 SCENARIO = "S1"
 

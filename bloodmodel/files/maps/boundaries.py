@@ -11,7 +11,7 @@ import shapely
 from bloodmodel.case import geography, limits
 from bloodmodel.case.cells import as_id, as_text, is_blank
 from bloodmodel.case.names import Names, folded
-from bloodmodel.case.problems import CaseError, Problem, listed, refusal, shown
+from bloodmodel.case.problems import CaseError, Problem, refusal, shown
 from bloodmodel.case.schema import Case
 from bloodmodel.files.archive import is_zip, unpack
 from bloodmodel.files.encoding import decode
@@ -20,6 +20,7 @@ from bloodmodel.files.maps.geojson import read_geojson
 from bloodmodel.files.maps.kml import read_kml
 from bloodmodel.files.maps.layer import Layer, as_geojson
 from bloodmodel.files.tables.matching import Matcher, Unmatched, names_in
+from bloodmodel.language import listed
 
 _FAR_KM = 5
 

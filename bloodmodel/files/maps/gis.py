@@ -10,10 +10,11 @@ from contextlib import closing
 from pathlib import Path
 from typing import Any
 
-from bloodmodel.case.problems import CaseError, listed, refusal
+from bloodmodel.case.problems import CaseError, refusal
 from bloodmodel.files.code_pages import CODE_PAGES
 from bloodmodel.files.encoding import find_encoding, is_in, unknown_encoding
 from bloodmodel.files.maps.layer import Layer, check_count, make_layer
+from bloodmodel.language import listed
 
 SHAPEFILE_START = b"\0\0\x27\x0a"
 GEOPACKAGE_START = b"SQLite format 3\0"

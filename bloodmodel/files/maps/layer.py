@@ -11,7 +11,8 @@ import shapely
 
 from bloodmodel.case import geography, limits
 from bloodmodel.case.cells import as_text, is_blank
-from bloodmodel.case.problems import CaseError, Problem, listed, refusal, shown
+from bloodmodel.case.problems import CaseError, Problem, refusal, shown
+from bloodmodel.language import listed
 
 WGS84 = "EPSG:4326"
 BAD_SHAPE = (

@@ -9,13 +9,14 @@ from bloodmodel.case.catalogue import TableSpec
 from bloodmodel.case.cells import BadValue, as_text, is_blank, parse
 from bloodmodel.case.draft import Row
 from bloodmodel.case.names import Names, folded
-from bloodmodel.case.problems import CaseError, Problem, listed, shown
+from bloodmodel.case.problems import CaseError, Problem, shown
 from bloodmodel.files.tables.findings import Findings, Question, rows_named
 from bloodmodel.files.tables.matching import Matcher, Unmatched
 from bloodmodel.files.tables.namesakes import Marker, markers
 from bloodmodel.files.tables.selected import Selected, selected
 from bloodmodel.files.tables.sums import Adder, Groups, Sum
 from bloodmodel.files.tables.upload import Selection, Upload
+from bloodmodel.language import listed
 
 _APART, _TOGETHER = "apart", "together"
 

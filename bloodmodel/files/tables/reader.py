@@ -8,12 +8,13 @@ from typing import Any
 from bloodmodel.case.catalogue import TableSpec
 from bloodmodel.case.cells import as_id, as_text
 from bloodmodel.case.draft import Row
-from bloodmodel.case.problems import CaseError, Problem, listed, refusal, shown
+from bloodmodel.case.problems import CaseError, Problem, refusal, shown
 from bloodmodel.files.tables.findings import Findings, rows_named
 from bloodmodel.files.tables.grid import Grid
 from bloodmodel.files.tables.numbers import MARKS, Column, is_dash, is_number, plain_numbers
 from bloodmodel.files.tables.scales import scale_in
 from bloodmodel.files.tables.structure import body, fields_named, header_of, titles_above
+from bloodmodel.language import listed
 
 # Any other unknown column is an error: a misspelt optional one would drop a limit unnoticed.
 _REMARKS = re.compile(r"#|(notes?|remarks?|comments?)\b", re.I)

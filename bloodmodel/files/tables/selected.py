@@ -5,13 +5,14 @@ from dataclasses import dataclass
 from bloodmodel.case.catalogue import FieldSpec
 from bloodmodel.case.cells import UNCALCULATED, as_text
 from bloodmodel.case.draft import Row
-from bloodmodel.case.problems import Problem, listed, nearest_hint, refusal, shown
+from bloodmodel.case.problems import Problem, nearest_hint, refusal, shown
 from bloodmodel.files.tables.findings import Findings, rows_named
 from bloodmodel.files.tables.grid import Grid
 from bloodmodel.files.tables.reader import read_rows
 from bloodmodel.files.tables.scales import scale_in
 from bloodmodel.files.tables.structure import body, titles_above, units_under
 from bloodmodel.files.tables.upload import Filter, Selection, Upload, headings, position, suggest_header
+from bloodmodel.language import listed
 
 
 @dataclass(frozen=True)

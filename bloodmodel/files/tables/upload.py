@@ -8,12 +8,13 @@ from bloodmodel.case import limits
 from bloodmodel.case.catalogue import CATALOGUES, PAPER, TableSpec
 from bloodmodel.case.cells import as_id, as_text
 from bloodmodel.case.names import unaccented
-from bloodmodel.case.problems import listed, refusal, shown
+from bloodmodel.case.problems import refusal, shown
 from bloodmodel.files.archive import is_zip, unpack
 from bloodmodel.files.encoding import decode
 from bloodmodel.files.tables.grid import Grid, csv_grid
 from bloodmodel.files.tables.sheet_reader import is_workbook, is_xls, workbook_grids, xls_grids
 from bloodmodel.files.tables.structure import fields_named, header_of, likely_header
+from bloodmodel.language import listed
 
 
 @dataclass(frozen=True)

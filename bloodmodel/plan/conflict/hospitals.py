@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from bloodmodel.case.problems import listed
+from bloodmodel.language import listed
 from bloodmodel.lshaped.two_stage import Array
 from bloodmodel.model.hospitals.inputs import HospitalInputs
 from bloodmodel.model.inputs import BLOOD

@@ -9,8 +9,9 @@ import streamlit as st
 
 from bloodmodel.case.catalogue import FieldSpec, TableSpec
 from bloodmodel.case.draft import Row
-from bloodmodel.case.problems import CaseError, listed
+from bloodmodel.case.problems import CaseError
 from bloodmodel.files.tables.matching import names_by_target
+from bloodmodel.language import listed
 from bloodmodel.report.assumptions import status_of
 from bloodmodel.ui.inputs.fields import editing, help_of, status_badge, with_unit
 from bloodmodel.ui.parts.viewport import window
