@@ -5,7 +5,7 @@ from bloodmodel.ui.analysis.stress import stress
 from bloodmodel.ui.parts.widgets import tabs
 from bloodmodel.ui.shell.frame import open_page
 
-workshop = open_page("Analysis")
+workshop = open_page("Analysis", shows_points=True)
 if workshop.case:
     contents = {
         "Budget": analyses.budget,

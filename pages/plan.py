@@ -14,7 +14,7 @@ from bloodmodel.ui.plan.map_view import plan_map
 from bloodmodel.ui.shell.frame import open_page, shown_plan
 from bloodmodel.workspace.workshop import Workshop
 
-workshop = open_page("Plan", Workshop.shock)
+workshop = open_page("Plan", Workshop.shock, has_map=True)
 plan = shown_plan(workshop)
 case, told, views = plan.case, wording.story(plan), panels(plan)
 shock = workshop.shock(start=False) if plan is workshop.current_plan else None

@@ -2,6 +2,7 @@
 
 import streamlit as st
 
+from bloodmodel.ui.parts.moment import moment
 from bloodmodel.ui.parts.widgets import choice, views
 from bloodmodel.ui.present.steps import STEPS, work_ahead
 from bloodmodel.ui.shell.frame import open_page, shown_plan
@@ -30,7 +31,7 @@ with st.bottom, st.container(key="toolbar", horizontal=True, vertical_alignment=
     choice(
         st.segmented_control, "Step", "step", dict(enumerate(titles)), required=True, label_visibility="collapsed"
     )
-    if st.session_state["drawn"][0]:
+    if moment().job:
         with st.container(key="status"):
             follow(workshop)
 

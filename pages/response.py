@@ -11,7 +11,7 @@ from bloodmodel.ui.parts.widgets import answer, choice, md
 from bloodmodel.ui.shell.frame import open_page, shown_plan
 from bloodmodel.wording.hospitals import PRODUCT_NAMES
 
-plan = shown_plan(open_page("Response"))
+plan = shown_plan(open_page("Response", has_map=True))
 told, views = wording.story(plan), panels(plan)
 
 with st.container(horizontal=True, vertical_alignment="center"):

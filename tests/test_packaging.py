@@ -15,9 +15,8 @@ from tests.ui.browser import server
 OPEN_THE_APP = """
 from streamlit.testing.v1 import AppTest
 from bloodmodel.bundle import ROOT
-from bloodmodel.ui.shell import session
 app = AppTest.from_file(str(ROOT / "app.py"), default_timeout=60).run()
-((workshop, _),) = session._open.values()
+workshop = app.session_state["workshop"]
 while workshop.worker.job:
     app.run()
 print(ROOT, app.run().subheader[0].value)

@@ -61,9 +61,7 @@ def _parser() -> argparse.ArgumentParser:
             sub.add_argument("--json", action="store_true", help="print one JSON object")
         return sub
 
-    app = command("app", launcher.run_app, "open the dashboard in a browser")
-    app.add_argument("--port", type=int, help="default: 8501, or the next free one")
-    app.add_argument("--host", default="127.0.0.1", help="the address to listen on (default: this computer only)")
+    launcher.add_arguments(command("app", launcher.run_app, "open the dashboard in a browser"))
 
     solve = solving(command("solve", commands.solve, "find the plan of least expected cost"), with_risk=True)
     solve.add_argument("--method", choices=METHODS, default=METHODS[0], help="extensive is the cross-check")

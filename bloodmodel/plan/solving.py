@@ -3,6 +3,7 @@
 import threading
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
+from typing import Any
 
 from bloodmodel.case.schema import Case
 from bloodmodel.lshaped.clock import Clock, Stopped
@@ -47,6 +48,7 @@ class Watch:
     on_step: Callable[[int, int], None] = lambda done, total: None  # of an analysis
     cancel: threading.Event = field(default_factory=threading.Event)
     memory: Memory | None = None
+    on_partial: Callable[[Any], None] | None = None  # an analysis's result so far
 
 
 def solve(

@@ -7,7 +7,7 @@ import os
 import sqlite3
 import zlib
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
 from dataclasses import dataclass
 from datetime import UTC, datetime
 from pathlib import Path
@@ -94,35 +94,123 @@ def _reading(what: str, remedy: str) -> Iterator[None]:
         raise WorkspaceError(f"{what} is damaged, or is not a bloodmodel workspace. {remedy}") from None
 
 
+@contextmanager
+def _using() -> Iterator[None]:
+    try:
+        yield
+    except sqlite3.Error as error:
+        remedy = "Check the data folder's rights and free space."
+        raise WorkspaceError(f"The saved workshop cannot be used ({error}). {remedy}") from None
+
+
+def _connect(path: Path | None) -> sqlite3.Connection:
+    try:
+        if path:
+            path.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
+        return sqlite3.connect(path or ":memory:", check_same_thread=False, isolation_level=None)
+    except (OSError, sqlite3.Error) as error:
+        raise WorkspaceError(f"The data folder cannot be used ({error}). Set BLOODMODEL_DATA to another.") from None
+
+
+def _prepare(database: sqlite3.Connection) -> bool:
+    """Returns whether it was empty."""
+    version: int = database.execute("PRAGMA user_version").fetchone()[0]
+    if version > FORMAT:
+        raise WorkspaceError("The saved workshop is from a newer release. Upgrade bloodmodel to open it.")
+    for statement in _SCHEMA.split(";") if version == 0 else ():
+        database.execute(statement)
+    if version < FORMAT:
+        database.execute(f"PRAGMA user_version = {FORMAT}")
+    return version == 0
+
+
+def glance(path: Path) -> tuple[str, list[str]]:
+    """A saved workshop's city and the names of its runs. The file is left as it is."""
+    with _using(), closing(sqlite3.connect(f"{path.resolve().as_uri()}?mode=ro", uri=True)) as database:
+        setup = database.execute("SELECT value FROM state WHERE key = 'setup'").fetchone()
+        names = [str(name) for (name,) in database.execute("SELECT name FROM runs ORDER BY id")]
+    with _reading("The saved workshop", "Open a downloaded copy instead."):
+        return str(_unpacked(setup[0])["baseline"]["settings"]["name"]), names
+
+
 class Store:
     """Not for two threads at once. With no path, it lasts only as long as the process."""
 
-    def __init__(self, path: Path | None) -> None:
-        try:
-            if path:
-                path.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
-            self._database = sqlite3.connect(path or ":memory:", check_same_thread=False, isolation_level=None)
-        except (OSError, sqlite3.Error) as error:
-            raise WorkspaceError(
-                f"The data folder cannot be used ({error}). Set BLOODMODEL_DATA to another."
-            ) from None
+    def __init__(self, path: Path | None, lazily: bool = False) -> None:
+        """`lazily` makes no file until `persist` is called."""
+        self._file_to_make = path if lazily and path and not os.path.exists(path) else None  # noqa: PTH110
+        self._database = _connect(None if self._file_to_make else path)
+        self._known_setup: bytes | None = None  # as it was last read or written here
         with self._transaction() as database:
-            version = database.execute("PRAGMA user_version").fetchone()[0]
-            if version > FORMAT:
-                raise WorkspaceError("The saved workshop is from a newer release. Upgrade bloodmodel to open it.")
-            for statement in _SCHEMA.split(";") if version == 0 else ():
-                database.execute(statement)
-            database.execute(f"PRAGMA user_version = {FORMAT}")
+            _prepare(database)
+            self._known_version: int | None = self._version()
+
+    def __enter__(self) -> "Store":
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._database.close()
+
+    def persist(self) -> None:
+        """If another running copy has made the file meanwhile, that takes the place of what is here."""
+        if self._file_to_make is None:
+            return
+        state, runs = self._rows("SELECT * FROM state"), self._rows("SELECT * FROM runs")
+        path, self._file_to_make = self._file_to_make, None
+        in_memory, self._database = self._database, _connect(path)
+        try:
+            with self._transaction() as database:
+                if is_new := _prepare(database):
+                    database.executemany("INSERT INTO state VALUES (?, ?)", state)
+                    database.executemany("INSERT INTO runs VALUES (?, ?, ?, ?, ?, ?)", runs)
+                version = self._version() if is_new else None
+        except WorkspaceError:
+            self._database = in_memory
+            raise
+        self._known_version = version
+
+    @property
+    def has_file_to_take_over(self) -> bool:
+        return self._file_to_make is not None and os.path.exists(self._file_to_make)  # noqa: PTH110
+
+    def _version(self) -> int:
+        with _using():
+            return int(self._database.execute("PRAGMA data_version").fetchone()[0])
+
+    def was_changed_elsewhere(self) -> bool:
+        """By another running copy, since this was last asked."""
+        known, self._known_version = self._known_version, self._version()
+        return known != self._known_version
+
+    @contextmanager
+    def alone(self) -> Iterator[None]:
+        """No other running copy writes meanwhile. What is saved in here stays, however the block ends."""
+        if self._database.in_transaction:
+            yield
+            return
+        with _using():
+            self._database.execute("BEGIN IMMEDIATE")
+        try:
+            yield
+        finally:
+            with _using(), self._database:  # which commits, or rolls back if it cannot
+                pass
 
     @contextmanager
     def _transaction(self) -> Iterator[sqlite3.Connection]:
-        try:
-            with self._database:
-                self._database.execute("BEGIN IMMEDIATE")
-                yield self._database
-        except sqlite3.Error as error:
-            remedy = "Check the data folder's rights and free space."
-            raise WorkspaceError(f"The saved workshop cannot be used ({error}). {remedy}") from None
+        """All of it, or nothing."""
+        database = self._database
+        with self.alone(), _using():
+            database.execute("SAVEPOINT part")
+            try:
+                yield database
+            except BaseException:
+                if database.in_transaction:  # a full disk ends it
+                    database.execute("ROLLBACK TO part")
+                raise
+            finally:
+                if database.in_transaction:
+                    database.execute("RELEASE part")
 
     def _rows(self, query: str, *arguments: Any) -> list[Any]:
         with self._transaction() as database:
@@ -136,12 +224,19 @@ class Store:
     def put(self, key: str, value: Any) -> None:
         self._rows("INSERT OR REPLACE INTO state VALUES (?, ?)", key, _packed(value))
 
-    def setup(self) -> Setup | None:
+    def setup(self, if_changed: bool = False) -> Setup | None:
+        """With `if_changed`, only one that another running copy has saved."""
+        rows = self._rows("SELECT value FROM state WHERE key = 'setup'")
+        if not rows or (if_changed and rows[0][0] == self._known_setup):
+            return None
+        self._known_setup = rows[0][0]
         with _reading("The saved workshop", "Open a downloaded copy instead."):
-            return documents.read_setup(saved) if (saved := self.get("setup")) else None
+            return documents.read_setup(_unpacked(rows[0][0]))
 
     def save_setup(self, setup: Setup) -> None:
-        self.put("setup", documents.setup_document(setup))
+        packed = _packed(documents.setup_document(setup))
+        self._rows("INSERT OR REPLACE INTO state VALUES ('setup', ?)", packed)
+        self._known_setup = packed
 
     def set_aside(self, setup: Setup, shown: int | None) -> None:
         """Keep the inputs of one model of a city while the other is in use."""
@@ -172,6 +267,11 @@ class Store:
         rows = self._rows("SELECT setup, plan FROM runs WHERE id = ?", id_)
         with _reading("This run", "Delete it, and solve again."):
             return documents.read_setup(_unpacked(rows[0][0])), documents.read_plan(_unpacked(rows[0][1]))
+
+    def has_run_of(self, setup: Setup) -> bool:
+        wanted = json.loads(json.dumps(documents.setup_document(setup)))
+        with _reading("A run", "Delete it."):
+            return any(_unpacked(blob) == wanted for (blob,) in self._rows("SELECT setup FROM runs ORDER BY -id"))
 
     def rename_run(self, id_: int, name: str) -> None:
         self._rows("UPDATE runs SET name = ? WHERE id = ?", name, id_)

@@ -1,9 +1,11 @@
-"""The process in which one workshop's solves run: `python -m bloodmodel.workspace.worker`.
+"""The process in which solves run: `python -m bloodmodel.workspace.worker`.
 
-It stays up between jobs, and ends with the app or after a long rest. Messages are pickled, as both ends of
+It stays up between jobs, and ends with the app or when the pool ends it. Messages are pickled, as both ends of
 the pipes are this program; nothing pickled is ever stored or taken from a user.
 """
 
+import ctypes
+import gc
 import os
 import pickle
 import queue
@@ -15,14 +17,14 @@ import traceback
 from collections.abc import Callable
 from typing import Any
 
+# On Windows, loading OpenBLAS hangs while a thread reads stdin: these imports must come before `_listen` starts.
 from bloodmodel.case.problems import CaseError
 from bloodmodel.lshaped.highs import SolverError
 from bloodmodel.lshaped.progress import Progress
 from bloodmodel.plan.conflict import InfeasibleError
 from bloodmodel.plan.options import OptionError
-from bloodmodel.plan.solving import NoPlanError, Watch
+from bloodmodel.plan.solving import NoPlanError, Watch, solve_watched
 
-_REST_SECONDS = 30 * 60
 _SECONDS_BETWEEN_REPORTS = 0.1
 
 
@@ -32,21 +34,21 @@ def main() -> None:
     os.dup2(sys.stderr.fileno(), sys.stdout.fileno())  # stray prints must not reach the pipe
     jobs: queue.Queue[Any] = queue.Queue()
     threading.Thread(target=_listen, args=(jobs,), daemon=True).start()
+    gc.freeze()  # or each collection would go through all that was imported
+    sending = threading.Lock()  # an analysis reports from two threads
 
     def send(kind: str, content: Any) -> None:
-        replies.write(pickle.dumps((kind, content)))
-        replies.flush()
+        with sending:
+            replies.write(pickle.dumps((kind, pickle.dumps(content))))
+            replies.flush()
 
     while True:
-        try:
-            function, arguments, options, cancel = jobs.get(timeout=_REST_SECONDS)
-        except queue.Empty:
-            os._exit(0)
-        is_solve = options.pop("is_solve", False)
+        function, arguments, options, cancel = jobs.get()
         watch = Watch(
             on_progress=_throttled(lambda progress: send("progress", progress)),
-            on_plan=(lambda plan: send("plan", plan)) if is_solve else None,
+            on_plan=(lambda plan: send("plan", plan)) if function is solve_watched else None,
             on_step=lambda done, total: send("step", (done, total)),
+            on_partial=lambda result: send("partial", result),
             cancel=cancel,
         )
         try:
@@ -57,6 +59,14 @@ def main() -> None:
             traceback.print_exc()
             unexpected = SolverError("The solver met an unexpected error; the terminal has the details. Try again.")
             send("failed", error if isinstance(error, SolverError) else unexpected)
+        _give_memory_back()
+
+
+def _give_memory_back() -> None:
+    """glibc keeps what HiGHS has freed, about a third of the process, until it is asked for it."""
+    gc.collect()
+    if sys.platform == "linux" and (trim := getattr(ctypes.CDLL(None), "malloc_trim", None)):
+        trim(0)
 
 
 def _listen(jobs: queue.Queue[Any]) -> None:

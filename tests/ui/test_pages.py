@@ -22,7 +22,7 @@ class App:
     def __init__(self, script="app.py"):
         self.tab = {}
         self.test = AppTest.from_file(str(ROOT / script), default_timeout=60).run()
-        ((self.workshop, _),) = session._open.values()
+        self.workshop = self.test.session_state["workshop"]
         self.wait()
 
     def run(self):
@@ -64,8 +64,13 @@ def open_app(tmp_path, monkeypatch):
             monkeypatch.setenv("BLOODMODEL_CASE", str(tmp_path / "case"))
         return App(script)
 
-    yield open_
-    session.close_all()
+    return open_
+
+
+@pytest.fixture(scope="module", autouse=True)
+def _close_the_room():
+    yield
+    session.room.close()
 
 
 def test_it_opens_on_tehrans_hospitals_with_no_click_and_switches_to_the_paper(open_app):

@@ -17,7 +17,6 @@ from bloodmodel.files import Outline
 from bloodmodel.workspace import edits
 from bloodmodel.workspace.setup import Setup
 from bloodmodel.workspace.store import Store, WorkspaceError
-from bloodmodel.workspace.workshop import Workshop
 from tests.helpers import ROOT, random_case, village
 from tests.hospital_cases import clinic
 
@@ -144,7 +143,8 @@ def test_a_workshop_from_first_plan_to_restart(open_workshop):
     assert open_workshop(change(village(), {"prestock.cost": 1})).case_has_changed_on_disk
 
 
-def test_a_plan_for_inputs_that_changed_during_the_solve_is_out_of_date(open_workshop):
+def test_a_plan_for_inputs_that_changed_during_the_solve_is_out_of_date(open_workshop, pool):
+    pool.close()  # so that the answer is not known
     workshop = open_workshop(village())
     with workshop.editing() as setup:
         setup.draft.settings["prestock.cost"] = 1.0
@@ -153,7 +153,9 @@ def test_a_plan_for_inputs_that_changed_during_the_solve_is_out_of_date(open_wor
 
 
 def test_one_damaged_run_does_not_hide_the_rest(open_workshop):
-    finished(open_workshop(village())).store._rows("UPDATE runs SET plan = x'00'")
+    damaged = finished(open_workshop(village()))
+    damaged.rename(1, "Saved")
+    damaged.store._rows("UPDATE runs SET plan = x'00'")
     workshop = open_workshop(village())
     assert (workshop.plan, workshop.warning, "damaged" in workshop.mishap) == (None, "", True)
     workshop.solve()
@@ -182,7 +184,8 @@ def test_cancel_and_a_dead_worker_keep_the_best_plan_and_the_next_solve_works(op
     assert (finished(workshop).current_plan.status, workshop.failure) == ("cancelled", None)
 
     start_long_solve(workshop)
-    workshop.worker.process.kill()
+    for process in workshop.worker.pool.processes:
+        process.kill()
     assert "stopped unexpectedly" in str(finished(workshop).failure.error)
     assert workshop.current_plan.status == "cancelled"
 
@@ -230,7 +233,7 @@ def test_a_workshop_saved_on_tehran_by_format_1_opens_as_it_was_left(open_worksh
     )
 
 
-def test_switching_models_loses_no_edits_or_runs(open_workshop, tmp_path):
+def test_switching_models_loses_no_edits_or_runs(open_workshop):
     workshop = finished(open_workshop(village()))
     with workshop.editing() as setup:
         setup.draft.settings["prestock.cost"] = 60.0
@@ -247,6 +250,5 @@ def test_switching_models_loses_no_edits_or_runs(open_workshop, tmp_path):
     for again in (open_workshop(village()), elsewhere):
         again.switch_model("hospitals")
         assert again.setup.draft.settings["collection.release_hours"] == "soon"
-    asked_by_name = Workshop(village(), tmp_path / "w.sqlite", "paper")
-    asked_by_name.worker.close()
+    asked_by_name = open_workshop(village(), model="paper")
     assert (asked_by_name.model, len(asked_by_name.runs.all)) == ("paper", 2)

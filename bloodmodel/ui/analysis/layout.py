@@ -8,7 +8,8 @@ from bloodmodel.case.schema import Case
 from bloodmodel.report.findings import FINDINGS, Finding
 from bloodmodel.ui.parts.questions import clicked_point
 from bloodmodel.ui.parts.widgets import answer, chart, md
-from bloodmodel.workspace.workshop import Outcome, Workshop
+from bloodmodel.workspace.jobs import Outcome
+from bloodmodel.workspace.workshop import Workshop
 
 
 class Question:

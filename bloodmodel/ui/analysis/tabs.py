@@ -14,7 +14,8 @@ from bloodmodel.ui.analysis.layout import Question, risk_neutral_note
 from bloodmodel.ui.parts.entries import Form, figure
 from bloodmodel.ui.parts.questions import ask, variants_table
 from bloodmodel.ui.parts.widgets import choice, md, table
-from bloodmodel.workspace.workshop import Outcome, Workshop
+from bloodmodel.workspace.jobs import Outcome
+from bloodmodel.workspace.workshop import Workshop
 
 _MOST_ROWS_TO_PICK = 500
 
@@ -63,7 +64,14 @@ def bottlenecks(workshop: Workshop, case: Case) -> None:
         workshop.current_plan,
     )
     outcome = ask(
-        workshop, "bottlenecks", "Find the bottlenecks", analysis.bottlenecks, plan, needs_plan=True, details=plan
+        workshop,
+        "bottlenecks",
+        "Find the bottlenecks",
+        analysis.bottlenecks,
+        plan,
+        needs_plan=True,
+        details=plan,
+        is_long=False,
     )
     question.answer(outcome)
     if not outcome:

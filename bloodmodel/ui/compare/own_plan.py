@@ -57,6 +57,7 @@ def test_my_plan(workshop: Workshop) -> None:
         needs_plan=True,
         failure_heading="This plan breaks a limit.",
         is_valid=form.is_valid,
+        is_long=False,
         **vars(chosen),
     )
     if not (outcome and optimum):

@@ -15,6 +15,7 @@ from bloodmodel.plan.plan import GIVEN, Plan
 from bloodmodel.ui.parts.entries import text_field
 from bloodmodel.ui.parts.maps import show_map
 from bloodmodel.ui.parts.widgets import answer, chart, choice, heading, md, table
+from bloodmodel.workspace import links
 from bloodmodel.workspace.store import WorkspaceError
 from bloodmodel.workspace.workshop import Workshop
 
@@ -142,6 +143,11 @@ def side_by_side(workshop: Workshop) -> None:
     chart(analysis_charts.runs_side_by_side(plans), "side")
 
 
+def _delete(workshop: Workshop, id_: int) -> None:
+    links.withdraw(workshop, id_)
+    workshop.delete(id_)
+
+
 def run_list(workshop: Workshop) -> None:
     runs, baseline = workshop.runs.all, workshop.runs.baseline(workshop.setup.baseline)
     answer(
@@ -192,7 +198,7 @@ def run_list(workshop: Workshop) -> None:
                 st.button(
                     "Delete for good",
                     key=f"delete-{run.id}",
-                    on_click=workshop.delete,
-                    args=(run.id,),
+                    on_click=_delete,
+                    args=(workshop, run.id),
                     type="primary",
                 )

@@ -10,9 +10,11 @@ import streamlit as st
 from bloodmodel import wording
 from bloodmodel.plan.decisions import DECLARATIONS
 from bloodmodel.plan.plan import GIVEN
+from bloodmodel.ui.parts.moment import moment
 from bloodmodel.ui.parts.widgets import md, table, tell
 from bloodmodel.ui.shell.frame import show_failure
-from bloodmodel.workspace.workshop import Outcome, Workshop
+from bloodmodel.workspace.jobs import Outcome
+from bloodmodel.workspace.workshop import Workshop
 
 # An analysis is many solves. One that is not proven by then is shown with the gap that it reached.
 SECONDS_A_SOLVE = 15
@@ -35,10 +37,14 @@ def ask(
     details: Any = None,
     failure_heading: str = "No plan keeps all the limits.",
     is_valid: bool = True,
+    is_long: bool = True,
     **options: Any,
 ) -> Outcome | None:
-    """A button that starts an analysis. Returns its outcome, if it has one for the inputs as they stand."""
-    plan, job = workshop.current_plan, st.session_state["drawn"][0]
+    """A button that starts an analysis. Returns its outcome, if it has one for the inputs as they stand.
+
+    One that is about as quick as a solve is not `is_long`, and so does not wait behind those that are.
+    """
+    plan, job = workshop.current_plan, moment().job
     is_ready = workshop.case is not None and not (needs_plan and (plan is None or plan.method == GIVEN))
     if "gap" in inspect.signature(function).parameters:
         options = solving_options(workshop) | options
@@ -51,7 +57,9 @@ def ask(
         type="secondary" if outcome and outcome.about == about else "primary",
         disabled=is_running or (job is not None and not job.is_aside) or not (is_ready and is_valid),
         help=None if is_ready else "Solve first.",
-        on_click=lambda: workshop.analyse(name, about, function, *arguments, details=details, **options),
+        on_click=lambda: workshop.analyse(
+            name, about, function, *arguments, details=details, is_long=is_long, **options
+        ),
     )
     if outcome is None:
         return None

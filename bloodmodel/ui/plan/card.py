@@ -64,7 +64,14 @@ def district_card(workshop: Workshop, plan: Plan, scenario: str | None) -> None:
         )
         label = "Why here?" if is_open else "Why not here?"
         outcome = ask(
-            workshop, f"why-{district.id}", label, site_alternatives, plan, [district.id], needs_plan=True
+            workshop,
+            f"why-{district.id}",
+            label,
+            site_alternatives,
+            plan,
+            [district.id],
+            needs_plan=True,
+            is_long=False,
         )
         if outcome and len(outcome.result):
             st.markdown(md(site_verdict(next(outcome.result.itertuples()), plan)))

@@ -130,5 +130,6 @@ def work_ahead(workshop: Workshop) -> None:
     needed = {_NOTHING: analysis.evaluate} if plan.today is None else {}
     for name, function in (needed | {"budget": analysis.budget_curve}).items():
         if (outcome := workshop.outcomes.get(name)) is None or outcome.about != workshop.inputs:
-            workshop.analyse(name, workshop.inputs, function, plan.case, is_aside=True, **solving_options(workshop))
+            options = {"is_aside": True, "is_long": name != _NOTHING, **solving_options(workshop)}
+            workshop.analyse(name, workshop.inputs, function, plan.case, **options)
             return

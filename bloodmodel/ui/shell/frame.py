@@ -1,6 +1,5 @@
 """What surrounds every page: the navigation, the sidebar, and notices about the state of the plan."""
 
-import time
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
@@ -16,18 +15,22 @@ from bloodmodel.plan.conflict import InfeasibleError
 from bloodmodel.plan.plan import Plan
 from bloodmodel.plan.solving import NoPlanError
 from bloodmodel.ui.parts.echoes import begin_page, stop_page
+from bloodmodel.ui.parts.moment import moment, wait_a_moment
 from bloodmodel.ui.parts.viewport import watch_window
 from bloodmodel.ui.parts.widgets import md, show_problems
+from bloodmodel.ui.shell import links
+from bloodmodel.ui.shell.earlier import earlier_workshops
+from bloodmodel.ui.shell.hosting import refusal
 from bloodmodel.ui.shell.levers import levers, model_switch
 from bloodmodel.ui.shell.session import current_workshop, remember_browser, this_tab
 from bloodmodel.ui.shell.sharing import downloads
 from bloodmodel.ui.shell.toolbar import toolbar
-from bloodmodel.workspace.workshop import SOLVE, Workshop
+from bloodmodel.workspace.state import SOLVE
+from bloodmodel.workspace.workshop import Workshop
 
 PAGES = ("plan", "inputs", "response", "compare", "analysis", "data", "method", "present")
 _CSS = (Path(__file__).parent / "style.css").read_text("utf-8") + LEGEND_CSS
 _ACCESS = (Path(__file__).parent / "access.js").read_text("utf-8")
-_SECONDS_FOR_A_FIRST_PLAN = 0.4
 
 
 def navigation() -> Any:
@@ -37,7 +40,11 @@ def navigation() -> Any:
 
 
 def open_page(
-    title: str, prepare: Callable[[Workshop], object] = lambda _: None, is_bare: bool = False
+    title: str,
+    prepare: Callable[[Workshop], object] = lambda _: None,
+    is_bare: bool = False,
+    has_map: bool = False,
+    shows_points: bool = False,
 ) -> Workshop:
     """Every page starts with this. `prepare` may start work that the page will wait for."""
     st.set_page_config(f"{title} · bloodmodel", icon("facility"), "wide", initial_sidebar_state=290)
@@ -45,31 +52,41 @@ def open_page(
         navigation()
     begin_page()
     st.html(f"<style>{_CSS}</style>")
-    try:
-        workshop = current_workshop()
-    except CaseError as error:
-        show_problems(error.problems, "The case cannot be opened. Mend it, then reload this page.")
-        stop_page()
-    prepare(workshop)
-    if job := workshop.worker.job:  # most jobs have something to show sooner than a page could be drawn twice
-        job.has_news.wait(max(job.started + _SECONDS_FOR_A_FIRST_PLAN - time.monotonic(), 0))
-        prepare(workshop)
-    with workshop.lock:
-        st.session_state["drawn"] = workshop.worker.job, workshop.plan, workshop.is_out_of_date
+    workshop = _workshop()
+    # What depends on the inputs alone is drawn while the solver works.
     with st.container(key="unseen"):
         watch_window()
         remember_browser()
         st.components.v2.component("access", js=_ACCESS, isolate_styles=False)()
     if not is_bare:
-        toolbar(workshop)
         with st.sidebar:
             st.container(key="about").caption("**bloodmodel** plans a city's blood supply for an earthquake.")
             model_switch(workshop)
             levers(workshop)
+    wait_a_moment(workshop, prepare, has_map)
+    if not is_bare:
+        toolbar(workshop, shows_points)
+        with st.sidebar:
             downloads(workshop)
+            links.share_run(workshop)
+            earlier_workshops()
     with st.container(key="notices"):
         _from_other_tabs(workshop)
+        links.offer(workshop)
         _notices(workshop)
+    return workshop
+
+
+def _workshop() -> Workshop:
+    if reason := refusal():
+        st.error(md(reason), icon=":material/lock:")
+        stop_page()
+    try:
+        workshop = current_workshop(solves_at_first=links.PARAMETER not in st.query_params)
+    except CaseError as error:
+        show_problems(error.problems, "The case cannot be opened. Mend it, then reload this page.")
+        stop_page()
+    links.open_link(workshop)
     return workshop
 
 
@@ -119,7 +136,7 @@ def show_failure(error: Exception, heading: str = "No plan keeps all the limits.
 
 def shown_plan(workshop: Workshop) -> Plan:
     """The plan for a page of results, under a warning if it is out of date. With none, the page ends here."""
-    job, plan, is_out_of_date = st.session_state["drawn"]
+    job, plan, is_out_of_date, _ = moment()
     is_solving = job is not None and job.name == SOLVE
     with st.container(key="staleness"):
         if plan is None:
@@ -132,5 +149,4 @@ def shown_plan(workshop: Workshop) -> Plan:
             st.warning(
                 f"**Out of date.** This plan was made for earlier inputs. {remedy}", icon=":material/history:"
             )
-    result: Plan = plan
-    return result
+    return plan

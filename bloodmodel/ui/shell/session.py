@@ -4,29 +4,23 @@ import hashlib
 import os
 import re
 import secrets
-import threading
-import time
-from pathlib import Path
 
 import streamlit as st
 
 from bloodmodel.bundle import CASE_VARIABLE, DEFAULT_CASE, WORKSHOP_CASE, shipped_cases
 from bloodmodel.files.cases.loading import load
-from bloodmodel.workspace.store import data_folder
+from bloodmodel.workspace.folder import file_of
+from bloodmodel.workspace.hosts import COOKIE, COOKIE_SECONDS, TOKEN
+from bloodmodel.workspace.room import Room
 from bloodmodel.workspace.workshop import Workshop
 
-_COOKIE = "bloodmodel_workspace"
-_COOKIE_SECONDS = 400 * 24 * 3600  # the longest that browsers allow; each visit renews it
-_IDLE_SECONDS = 4 * 3600
-
-_open: dict[str, tuple[Workshop, float]] = {}  # with the time of last use
-_lock = threading.Lock()
+room = Room()
 
 
 def _token() -> str:
     if "token" not in st.session_state:
-        sent = str(st.context.cookies.get(_COOKIE))
-        st.session_state["token"] = sent if re.fullmatch(r"[0-9a-f]{32}", sent) else secrets.token_hex(16)
+        sent = str(st.context.cookies.get(COOKIE))
+        st.session_state["token"] = sent if re.fullmatch(TOKEN, sent) else secrets.token_hex(16)
     return str(st.session_state["token"])
 
 
@@ -34,33 +28,31 @@ def this_tab() -> str:
     return str(st.session_state.setdefault("tab", secrets.token_hex(8)))
 
 
+def this_browser() -> str:
+    """Each case that the app is started on has its own workspace. Saved files have this name."""
+    return hashlib.sha256(f"{_token()}/{os.environ.get(CASE_VARIABLE) or DEFAULT_CASE}".encode()).hexdigest()[:32]
+
+
 def remember_browser() -> None:
-    cookie = f"{_COOKIE}={_token()}; path=/; max-age={_COOKIE_SECONDS}; SameSite=Strict"
+    """For `streamlit run`. Under `bloodmodel app` the server has set the cookie, and the browser ignores this."""
+    cookie = f"{COOKIE}={_token()}; path=/; max-age={COOKIE_SECONDS}; SameSite=Strict"
     st.html(f'<script>document.cookie = "{cookie}";</script>', unsafe_allow_javascript=True)
 
 
-def current_workshop() -> Workshop:
-    """Each case that the app is started on has its own workspace. Raises CaseError if it cannot be read."""
-    source = os.environ.get(CASE_VARIABLE)
-    name = hashlib.sha256(f"{_token()}/{source or DEFAULT_CASE}".encode()).hexdigest()[:32]
-    with _lock:
-        workshop = _open[name][0] if name in _open else _opened(source, data_folder() / f"{name}.sqlite")
-        _open[name] = workshop, time.monotonic()
-        for other, (idle, used) in list(_open.items()):
-            if time.monotonic() - used > _IDLE_SECONDS and not idle.worker.job:
-                idle.worker.close()
-                del _open[other]
+def current_workshop(solves_at_first: bool = True) -> Workshop:
+    """Raises CaseError if the case cannot be read."""
+    source, file = os.environ.get(CASE_VARIABLE), file_of(browser := this_browser())
+
+    def open_() -> Workshop:
+        case, is_reopened = load(source or WORKSHOP_CASE), file.stem != browser
+        # A shipped case that is asked for by name opens in its own model, whichever was in use last.
+        model = case.model if source in shipped_cases() and not is_reopened else None
+        opened = Workshop(case, file, room.pool, model, this_tab, solves_at_first)
+        opened.case_has_changed_on_disk &= not is_reopened  # it may have begun on any case
+        return opened
+
+    workshop = room.workshop(file, open_)
+    if st.session_state.get("workshop") is not workshop:
+        # Held here, it is not released while the tab is open.
+        st.session_state.update(seen_revision=workshop.revision, offered_run=None, workshop=workshop)
     return workshop
-
-
-def _opened(source: str | None, path: Path) -> Workshop:
-    """A shipped case that is asked for by name opens in its own model, whichever was in use last."""
-    case = load(source or WORKSHOP_CASE)
-    return Workshop(case, path, case.model if source in shipped_cases() else None, this_tab)
-
-
-def close_all() -> None:
-    with _lock:
-        for workshop, _ in _open.values():
-            workshop.worker.close()
-        _open.clear()

@@ -6,16 +6,19 @@ import time
 import streamlit as st
 
 from bloodmodel import wording
+from bloodmodel.ui.parts.moment import moment
 from bloodmodel.ui.parts.widgets import bound, md
 from bloodmodel.workspace.jobs import Job
-from bloodmodel.workspace.workshop import SOLVE, Workshop
+from bloodmodel.workspace.state import SOLVE
+from bloodmodel.workspace.workshop import Workshop
 
 _POLL_SECONDS = 0.25
+_PATIENT_POLL_SECONDS = 0.6  # a room that waits must not keep the server busy
 
 
-def toolbar(workshop: Workshop) -> None:
+def toolbar(workshop: Workshop, shows_points: bool) -> None:
     """Its buttons stay in place while the solver works, so that none loses the keyboard's focus."""
-    job, is_due = st.session_state["drawn"][0], workshop.current_plan is None
+    job, is_due = moment().job, workshop.current_plan is None
     with st.bottom, st.container(key="toolbar", horizontal=True, vertical_alignment="center"):
         st.button(
             "Solve",
@@ -47,7 +50,7 @@ def toolbar(workshop: Workshop) -> None:
         )
         with st.container(key="status", horizontal=True, vertical_alignment="center", wrap=False):
             if job:
-                follow(workshop)
+                follow(workshop, shows_points)
             elif workshop.problems:
                 st.caption("The inputs have a problem to mend first.")
             elif is_due:
@@ -67,21 +70,38 @@ def toolbar(workshop: Workshop) -> None:
                     )
 
 
-@st.fragment(run_every=_POLL_SECONDS)
-def follow(workshop: Workshop) -> None:
+def follow(workshop: Workshop, shows_points: bool = False) -> None:
     """Shows the running job, and draws the page again when it has news."""
-    job, plan, _ = drawn = st.session_state["drawn"]
-    if st.session_state.get("polling") is drawn and (workshop.worker.job is not job or workshop.plan is not plan):
+    if job := moment().job:
+        seconds = _PATIENT_POLL_SECONDS if job.is_long or workshop.worker.place else _POLL_SECONDS
+        st.fragment(_poll, run_every=seconds)(workshop, shows_points, seconds)
+
+
+def _poll(workshop: Workshop, shows_points: bool, seconds: float) -> None:
+    job, plan, _, partial = drawn = moment()
+    if job is None:
+        return
+    with st.container(horizontal=True, vertical_alignment="center", wrap=False):
+        st.progress(*_state(job, workshop.worker.place, workshop.setup.solver["gap"]))
+        st.button("Stopping…" if job.cancelled else "Cancel", key="cancel", on_click=workshop.worker.cancel)
+    if st.session_state.get("polling") is not drawn:  # the page itself is drawn to its end first
+        st.session_state["polling"] = drawn
+        return
+
+    def has_news() -> bool:
+        return workshop.worker.job is not job or workshop.plan is not plan
+
+    if not has_news():  # between polls it listens, so that the end is shown as it comes
+        (job.has_ended if job.has_news.is_set() else job.has_news).wait(0.6 * seconds)
+    if has_news() or (shows_points and job.partial is not partial):
         st.rerun()
-    st.session_state["polling"] = drawn  # the page itself is drawn to its end first
-    if job:
-        with st.container(horizontal=True, vertical_alignment="center", wrap=False):
-            st.progress(*_state(job, workshop.setup.solver["gap"]))
-            st.button("Stopping…" if job.cancelled else "Cancel", key="cancel", on_click=workshop.worker.cancel)
 
 
-def _state(job: Job, target_gap: float) -> tuple[float, str]:
+def _state(job: Job, place: int | None, target_gap: float) -> tuple[float, str]:
     seconds = f"{time.monotonic() - job.started:.0f} s"
+    if place:
+        queue = "queue for analyses" if job.is_long else "queue"
+        return 0.0, f"Waiting: {'next' if place == 1 else f'number {place}'} in the {queue} · {seconds}"
     if job.step:
         done, total = job.step
         return min(done / total, 1.0), f"{job.label}: {done} of {total} · {seconds}"

@@ -1,0 +1,49 @@
+"""Reopening a workshop that has lost its cookie. Only on one's own computer: elsewhere they are other people's."""
+
+from datetime import datetime
+from itertools import islice
+
+import streamlit as st
+
+from bloodmodel import wording
+from bloodmodel.ui.parts.widgets import md, tell, views
+from bloodmodel.ui.shell.hosting import is_own_computer
+from bloodmodel.ui.shell.session import this_browser
+from bloodmodel.workspace import folder
+from bloodmodel.workspace.store import WorkspaceError
+
+_AT_A_TIME = 5
+
+
+def earlier_workshops() -> None:
+    if not (is_own_computer() and folder.other_files(browser := this_browser())):
+        return
+    with st.expander("Earlier workshops", key="earlier", on_change="rerun"):
+        if not st.session_state.get("earlier"):
+            return
+        count = views().get("earlier_count", _AT_A_TIME)
+        found = list(islice(folder.earlier_workshops(browser), count + 1))
+        st.caption(
+            "Saved on this computer. What you have entered here is kept, and joins them."
+            if found
+            else "None of the other files in the data folder can be read."
+        )
+        for one in found[:count]:
+            with st.container(border=True):
+                when = datetime.fromtimestamp(one.changed).strftime("%d %b %Y, %H:%M")
+                last = f", the last “{md(one.runs[-1])}”" if one.runs else ""
+                st.caption(f"**{md(one.city)}, {when}**  \n{wording.counted(len(one.runs), 'run')}{last}")
+                st.button(
+                    "Reopen", key=f"reopen-{one.name}", on_click=_reopen, args=(browser, one), width="stretch"
+                )
+        if len(found) > count:
+            st.button("Show older ones", type="tertiary", on_click=lambda: views().update(earlier_count=2 * count))
+
+
+def _reopen(browser: str, earlier: folder.Earlier) -> None:
+    try:
+        folder.reopen(browser, earlier.name)
+    except WorkspaceError as error:
+        tell(str(error))
+    else:
+        tell(f"Reopened the workshop on {earlier.city}.")
