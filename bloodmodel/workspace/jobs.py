@@ -26,7 +26,9 @@ class Call:
 
     def __init__(self, function: Callable[..., Any], *arguments: Any, **options: Any) -> None:
         self.message, content = (function, arguments, options), io.BytesIO()
-        _ByContent(content).dump(self.message)
+        pickler = _ByContent(content)
+        pickler.fast = True  # with no memo, it does not matter which equal parts are one object
+        pickler.dump(self.message)
         self.key = hashlib.sha256(content.getbuffer()).digest()
 
 

@@ -26,13 +26,14 @@ class Limits:
     processes: int = 2  # each takes 150 to 400 MB
     slow_seconds: float = 20  # while all have been at their jobs for this long, one more serves the solves
     cancel_seconds: float = 8  # a process that has not obeyed by then is killed
+    head_start_seconds: float = 10
     rest_seconds: float = 30 * 60
 
 
 @dataclass(eq=False)
 class _Task:
     call: Call
-    jobs: list[Job]
+    jobs: list[Job]  # none in a head start
     is_long: bool
     process: Process | None = None
     started: float = 0.0
@@ -63,6 +64,9 @@ class Pool:
             if answer := None if afresh else self._answers.get(call.key):
                 news = [answer]
             elif task := next((t for t in self._tasks if t.call.key == call.key and t.stopped is None), None):
+                if not (task.jobs or task.process):  # a head start holds no place in the queue
+                    self._tasks.remove(task)
+                    self._tasks.append(task)
                 task.jobs.append(job)
                 news = list(task.latest.items())
             else:
@@ -72,6 +76,18 @@ class Pool:
         for kind, content in news:
             job.receive(kind, content)
 
+    def get_ahead(self, calls: list[Call]) -> None:
+        """Work on what is likely to be asked next, in turn, for as long as nobody needs the pool."""
+        with self._lock:
+            keys = {call.key for call in calls}
+            for task in [task for task in self._tasks if not task.jobs and task.call.key not in keys]:
+                self._drop(task)
+            if not any(task.jobs for task in self._tasks):
+                begun = {task.call.key for task in self._tasks if task.stopped is None}
+                new = [call for call in calls if call.key not in begun and not self._answers.get(call.key)]
+                self._tasks += [_Task(call, [], is_long=False) for call in new]
+                self._dispatch()
+
     def cancel(self, job: Job) -> None:
         """The work stops only if nobody else is waiting for it."""
         with self._lock:
@@ -80,12 +96,11 @@ class Pool:
                 return
             job.cancelled = True
             if task.process and len(task.jobs) == 1:
-                task.stopped = time.monotonic()
-                task.process.send("cancel")
+                self._drop(task)
                 return
             task.jobs.remove(job)
             if not task.jobs:
-                self._tasks.remove(task)
+                self._drop(task)
         job.receive("failed", NoPlanError(cancelled=True))
 
     def place(self, job: Job) -> int | None:
@@ -111,13 +126,25 @@ class Pool:
     def _task_of(self, job: Job) -> _Task | None:
         return next((task for task in self._tasks if job in task.jobs), None)
 
+    def _drop(self, task: _Task) -> None:
+        if task.process is None:
+            self._tasks.remove(task)
+        elif task.stopped is None:
+            task.stopped = time.monotonic()
+            task.process.send("cancel")
+
     def _waiting(self) -> list[_Task]:
-        waiting = [task for task in self._tasks if task.process is None]
+        waiting = [task for task in self._tasks if task.jobs and task.process is None]
         return sorted(waiting, key=lambda task: all(job.is_aside for job in task.jobs))
 
     def _dispatch(self) -> None:
         now, limits = time.monotonic(), self._limits
-        for task in self._waiting():
+        if waiting := self._waiting():
+            for head_start in [task for task in self._tasks if not task.jobs]:
+                self._drop(head_start)
+        elif self._resting and not any(task.process for task in self._tasks):
+            waiting = self._tasks[:1]
+        for task in waiting:
             running = [other for other in self._tasks if other.process]
             are_slow = not task.is_long and all(now - other.started >= limits.slow_seconds for other in running)
             if len(running) >= limits.processes + are_slow or (task.is_long and any(t.is_long for t in running)):
@@ -146,6 +173,8 @@ class Pool:
                 for task in self._tasks:
                     if task.process and task.stopped and now - task.stopped > limits.cancel_seconds:
                         task.process.kill()
+                    if task.process and not task.jobs and now - task.started > limits.head_start_seconds:
+                        self._drop(task)
                 self._dispatch()
                 for process, since in list(self._resting.items()):
                     if now - since > limits.rest_seconds or len(self.processes) > limits.processes:

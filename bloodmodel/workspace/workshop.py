@@ -1,6 +1,8 @@
 """One browser's workshop: its inputs, runs and jobs. All state of the app is here; pages only show it."""
 
+import math
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -11,7 +13,7 @@ from bloodmodel.case.problems import CaseError
 from bloodmodel.case.schema import Case
 from bloodmodel.files.cases.loading import shipped_twin
 from bloodmodel.plan.conflict import InfeasibleError
-from bloodmodel.plan.options import OptionError
+from bloodmodel.plan.options import OptionError, Options
 from bloodmodel.plan.plan import Plan
 from bloodmodel.plan.solving import NoPlanError, solve_watched
 from bloodmodel.workspace.jobs import Call, Job, Outcome
@@ -19,8 +21,10 @@ from bloodmodel.workspace.pool import Pool
 from bloodmodel.workspace.seat import Seat
 from bloodmodel.workspace.setup import Setup
 from bloodmodel.workspace.state import SOLVE, State
+from bloodmodel.workspace.store import WorkspaceError
 
 HELD = "held"
+_SECONDS_WORTH_A_HEAD_START = 5
 
 
 class Workshop(State):
@@ -45,8 +49,31 @@ class Workshop(State):
     # Changes that lead to a solve
 
     def _after_a_change(self) -> None:
-        if self.solves_by_itself and self.current_plan is None:
+        if self.current_plan or self.case is None:
+            return
+        if self.solves_by_itself:
             self.solve()
+        elif self._usual_seconds() < _SECONDS_WORTH_A_HEAD_START:
+            self._get_ahead(self.case)
+
+    def _usual_seconds(self) -> float:
+        plan = self.plan
+        is_like = plan and plan.status == "optimal" and plan.method == self.setup.solver["method"]
+        return plan.seconds if plan and is_like else math.inf
+
+    def _get_ahead(self, case: Case) -> None:
+        """Most edits are followed by Solve. Nothing of this is shown or kept until that is pressed."""
+        options = self.setup.options()
+        if any(self.runs.answers(self.inputs, options)):
+            return
+        calls = [Call(solve_watched, case, options)]
+        with suppress(WorkspaceError):
+            if (run := self.runs.baseline(self.setup.baseline)) is not None:
+                calls.append(Call(hold, *self._to_hold(self.runs.read(run)[1], case)))
+        self.worker.pool.get_ahead(calls)
+
+    def _to_hold(self, baseline: Plan, case: Case) -> tuple[Plan, Case, Options]:
+        return baseline, case, replace(self.setup.options(), method="l-shaped")
 
     def open_case(self, case: Case) -> None:
         """Start on another case. The runs stay."""
@@ -80,7 +107,8 @@ class Workshop(State):
     def solve_by_itself(self, is_on: bool) -> None:
         with self.keeping():
             self.solves_by_itself = is_on
-            self._after_a_change()
+            if is_on and self.current_plan is None:
+                self.solve()
             self.store.put("solves_by_itself", is_on)
 
     # Jobs
@@ -134,8 +162,7 @@ class Workshop(State):
                             self.store.put("shown", run)
 
             job = Job(SOLVE, "Solving", on_end, on_plan, about=(inputs, options))
-            if self.plan and self.plan.status == "optimal" and self.plan.method == options.method:
-                job.usual_seconds = self.plan.seconds
+            job.usual_seconds = self._usual_seconds()
             self.worker.start(job, Call(solve_watched, self.case, options))
 
     def about(self, needs_plan: bool) -> str:
@@ -195,6 +222,5 @@ class Workshop(State):
             does_not_fit = isinstance(outcome.error, InfeasibleError | OptionError)
             return replace(shock, held=outcome.result) if outcome.result or does_not_fit else None
         if start:
-            options = replace(self.setup.options(), method="l-shaped")
-            self.analyse(HELD, about, hold, shock.baseline, plan.case, options, is_aside=True, is_long=False)
+            self.analyse(HELD, about, hold, *self._to_hold(shock.baseline, plan.case), is_aside=True, is_long=False)
         return None
