@@ -7,6 +7,8 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+import pandas as pd
+
 from bloodmodel.analysis.shock import Shock, hold
 from bloodmodel.case.conversion import convert
 from bloodmodel.case.problems import CaseError
@@ -183,8 +185,8 @@ class Workshop(State):
         """Run an analysis; its outcome is then in `outcomes[name]`. Does nothing while other work is waited for."""
 
         def on_end(result: Any, error: Exception | None) -> None:
-            if isinstance(error, NoPlanError) and job.cancelled and job.partial is not None:
-                result, error = job.partial, None  # the work goes on for someone else
+            if isinstance(error, NoPlanError) and job.cancelled and isinstance(job.partial, pd.DataFrame):
+                result, error = job.partial, None  # the rows so far, where the work goes on for someone else
             if not (is_aside and job.superseded):
                 self.outcomes[name] = Outcome(about, result, error, job.cancelled, details)
 
@@ -195,6 +197,12 @@ class Workshop(State):
                 had = self.outcomes.get(name)
                 is_again = had is not None and had.about == about and not (is_aside or had.cancelled)
                 self.worker.start(job, Call(function, *arguments, **options), afresh=is_again)
+
+    @property
+    def partial(self) -> Any:
+        """The running analysis's points so far, if they are of the inputs and plan as they stand."""
+        job = self.worker.job
+        return job.partial if job and job.about in (self.about(True), self.about(False)) else None
 
     def results(self) -> dict[str, Outcome]:
         """Of the analyses that were finished for the inputs and plan as they stand."""

@@ -34,14 +34,23 @@ def free_port():
 
 
 @contextmanager
-def server(data_folder, port=None, command=(sys.executable, "-m", "bloodmodel", "app"), flag="--port", cwd=ROOT):
+def server(
+    data_folder,
+    port=None,
+    command=(sys.executable, "-m", "bloodmodel", "app"),
+    flag="--port",
+    cwd=ROOT,
+    once_started=lambda: None,
+    **options,
+):
     port = port or free_port()
     environment = os.environ | {"BLOODMODEL_DATA": str(data_folder)}
     process = subprocess.Popen(
-        [*map(str, command), flag, str(port)], cwd=cwd, env=environment, stdout=subprocess.DEVNULL
+        [*map(str, command), flag, str(port)], cwd=cwd, env=environment, stdout=subprocess.DEVNULL, **options
     )
     process.url, process.port = f"http://127.0.0.1:{port}", port
     try:
+        once_started()
         for _ in range(600):
             assert process.poll() is None, "the server ended"
             with socket.socket() as probe:

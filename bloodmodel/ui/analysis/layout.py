@@ -6,6 +6,7 @@ import streamlit as st
 
 from bloodmodel.case.schema import Case
 from bloodmodel.report.findings import FINDINGS, Finding
+from bloodmodel.ui.parts.moment import moment
 from bloodmodel.ui.parts.questions import clicked_point
 from bloodmodel.ui.parts.widgets import answer, chart, md
 from bloodmodel.workspace.jobs import Outcome
@@ -27,7 +28,21 @@ class Question:
             answer(finding.answer if finding else self.question)
             if finding:
                 st.caption(self.question)
+        if finding is None:
+            self._show_points_so_far()
         return self._show(finding, with_chart, clickable) if finding else None
+
+    def _show_points_so_far(self) -> None:
+        """The chart alone: a sentence on part of the points could be wrong."""
+        job, _, _, partial = moment()
+        if job is None or job.name != self.name or partial is None:
+            return
+        if figure := FINDINGS[self.name][1](partial, self.case, job.details).chart:
+            st.warning(
+                "**Unfinished.** These are the points so far. The answer comes when all are in.",
+                icon=":material/hourglass_top:",
+            )
+            chart(figure, f"{self.name}-so-far")
 
     def _show(self, finding: Finding, with_chart: bool, clickable: bool) -> int | None:
         options: dict[str, Any] = {"on_select": "rerun", "selection_mode": "points"} if clickable else {}

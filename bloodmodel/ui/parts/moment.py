@@ -39,6 +39,5 @@ def wait_a_moment(workshop: Workshop, prepare: Callable[[Workshop], object], has
         job.has_news.wait(job.started + _SECONDS_FOR_NEWS - time.monotonic())
         prepare(workshop)
     with workshop.lock:
-        job = workshop.worker.job
-        noted = Moment(job, workshop.plan, workshop.is_out_of_date, job.partial if job else None)
+        noted = Moment(workshop.worker.job, workshop.plan, workshop.is_out_of_date, workshop.partial)
     st.session_state["moment"] = noted

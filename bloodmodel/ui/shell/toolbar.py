@@ -93,7 +93,7 @@ def _poll(workshop: Workshop, shows_points: bool, seconds: float) -> None:
 
     if not has_news():  # between polls it listens, so that the end is shown as it comes
         (job.has_ended if job.has_news.is_set() else job.has_news).wait(0.6 * seconds)
-    if has_news() or (shows_points and job.partial is not partial):
+    if has_news() or (shows_points and workshop.partial is not partial):
         st.rerun()
 
 
