@@ -73,6 +73,9 @@ class FieldSpec:
         """Whether the figures of parts add up to that of the whole."""
         return self.unit in ("people", "units", "units a day", "vehicles", "money", "money a year", "weight")
 
+    def choice_label(self, choice: str) -> Message:
+        return mark_in("choice", choice)
+
     def unit_in(self, currency: str) -> Message:
         return mark_in("unit", self.unit.replace("money", "{money}"), money=known(currency))
 
