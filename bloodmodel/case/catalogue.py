@@ -7,12 +7,12 @@ from typing import Any, Literal, get_args, get_origin
 
 from pydantic.fields import FieldInfo
 
-from bloodmodel.case.fields import Record
+from bloodmodel.case.fields import SIZES, Record
 from bloodmodel.case.hospitals import HospitalCase
-from bloodmodel.case.names import unaccented
+from bloodmodel.case.names import folded, translations, unaccented
 from bloodmodel.case.paper import PaperCase
 from bloodmodel.case.schema import Case, Settings
-from bloodmodel.language import Message, known, mark, mark_in
+from bloodmodel.language import ENGLISH, Message, current, known, mark, mark_in, say, spoken
 
 Kind = Literal["text", "choice", "number", "integer", "numbers"]
 Key = tuple[Any, ...]
@@ -21,21 +21,21 @@ PLACES = "places"  # what a reference to a centre or a hospital points at
 NAMED_TABLES = ("districts", "centres", "hospitals", "scenarios", "blood_groups")  # others refer to their ids
 
 # By table: its label, and the columns that tell its rows apart.
-_TABLES = {
-    "districts": ("Districts", "id"),
-    "centres": ("Blood centres", "id"),
-    "hospitals": ("Hospitals", "id"),
-    "scenarios": ("Scenarios", "id"),
-    "impacts": ("Impact on districts", "scenario district"),
-    "centre_impacts": ("Stock losses", "scenario centre"),
-    "hospital_impacts": ("Damage to hospitals", "scenario hospital"),
-    "centre_demand": ("Given demand", "scenario centre product"),
-    "shelves": ("Everyday stock", "place product"),
-    "suppliers": ("Suppliers", "name product"),
-    "road_distances": ("Road distances", "district kind destination"),
-    "blood_groups": ("Blood groups", "group"),
-    "compatibility": ("Compatibility", "product donor recipient"),
-    "sources": ("Sources", "field"),
+_TABLES: dict[str, tuple[str, ...]] = {
+    "districts": (mark("Districts"), "id"),
+    "centres": (mark("Blood centres"), "id"),
+    "hospitals": (mark("Hospitals"), "id"),
+    "scenarios": (mark("Scenarios"), "id"),
+    "impacts": (mark("Impact on districts"), "scenario", "district"),
+    "centre_impacts": (mark("Stock losses"), "scenario", "centre"),
+    "hospital_impacts": (mark("Damage to hospitals"), "scenario", "hospital"),
+    "centre_demand": (mark("Given demand"), "scenario", "centre", "product"),
+    "shelves": (mark("Everyday stock"), "place", "product"),
+    "suppliers": (mark("Suppliers"), "name", "product"),
+    "road_distances": (mark("Road distances"), "district", "kind", "destination"),
+    "blood_groups": (mark("Blood groups"), "group"),
+    "compatibility": (mark("Compatibility"), "product", "donor", "recipient"),
+    "sources": (mark("Sources"), "field"),
 }
 # By column: the table whose ids it holds.
 _REFERENCES = {
@@ -52,6 +52,11 @@ _REFERENCES = {
 
 def tables_behind(target: str) -> tuple[str, ...]:
     return ("centres", "hospitals") if target == PLACES else (target,)
+
+
+def _in_a_sentence(label: str) -> str:
+    """Other languages have rules of their own for capitals, so their catalogues quote the label as it is."""
+    return label.lower() if current() is ENGLISH else spoken(label)
 
 
 @dataclass(frozen=True)
@@ -71,7 +76,23 @@ class FieldSpec:
     @property
     def is_amount(self) -> bool:
         """Whether the figures of parts add up to that of the whole."""
-        return self.unit in ("people", "units", "units a day", "vehicles", "money", "money a year", "weight")
+        return self.unit in (*SIZES, "weight")
+
+    @property
+    def noun(self) -> Message:
+        """The label, as it stands inside a sentence."""
+        return Message.of(_in_a_sentence, self.label)
+
+    @property
+    def meaning(self) -> Message:
+        return say("{label}. {help}", label=self.label, help=self.help)
+
+    def choice_named(self, text: str) -> str | None:
+        """The choice that `text` is, in English or in any other language."""
+        if (choice := unaccented(text).rstrip(".")) in self.choices:
+            return choice
+        matches = (one for one in self.choices if folded(text) in translations(self.choice_label(one)) - {one})
+        return next(matches, None)
 
     def choice_label(self, choice: str) -> Message:
         return mark_in("choice", choice)
@@ -100,10 +121,7 @@ class TableSpec:
 
     def targets(self, row: Mapping[str, Any]) -> dict[str, str]:
         """`references`, and the one that depends on the row: what kind of place a road leads to."""
-        if (
-            "kind" in self.fields
-            and (kind := unaccented(str(row.get("kind"))).rstrip(".")) in self.fields["kind"].choices
-        ):
+        if "kind" in self.fields and (kind := self.fields["kind"].choice_named(str(row.get("kind")))):
             return self.references | {"destination": f"{kind}s"}
         return self.references
 
@@ -138,7 +156,7 @@ class Catalogue:
         return {"format": self.version} | ({"model": self.model} if self.version > 1 else {})
 
     @property
-    def other(self) -> "Catalogue":
+    def other(self) -> "Catalogue":  # not shown
         return next(other for other in CATALOGUES.values() if other is not self)
 
     def table(self, name: str) -> TableSpec:
@@ -152,12 +170,18 @@ class Catalogue:
 
     def label(self, path: str) -> str:
         """With the product, where the field's own label would not say."""
-        return self.field(path).label + (f", {path.split('.')[1]}" if path.startswith("products.") else "")
+        label = self.field(path).label
+        if not path.startswith("products."):
+            return label
+        return mark("{label}, {product}", label=label, product=mark_in("choice", path.split(".")[1]))
 
     def foreign(self) -> tuple[str, str]:
         """The message and the remedy for a field or table of the other model."""
-        message = f"It belongs to {self.other.title}, and this case is of {self.title}."
-        return message, f"Remove it, or convert the case: bloodmodel export CASE OUT --model {self.other.model}"
+        command = f"bloodmodel export CASE OUT --model {self.other.model}"  # not shown
+        message = say(
+            "It belongs to {other}, and this case is of {model}.", other=self.other.title, model=self.title
+        )
+        return message, say("Remove it, or convert the case: {command}", command=command)
 
 
 def _field_spec(name: str, info: FieldInfo) -> FieldSpec:
@@ -191,11 +215,11 @@ def _fields(fields: Mapping[str, FieldInfo], prefix: str = "") -> Iterator[Field
 
 
 def _table(case_type: type[Case], name: str, label: str) -> TableSpec:
-    key, columns = tuple(_TABLES[name][1].split()), case_type.row_type(name).model_fields
+    key, columns = _TABLES[name][1:], case_type.row_type(name).model_fields
     references = {column: _REFERENCES[column] for column in columns if _REFERENCES.get(column, name) != name}
     ids = {*key, *references} - {"name"}
     fields = {f.name: replace(f, identifier=f.kind == "text" and f.name in ids) for f in _fields(columns)}
-    return TableSpec(name, mark(label), key, fields, not case_type.model_fields[name].is_required(), references)
+    return TableSpec(name, label, key, fields, not case_type.model_fields[name].is_required(), references)
 
 
 def _catalogue(case_type: type[Case], version: int, title: str, **labels: str) -> Catalogue:
@@ -209,8 +233,8 @@ def _catalogue(case_type: type[Case], version: int, title: str, **labels: str) -
     )
 
 
-PAPER = _catalogue(PaperCase, 1, "the paper's model")
-HOSPITALS = _catalogue(HospitalCase, 2, "the hospital model", centre_impacts="Damage to centres")
+PAPER = _catalogue(PaperCase, 1, mark("the paper's model"))
+HOSPITALS = _catalogue(HospitalCase, 2, mark("the hospital model"), centre_impacts=mark("Damage to centres"))
 CATALOGUES = {catalogue.model: catalogue for catalogue in (HOSPITALS, PAPER)}
 
 

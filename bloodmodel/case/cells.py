@@ -11,7 +11,8 @@ from bloodmodel.case import limits
 from bloodmodel.case.catalogue import FieldSpec
 from bloodmodel.case.geography import wrapped
 from bloodmodel.case.names import plain, unaccented
-from bloodmodel.case.problems import nearest_hint, shown
+from bloodmodel.case.problems import either, nearest_hint, shown
+from bloodmodel.language import Message, listed, say
 
 UNCALCULATED = "#UNCALCULATED!"  # what is read from a formula that has no result
 _PLAIN_NUMBER = re.compile(r"[+-]?(\d+(\.\d*)?|\.\d+)([eE][+-]?\d+)?")
@@ -37,19 +38,23 @@ def parse(value: Any, spec: FieldSpec) -> Any:
     if is_blank(value):
         if spec.optional:
             return None
-        raise BadValue("It is missing.", f"Enter {_wanted(spec)}.")
+        raise BadValue(say("It is missing."), say("Enter {wanted}.", wanted=_wanted(spec)))
     if isinstance(value, str) and value == UNCALCULATED:
-        remedy = "Open the workbook in Excel, let it calculate, and save it again."
-        raise BadValue("Its formula has never been calculated.", remedy)
+        remedy = say("Open the workbook in Excel, let it calculate, and save it again.")
+        raise BadValue(say("Its formula has never been calculated."), remedy)
     if spec.kind == "text":
         return _text(as_id(value) if spec.identifier else as_text(value), spec)
     if spec.kind == "choice":
-        if (choice := unaccented(as_text(value)).rstrip(".")) not in spec.choices:
-            raise BadValue(f"{shown(value)} is not a choice here.", nearest_hint(choice, spec.choices))
+        if (choice := spec.choice_named(as_text(value))) is None:
+            hint = nearest_hint(unaccented(as_text(value)).rstrip("."), map(spec.choice_label, spec.choices))
+            raise BadValue(say("{value} is not a choice here.", value=shown(value)), hint)
         return choice
     if spec.kind == "numbers":
         if not isinstance(value, list | tuple) or not value:
-            raise BadValue(f"{shown(value)} is not a list of numbers.", f"Enter {_wanted(spec)}.")
+            raise BadValue(
+                say("{value} is not a list of numbers.", value=shown(value)),
+                say("Enter {wanted}.", wanted=_wanted(spec)),
+            )
         return tuple(_number(item, spec) for item in value)
     return _number(value, spec)
 
@@ -68,9 +73,11 @@ def _text(text: str, spec: FieldSpec) -> str | None:
     if not text:
         return parse(None, spec)
     if len(text) > limits.TEXT_LENGTH:
-        raise BadValue("The text is too long.", f"Keep it to {limits.TEXT_LENGTH:,} characters.")
+        raise BadValue(
+            say("The text is too long."), say("Keep it to {most:,} characters.", most=limits.TEXT_LENGTH)
+        )
     if _UNPRINTABLE.search(text):
-        raise BadValue("It holds a character that cannot be shown.", "Type it again.")
+        raise BadValue(say("It holds a character that cannot be shown."), say("Type it again."))
     return unicodedata.normalize("NFC", text.replace("\r\n", "\n").replace("\r", "\n").replace("\xa0", " "))
 
 
@@ -84,36 +91,56 @@ def _number(value: Any, spec: FieldSpec) -> float:
     )
     if isinstance(value, str) and (doubt := _IN_DOUBT.fullmatch(value)):
         raise BadValue(
-            f"{shown(doubt[1])} could be {doubt[2]}.", "Type the one that you mean, just as it stands here."
+            say("{value} could be {readings}.", value=shown(doubt[1]), readings=either(doubt[2].split(" or ", 1))),
+            say("Type the one that you mean, just as it stands here."),
         )
     if not readable or not math.isfinite(number := float(value)):
         raise BadValue(
-            "A figure is missing." if is_blank(value) else f"{shown(value)} is not a plain number.",
-            f"Enter {_wanted(spec)}, with no words or units.",
+            say("A figure is missing.")
+            if is_blank(value)
+            else say("{value} is not a plain number.", value=shown(value)),
+            say("Enter {wanted}, with no words or units.", wanted=_wanted(spec)),
         )
     if spec.name == "lat" and 90 < abs(number) <= 180:
-        raise BadValue(f"{shown(value)} is not a latitude.", "Check whether latitude and longitude are swapped.")
-    if spec.unit == "degrees east" and 180 < abs(number) <= 360:  # counted on past the date line
+        raise BadValue(
+            say("{value} is not a latitude.", value=shown(value)),
+            say("Check whether latitude and longitude are swapped."),
+        )
+    if spec.name == "lon" and 180 < abs(number) <= 360:  # counted on past the date line
         number = round(wrapped(round(number, 9)), 9)
     if spec.minimum is not None and (number <= spec.minimum if spec.minimum_excluded else number < spec.minimum):
-        raise BadValue(f"{shown(value)} is too small.", f"Enter {_wanted(spec)}.")
+        raise BadValue(
+            say("{value} is too small.", value=shown(value)), say("Enter {wanted}.", wanted=_wanted(spec))
+        )
     if spec.maximum is not None and number > spec.maximum:
-        raise BadValue(f"{shown(value)} is too large.", f"Enter at most {spec.maximum:,.0f}.")
+        raise BadValue(
+            say("{value} is too large.", value=shown(value)), say("Enter at most {most:,.0f}.", most=spec.maximum)
+        )
     if spec.kind == "integer" and not number.is_integer():
-        raise BadValue(f"{shown(value)} is not a whole number.", f"Enter {_wanted(spec)}.")
+        raise BadValue(
+            say("{value} is not a whole number.", value=shown(value)), say("Enter {wanted}.", wanted=_wanted(spec))
+        )
     return int(number) if spec.kind == "integer" else number
 
 
-def _wanted(spec: FieldSpec) -> str:
+def _wanted(spec: FieldSpec) -> Message:
     if spec.kind == "text":
-        return "some text"
+        return say("some text")
     if spec.kind == "choice":
-        return "one of: " + ", ".join(spec.choices)
+        return say("one of: {choices}", choices=listed(map(spec.choice_label, spec.choices)))
     if spec.kind == "numbers":
-        return "one number for each period, such as [24, 48]"
-    noun = "a whole number" if spec.kind == "integer" else "a number"
+        return say("one number for each period, such as [24, 48]")
+    least, most, is_whole = spec.minimum, spec.maximum, spec.kind == "integer"
     if spec.minimum_excluded:
-        return f"{noun} above {spec.minimum:g}"
-    if spec.maximum is not None and spec.maximum <= 180:
-        return f"{noun} from {spec.minimum:g} to {spec.maximum:g}"
-    return f"{noun} of {spec.minimum:g} or more"
+        return (
+            say("a whole number above {least:g}", least=least)
+            if is_whole
+            else say("a number above {least:g}", least=least)
+        )
+    if most is not None and most <= 180:
+        if is_whole:
+            return say("a whole number from {least:g} to {most:g}", least=least, most=most)
+        return say("a number from {least:g} to {most:g}", least=least, most=most)
+    if is_whole:
+        return say("a whole number of {least:g} or more", least=least)
+    return say("a number of {least:g} or more", least=least)

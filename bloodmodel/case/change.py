@@ -10,6 +10,7 @@ from bloodmodel.case.problems import CaseError, Problem, refusal, shown
 from bloodmodel.case.schema import Case
 from bloodmodel.case.sources import with_edits_marked
 from bloodmodel.case.validate import validate
+from bloodmodel.language import say
 
 
 def change(case: Case, changes: Mapping[Any, Any]) -> Case:
@@ -42,8 +43,8 @@ def _rows(name: str, table: Any) -> list[Row]:
     if hasattr(table, "notna"):
         table = table.astype(object).where(table.notna(), None).to_dict("records")
     if not isinstance(table, list | tuple) or not all(isinstance(row, Mapping) for row in table):
-        remedy = "Give a DataFrame or a list of dicts."
-        raise CaseError([Problem(f"{name}.csv", None, None, "The new value is not a table.", remedy)])
+        remedy = say("Give a DataFrame or a list of dicts.")
+        raise CaseError([Problem(f"{name}.csv", None, None, say("The new value is not a table."), remedy)])
     return [dict(row) for row in table]
 
 
@@ -53,5 +54,8 @@ def _row_at(draft: Draft, address: tuple[Any, ...]) -> Row:
     for its_key, row in spec.by_key(draft.tables[spec.name]).items():
         if list(map(as_id, its_key)) == key:
             return row
-    remedy = f"Address a cell as ({spec.name!r}, {', '.join(spec.key)}, column), with ids that the table has."
-    raise CaseError([Problem(spec.file, None, None, f"There is no row {shown(' / '.join(key))}.", remedy)])
+    form = f"({spec.name!r}, {', '.join(spec.key)}, column)"
+    remedy = say("Address a cell as {form}, with ids that the table has.", form=form)
+    raise CaseError(
+        [Problem(spec.file, None, None, say("There is no row {value}.", value=shown(" / ".join(key))), remedy)]
+    )

@@ -7,13 +7,14 @@ from bloodmodel.case import damage, defaults
 from bloodmodel.case.catalogue import CATALOGUES, HOSPITALS, PAPER, Catalogue
 from bloodmodel.case.draft import Draft, Row
 from bloodmodel.case.problems import nearest_hint, refusal, shown
-from bloodmodel.case.schema import PRODUCTS, Case, Source
+from bloodmodel.case.schema import PRODUCTS, Case, District, Source
 from bloodmodel.case.sources import assumed, with_sources
 from bloodmodel.case.validate import validate
+from bloodmodel.language import say, stored
 
-_DEFAULT = "A default, scaled to the population. Replace it with the city's own."
+_DEFAULT = stored("A default, scaled to the population. Replace it with the city's own.")
 SHELF_SOURCES = assumed(
-    "A default, by the number of beds. Replace it with the city's own.",
+    stored("A default, by the number of beds. Replace it with the city's own."),
     "shelves.on_hand",
     "shelves.daily_use",
     "shelves.reserve_limit",
@@ -23,7 +24,7 @@ SHELF_SOURCES = assumed(
 def convert(case: Case, model: str) -> Case:
     """A copy of the case in the model "hospitals" or "paper". Raises CaseError."""
     if model not in CATALOGUES:
-        raise refusal("model", f"{shown(model)} is not a model.", nearest_hint(model, CATALOGUES))
+        raise refusal("model", say("{value} is not a model.", value=shown(model)), nearest_hint(model, CATALOGUES))
     if model == case.model:
         return case
     return with_hospitals(case) if model == HOSPITALS.model else _as_in_the_paper(case)
@@ -50,7 +51,7 @@ def _as_in_the_paper(case: Case) -> Case:
         if row["kind"] == "district" or (row["kind"] == "centre" and row["destination"] not in closed)
     ]
     draft.settings["prestock.separable_share"] = 1
-    basis = "The paper sets no limit on separating stored blood."
+    basis = stored("The paper sets no limit on separating stored blood.")
     return with_sources(validate(draft), [Source(field="prestock.separable_share", status="paper", basis=basis)])
 
 
@@ -59,8 +60,8 @@ def with_hospitals(case: Case, hospitals: Sequence[Row] = ()) -> Case:
     draft = _shared_part(case, HOSPITALS)
     tables, millions = draft.tables, sum(district.population for district in case.districts) / 1e6
     if not millions:
-        remedy = "Enter each district's: hospitals, stock and suppliers are scaled to it."
-        raise refusal("districts.csv", "The population is 0.", remedy)
+        remedy = say("Enter each district's: hospitals, stock and suppliers are scaled to it.")
+        raise refusal("districts.csv", say("The population is 0."), remedy)
     added = _added_settings(case, millions)
     draft.settings |= added
     tables["hospitals"] = [dict(row) for row in hospitals] or _zones(case)
@@ -76,13 +77,16 @@ def with_hospitals(case: Case, hospitals: Sequence[Row] = ()) -> Case:
     ]
     tables["hospital_impacts"] = damage.to_hospitals(tables["hospitals"], *shaking)
     tables["scenarios"] = damage.with_delays(tables["scenarios"], tables["impacts"])
-    listed = [Source(field="hospitals.*", status="edited", basis="Given by the user.")]
+    listed = [Source(field="hospitals.*", status="edited", basis=stored("Given by the user."))]
     zones = assumed(
-        f"One zone a district, with {defaults.BEDS_A_MILLION:,} beds a million residents.", "hospitals.*"
+        stored("One zone a district, with {beds:,} beds a million residents.", beds=defaults.BEDS_A_MILLION),
+        "hospitals.*",
     )
     marks = [
-        *assumed("A default of the hospital model. Replace it with the city's own.", *added),
-        *assumed("A cost for one earthquake, now taken as a cost a year.", "districts.site_cost", "prestock.cost"),
+        *assumed(stored("A default of the hospital model. Replace it with the city's own."), *added),
+        *assumed(
+            stored("A cost for one earthquake, now taken as a cost a year."), "districts.site_cost", "prestock.cost"
+        ),
         *assumed(_DEFAULT, "suppliers.*"),
         *(listed if hospitals else zones),
         *SHELF_SOURCES,
@@ -111,10 +115,16 @@ def _zones(case: Case) -> list[Row]:
     while any(prefix + district.id in taken for district in case.districts):
         prefix += "Z"
     return [
-        {"id": prefix + d.id, "name": f"{d.name} hospitals", "lat": d.lat, "lon": d.lon}
+        {"id": prefix + d.id, "name": _zone_name(d), "lat": d.lat, "lon": d.lon}
         | {"capacity": round(d.population * defaults.BEDS_A_MILLION / 1e6, 1)}
         for d in case.districts
     ]
+
+
+def _zone_name(district: District) -> str:
+    if district.name == f"District {district.id}":  # not shown
+        return stored("District {id} hospitals", id=district.id)  # so that all of it is translated
+    return stored("{district} hospitals", district=district.name)
 
 
 def hospital_shelves(hospitals: Sequence[Row]) -> list[Row]:

@@ -8,6 +8,7 @@ import numpy as np
 from bloodmodel.case.draft import Row
 from bloodmodel.case.geography import nearest
 from bloodmodel.case.sources import assumed
+from bloodmodel.language import stored
 
 _MMI = (7, 9)  # damage starts at the first, and is at its worst from the second
 _AVAILABLE, _STOCK = (1, 0.4), (1, 0.6)
@@ -15,8 +16,11 @@ _ROADS_CLOSE_AT, _HOURS_A_DEGREE = 8, 12
 _SUPPLIERS_DELAY = (0, 12)
 
 SOURCES = assumed(
-    "From the intensity in the nearest district: capacity falls from 100% at MMI 7 to 40% at 9, and stock to 60%. "
-    "Roads close for 12 hours for each degree above 8, and suppliers are up to 12 hours late.",
+    stored(
+        "From the intensity in the nearest district: capacity falls from 100% at MMI 7 to 40% at 9, and stock to "
+        "60%. "
+        "Roads close for 12 hours for each degree above 8, and suppliers are up to 12 hours late."
+    ),
     "centre_impacts.stock_surviving",
     "centre_impacts.processing_available",
     "hospital_impacts.available",

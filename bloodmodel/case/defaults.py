@@ -5,6 +5,7 @@ from typing import Any
 
 from bloodmodel.case.draft import Row
 from bloodmodel.case.schema import PRODUCTS
+from bloodmodel.language import stored
 
 SETTINGS: dict[str, Any] = {
     "periods.hours": (24, 48),
@@ -81,9 +82,9 @@ DAYS_HELD_AT_CENTRES = (3.4, 5, 1)
 DAYS_HELD_AT_HOSPITALS = (2, 3, 0.5)
 DAYS_OF_ROOM_AT_HOSPITALS = (3, 3, 0)
 SUPPLIERS_A_MILLION = {  # hours, the first load of red cells, and red cells a day
-    "Neighbouring provinces": (8, 150, 70),
-    "Provinces within a day's drive": (20, 300, 140),
-    "Other provinces, by air": (36, 460, 230),
+    stored("Neighbouring provinces"): (8, 150, 70),
+    stored("Provinces within a day's drive"): (20, 300, 140),
+    stored("Other provinces, by air"): (36, 460, 230),
 }
 SUPPLIED_FOR_A_RED_CELL = (1, 0.5, 0.2)
 

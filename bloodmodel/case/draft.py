@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field
 from functools import reduce
-from typing import Any
+from typing import Any, Self
 
 from bloodmodel.case.catalogue import CATALOGUES, PAPER, Catalogue, catalogue_of
 from bloodmodel.case.cells import as_text, is_blank
@@ -22,7 +22,7 @@ class Draft:
     model: str = PAPER.model
 
     @classmethod
-    def of(cls, case: Case) -> "Draft":
+    def of(cls, case: Case) -> Self:
         return cls(
             settings={path: reduce(getattr, path.split("."), case) for path in catalogue_of(case).settings},
             tables={name: [dict(row) for row in getattr(case, name)] for name in case.tables},

@@ -9,6 +9,7 @@ from bloodmodel.language import Message, named
 # Far above real use, and low enough that a slip of the keyboard cannot wreck the solver's arithmetic.
 MOST_UNITS = 1e9
 MOST_MONEY = 1e15
+SIZES = ("people", "units", "units a day", "vehicles", "money", "money a year")  # not shown
 
 
 def described(label: str, help: str, unit: str = "", default: Any = ..., **limits: Any) -> Any:

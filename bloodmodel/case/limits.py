@@ -5,6 +5,7 @@ from itertools import islice
 from typing import Any
 
 from bloodmodel.case.problems import Problem, refusal
+from bloodmodel.language import say, say_in
 
 MB = 1_000_000
 FILE_BYTES = 50 * MB
@@ -34,9 +35,14 @@ ALL_MOVES = 15_000_000  # that x scenarios
 
 def check_bytes(file: str, size: int, most: int = FILE_BYTES) -> None:
     if size == 0:
-        raise refusal(file, "The file is empty.", "Save or download it again.")
+        raise refusal(file, say("The file is empty."), say("Save or download it again."))
     if size > most:
-        raise refusal(file, f"It is larger than the limit of {most / MB:g} MB.", "Keep only what the city needs.")
+        megabytes = most / MB
+        raise refusal(
+            file,
+            say("It is larger than the limit of {megabytes:g} MB.", megabytes=megabytes),
+            say("Keep only what the city needs."),
+        )
 
 
 def check_case(tables: Mapping[str, Sized], hours: Any) -> Iterator[Problem]:
@@ -47,21 +53,35 @@ def check_case(tables: Mapping[str, Sized], hours: Any) -> Iterator[Problem]:
 def _passed_limits(tables: Mapping[str, Sized], hours: Any) -> Iterator[Problem]:
     def past(file: str, count: int, most: int, what: str) -> Iterator[Problem]:
         if count > most:
-            message = f"There are {count:,} {what}; the limit is {most:,}."
-            yield Problem(file, None, None, message, "Merge or remove some.")
+            message = say("There are {count:,} {what}; the limit is {most:,}.", count=count, what=what, most=most)
+            yield Problem(file, None, None, message, say("Merge or remove some."))
 
     for name, rows in tables.items():
-        yield from past(f"{name}.csv", len(rows), TABLE_ROWS.get(name, ROWS), "rows")
+        yield from past(f"{name}.csv", len(rows), TABLE_ROWS.get(name, ROWS), say_in("after a count", "rows"))
     periods = len(hours) if isinstance(hours, list | tuple) else 1
     scenarios, districts, centres = (len(tables.get(name, ())) for name in ("scenarios", "districts", "centres"))
-    yield from past("case.toml", periods, PERIODS, "periods")
-    yield from past("scenarios.csv", scenarios * districts, PAIRS, "pairs of scenario and district")
-    size = scenarios * (districts + centres) * periods
-    yield from past("scenarios.csv", size, SIZE, "combinations of scenario, place and period")
-    wards = scenarios * len(tables.get("hospitals", ())) * len(tables.get("blood_groups", ())) * periods
-    yield from past("scenarios.csv", wards, WARDS, "combinations of scenario, hospital, blood group and period")
-    moves = districts**2 * periods
-    yield from past("districts.csv", moves, MOVES, "combinations of two districts and a period")
+    yield from past("case.toml", periods, PERIODS, say_in("after a count", "periods"))
     yield from past(
-        "scenarios.csv", moves * scenarios, ALL_MOVES, "combinations of scenario, two districts and period"
+        "scenarios.csv", scenarios * districts, PAIRS, say_in("after a count", "pairs of scenario and district")
+    )
+    size = scenarios * (districts + centres) * periods
+    yield from past(
+        "scenarios.csv", size, SIZE, say_in("after a count", "combinations of scenario, place and period")
+    )
+    wards = scenarios * len(tables.get("hospitals", ())) * len(tables.get("blood_groups", ())) * periods
+    yield from past(
+        "scenarios.csv",
+        wards,
+        WARDS,
+        say_in("after a count", "combinations of scenario, hospital, blood group and period"),
+    )
+    moves = districts**2 * periods
+    yield from past(
+        "districts.csv", moves, MOVES, say_in("after a count", "combinations of two districts and a period")
+    )
+    yield from past(
+        "scenarios.csv",
+        moves * scenarios,
+        ALL_MOVES,
+        say_in("after a count", "combinations of scenario, two districts and period"),
     )

@@ -6,6 +6,8 @@ import unicodedata
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
 
+from bloodmodel.language import available, speaking, spoken
+
 _PLAIN = str.maketrans(
     {chr(zero + digit): str(digit) for zero in (0x660, 0x6F0) for digit in range(10)}
     | {chr(0xFEE0 + code): chr(code) for code in range(0x21, 0x7F)}  # full-width forms
@@ -40,6 +42,15 @@ def folded(text: str) -> str:
     text = re.sub(r"(?<![\d.])0+(?=\d)", "", unaccented(text))
     text = re.sub(r"(?<=\d)[\W_]+(?=\d)", "\0", text)  # 1-2 is not 12
     return re.sub(r"[^\w+\0]|_", "", text) + ("-" if text.endswith("-") else "")
+
+
+def translations(text: str) -> set[str]:
+    """A message, folded, in every language: a file may have been written in any."""
+    found = set()
+    for code in available():
+        with speaking(code):
+            found.add(folded(spoken(text)))
+    return found
 
 
 def _as_a_number(text: str) -> str:

@@ -3,7 +3,7 @@
 import hashlib
 from collections.abc import Iterable
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any, ClassVar, Literal, get_args
+from typing import TYPE_CHECKING, Any, ClassVar, Literal, Self, get_args
 
 from pydantic import PrivateAttr, model_validator
 
@@ -21,7 +21,7 @@ from bloodmodel.case.fields import (
 from bloodmodel.case.geography import km, shapes
 from bloodmodel.case.problems import nearest_hint, refusal
 from bloodmodel.case.review import review
-from bloodmodel.language import listed
+from bloodmodel.language import listed, say, together
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -280,9 +280,9 @@ class Case(Settings):
 
     @property
     def reading_notices(self) -> tuple[str, ...]:
-        return self._reading.notices
+        return tuple(map(together, self._reading.notices))  # said anew, in the current language
 
-    def with_reading_notices(self, notices: Iterable[str]) -> "Case":
+    def with_reading_notices(self, notices: Iterable[str]) -> Self:
         copy = self.model_copy()
         copy._reading = _Reading(tuple(dict.fromkeys(notices)))
         return copy
@@ -294,21 +294,21 @@ class Case(Settings):
 
     @property
     def adjustments(self) -> tuple[str, ...]:
-        totals = {
-            "Scenario probabilities": sum(row.probability for row in self.scenarios),
-            "Blood group shares": sum(row.share for row in self.blood_groups),
-        }
-        notices = [
-            f"{what} sum to {total:.10g}, not 1. Each is divided by that sum."
-            for what, total in totals.items()
-            if abs(total - 1) > 1e-9
-        ]
+        notices = []
+        if abs((total := sum(row.probability for row in self.scenarios)) - 1) > 1e-9:
+            notices.append(
+                say("Scenario probabilities sum to {total:.10g}, not 1. Each is divided by that sum.", total=total)
+            )
+        if abs((total := sum(row.share for row in self.blood_groups)) - 1) > 1e-9:
+            notices.append(
+                say("Blood group shares sum to {total:.10g}, not 1. Each is divided by that sum.", total=total)
+            )
         roads = {(r.district, r.destination): r.km for r in self.road_distances if r.kind == "district"}
         if any(roads.get((end, start), length) != length for (start, end), length in roads.items()):
-            notices.append("Some road distances differ by direction. The mean of the two is used.")
+            notices.append(say("Some road distances differ by direction. The mean of the two is used."))
         drawn = shapes(self.boundaries)
         if drawn and (missing := [row.id for row in self.districts if row.id not in drawn]):
-            notices.append(f"The map has no boundary for district {listed(missing)}.")
+            notices.append(say("The map has no boundary for district {names}.", names=listed(missing)))
         return tuple(notices)
 
     def fingerprint(self) -> str:
@@ -326,7 +326,7 @@ class Case(Settings):
             repr(sorted((row.id, row.lat, row.lon) for row in self.districts)).encode()
         ).hexdigest()[:16]
 
-    def is_same_city(self, other: "Case") -> bool:
+    def is_same_city(self, other: "Case") -> bool:  # not shown
         """Whether most districts of one are in the other, about where they were."""
         points = {row.id: (row.lat, row.lon) for row in other.districts}
         shared = [row for row in self.districts if row.id in points and km(points[row.id], (row.lat, row.lon)) < 11]
@@ -335,7 +335,7 @@ class Case(Settings):
     @classmethod
     def row_type(cls, table: str) -> type[Record]:
         if table not in cls.tables:
-            raise refusal(str(table), "There is no such table.", nearest_hint(table, cls.tables))
+            raise refusal(str(table), say("There is no such table."), nearest_hint(table, cls.tables))
         row_type: type[Record] = get_args(cls.model_fields[table].annotation)[0]
         return row_type
 

@@ -5,6 +5,7 @@ from fnmatch import fnmatchcase
 
 from bloodmodel.case.draft import Draft
 from bloodmodel.case.schema import Case, Source
+from bloodmodel.language import stored
 
 
 def source_of(case: Case, field: str) -> Source | None:
@@ -28,7 +29,7 @@ def with_edits_marked(edited: Case, original: Case) -> Case:
     stated = {s.field for s in set(edited.sources) - set(original.sources) if s.status in ("derived", "assumption")}
     fields = [field for field in fields if field not in stated]
     return with_sources(
-        edited, (Source(field=field, status="edited", basis="Changed by the user.") for field in fields)
+        edited, (Source(field=field, status="edited", basis=stored("Changed by the user.")) for field in fields)
     )
 
 

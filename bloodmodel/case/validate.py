@@ -7,10 +7,10 @@ from bloodmodel.case import geography, limits
 from bloodmodel.case.catalogue import HOSPITALS, SETTINGS_FILE, Catalogue, TableSpec, tables_behind
 from bloodmodel.case.cells import BadValue, parse
 from bloodmodel.case.draft import Draft, Row
-from bloodmodel.case.hospital_checks import check_hospitals
-from bloodmodel.case.problems import CaseError, Problem, nearest_hint, shown
+from bloodmodel.case.hospital_checks import check_hospitals, miscounted
+from bloodmodel.case.problems import CaseError, Problem, either, nearest_hint, shown
 from bloodmodel.case.schema import Case
-from bloodmodel.language import listed
+from bloodmodel.language import listed, say
 
 _OWN_CHECKS = {HOSPITALS.model: [check_hospitals]}
 
@@ -55,11 +55,10 @@ def _unknown_setting(path: str, catalogue: Catalogue) -> tuple[str, str]:
     if path in catalogue.other.settings:
         return catalogue.foreign()
     if path == "model":
-        return "A case keeps its model.", "Use convert() for a copy of it in the other model."
+        return say("A case keeps its model."), say("Use convert() for a copy of it in the other model.")
     is_reserve = path == "products.blood.reserve_cost"
-    return "There is no such setting.", "Use prestock.cost." if is_reserve else nearest_hint(
-        path, catalogue.settings
-    )
+    remedy = say("Use prestock.cost.") if is_reserve else nearest_hint(path, catalogue.settings)
+    return say("There is no such setting."), remedy
 
 
 def _parse_settings(raw: dict[str, Any], catalogue: Catalogue, problems: list[Problem]) -> dict[str, Any]:
@@ -78,21 +77,21 @@ def _parse_table(draft: Draft, spec: TableSpec, problems: list[Problem]) -> list
     raw = draft.tables[spec.name]
     if not raw:
         if not spec.optional:
-            problems.append(Problem(spec.file, None, None, "It has no rows.", "Add at least one."))
+            problems.append(Problem(spec.file, None, None, say("It has no rows."), say("Add at least one.")))
         return []
     present = set().union(*raw)
     # An unknown column is an error: a misspelt optional one would otherwise drop a limit unnoticed.
     for column in sorted(present - spec.fields.keys(), key=str):
         twin = draft.catalogue.other.tables.get(spec.name)
-        unknown = "There is no such column.", nearest_hint(column, spec.fields)
+        unknown = say("There is no such column."), nearest_hint(column, spec.fields)
         text = draft.catalogue.foreign() if twin and column in twin.fields else unknown
         problems.append(Problem(spec.file, None, str(column), *text))
     rows: list[Row] = [{} for _ in raw]
     for column, field in spec.fields.items():
         if column not in present:
             if not field.optional:
-                remedy = f'Add a column headed "{column}".'
-                problems.append(Problem(spec.file, None, column, "The column is missing.", remedy))
+                remedy = say('Add a column headed "{column}".', column=column)
+                problems.append(Problem(spec.file, None, column, say("The column is missing."), remedy))
             continue
         parsed: dict[str, Any] = {}  # long tables repeat their ids and figures
         for position, row in enumerate(raw):
@@ -119,26 +118,26 @@ def _check_ids(draft: Draft, spec: TableSpec, tables: dict[str, list[Row]]) -> I
     for position, row in enumerate(() if spec.may_repeat else tables[spec.name]):
         key = tuple(row.get(column) for column in spec.key)
         if None not in key and (first := first_seen.setdefault(key, position)) != position:
-            message = f"It repeats row {draft.row_number(spec.name, first)}."
-            yield draft.problem(spec.name, position, ", ".join(spec.key), message, "Change or remove one.")
+            message = say("It repeats row {row}.", row=draft.row_number(spec.name, first))
+            yield draft.problem(spec.name, position, ", ".join(spec.key), message, say("Change or remove one."))
     known = {name: _ids(tables, name) for name in ("districts", "centres", "hospitals", *spec.references.values())}
     remedies = {
-        name: f"Add it there, remove this row, or use one of: {listed(ids)}." for name, ids in known.items()
+        name: say("Add it there, remove this row, or use one of: {names}.", names=listed(ids))
+        for name, ids in known.items()
     }
     for position, row in enumerate(tables[spec.name]):
         for column, target in spec.targets(row).items():
             if known[target] and (value := row.get(column)) is not None and value not in known[target]:
-                message = (
-                    f"{shown(value)} is not in {' or '.join(f'{name}.csv' for name in tables_behind(target))}."
-                )
+                files = either(f"{name}.csv" for name in tables_behind(target))
+                message = say("{value} is not in {files}.", value=shown(value), files=files)
                 yield draft.problem(spec.name, position, column, message, remedies[target])
 
 
 def _check_own_distance(draft: Draft, tables: dict[str, list[Row]]) -> Iterator[Problem]:
     for position, row in enumerate(tables.get("road_distances", ())):
         if row.get("kind") == "district" and row.get("district") == row.get("destination") and row.get("km"):
-            message = "A district is 0 km from itself."
-            yield draft.problem("road_distances", position, "km", message, "Remove this row.")
+            message = say("A district is 0 km from itself.")
+            yield draft.problem("road_distances", position, "km", message, say("Remove this row."))
 
 
 def _check_swapped(draft: Draft, tables: dict[str, list[Row]]) -> Iterator[Problem]:
@@ -152,11 +151,14 @@ def _check_swapped(draft: Draft, tables: dict[str, list[Row]]) -> Iterator[Probl
     city = corners or [point for (name, _), point in points.items() if name == "districts"]
     if not city:
         return
-    middle, others = geography.typical(city), "the boundaries" if corners else "the districts"
+    middle, others = geography.typical(city), say("the boundaries") if corners else say("the districts")
     for (name, position), point in points.items():
         if geography.looks_swapped(point, middle):
-            message = f"It is far from {others}, and would be among them with latitude and longitude swapped."
-            yield draft.problem(name, position, "lat, lon", message, "Swap them here, or there.")
+            message = say(
+                "It is far from {others}, and would be among them with latitude and longitude swapped.",
+                others=others,
+            )
+            yield draft.problem(name, position, "lat, lon", message, say("Swap them here, or there."))
 
 
 def _check_periods(settings: dict[str, Any]) -> Iterator[Problem]:
@@ -165,26 +167,30 @@ def _check_periods(settings: dict[str, Any]) -> Iterator[Problem]:
 
     hours, shares = settings.get("periods.hours"), settings.get("periods.demand_share")
     if hours and not all(0 < length <= 8760 for length in hours):
-        yield problem("hours", "A period's length is out of range.", "Enter hours above 0, up to a year's.")
+        yield problem(
+            "hours", say("A period's length is out of range."), say("Enter hours above 0, up to a year's.")
+        )
     if shares and min(shares) < 0:
-        yield problem("demand_share", "A share is negative.", "Enter shares from 0 to 1.")
+        yield problem("demand_share", say("A share is negative."), say("Enter shares from 0 to 1."))
     elif shares and abs(sum(shares) - 1) > 1e-6:
-        yield problem("demand_share", f"The shares sum to {sum(shares):.7g}.", "Make them sum to 1.")
+        yield problem(
+            "demand_share", say("The shares sum to {total:.7g}.", total=sum(shares)), say("Make them sum to 1.")
+        )
     if hours and shares and len(hours) != len(shares):
-        message = f"There are {len(shares)} shares for {len(hours)} periods."
-        yield problem("demand_share", message, "Give one share for each period.")
+        message = miscounted(shares, hours)
+        yield problem("demand_share", message, say("Give one share for each period."))
 
 
 def _check_blood_yield(settings: dict[str, Any]) -> Iterator[Problem]:
     path = "products.blood.separation_yield"
     if settings.get(path, 0) > 1:
-        yield Problem(SETTINGS_FILE, None, path, "Separation cannot create blood.", "Enter at most 1.")
+        yield Problem(SETTINGS_FILE, None, path, say("Separation cannot create blood."), say("Enter at most 1."))
 
 
 def _check_weights(tables: dict[str, list[Row]]) -> Iterator[Problem]:
     for name, column in (("scenarios", "probability"), ("blood_groups", "share")):
         if tables.get(name) and all(row.get(column) == 0 for row in tables[name]):
-            yield Problem(f"{name}.csv", None, column, "All are 0.", "Make at least one larger than 0.")
+            yield Problem(f"{name}.csv", None, column, say("All are 0."), say("Make at least one larger than 0."))
 
 
 def _check_impacts_complete(tables: dict[str, list[Row]]) -> Iterator[Problem]:
@@ -195,6 +201,10 @@ def _check_impacts_complete(tables: dict[str, list[Row]]) -> Iterator[Problem]:
     districts = _ids(tables, "districts")
     for scenario in _ids(tables, "scenarios"):
         if missing := [district for district in districts if (scenario, district) not in given]:
-            message = f"Scenario {shown(scenario)} has no row for district {listed(missing)}."
-            remedy = "Add one row for each pair of scenario and district."
+            message = say(
+                "Scenario {scenario} has no row for district {names}.",
+                scenario=shown(scenario),
+                names=listed(missing),
+            )
+            remedy = say("Add one row for each pair of scenario and district.")
             yield Problem("impacts.csv", None, "district", message, remedy)

@@ -6,21 +6,23 @@ The tests are lenient. A wrong page that passes costs a question; a right one th
 import re
 from collections.abc import Callable
 
+from bloodmodel.language import mark_in
+
 CODE_PAGES = {
-    "cp1252": "Western",
-    "cp1254": "Turkish",
-    "cp1256": "Persian and Arabic",
-    "cp1250": "Central European",
-    "cp1251": "Cyrillic",
-    "cp1253": "Greek",
-    "cp1255": "Hebrew",
-    "cp1257": "Baltic",
-    "cp1258": "Vietnamese",
-    "cp874": "Thai",
-    "cp932": "Japanese, Shift-JIS",
-    "gb18030": "Simplified Chinese, GBK",
-    "cp950": "Traditional Chinese, Big5",
-    "cp949": "Korean",
+    "cp1252": mark_in("code page", "Western"),
+    "cp1254": mark_in("code page", "Turkish"),
+    "cp1256": mark_in("code page", "Persian and Arabic"),
+    "cp1250": mark_in("code page", "Central European"),
+    "cp1251": mark_in("code page", "Cyrillic"),
+    "cp1253": mark_in("code page", "Greek"),
+    "cp1255": mark_in("code page", "Hebrew"),
+    "cp1257": mark_in("code page", "Baltic"),
+    "cp1258": mark_in("code page", "Vietnamese"),
+    "cp874": mark_in("code page", "Thai"),
+    "cp932": mark_in("code page", "Japanese, Shift-JIS"),
+    "gb18030": mark_in("code page", "Simplified Chinese, GBK"),
+    "cp950": mark_in("code page", "Traditional Chinese, Big5"),
+    "cp949": mark_in("code page", "Korean"),
 }
 # The letters beyond ASCII of the main languages of each Latin code page.
 _ALPHABETS = {

@@ -5,8 +5,9 @@ import re
 from collections.abc import Iterable
 
 from bloodmodel.case.names import folded
-from bloodmodel.case.problems import CaseError, Problem, refusal, shown
+from bloodmodel.case.problems import CaseError, Problem, either, refusal, shown
 from bloodmodel.files.code_pages import CODE_PAGES, TELLTALES, reads_well
+from bloodmodel.language import listed, mark, say
 
 _MARKS = {
     codecs.BOM_UTF8: "utf-8-sig",
@@ -16,7 +17,7 @@ _MARKS = {
     codecs.BOM_UTF16_BE: "utf-16",
 }
 _CONTROL = re.compile("[\x00-\x08\x0e-\x19]")
-_SAVE = 'Save it as UTF-8 (in Excel, "CSV UTF-8"), or choose its encoding.'
+_SAVE = mark('Save it as UTF-8 (in Excel, "CSV UTF-8"), or choose its encoding.')
 
 
 def decode(
@@ -32,7 +33,7 @@ def decode(
     except LookupError:
         raise unknown_encoding(file, encoding) from None
     except ValueError:
-        message = f"It is cut short, or its text is not in {encoding}."
+        message = say("It is cut short, or its text is not in {encoding}.", encoding=encoding)
         raise refusal(file, message, _SAVE, "encoding", *CODE_PAGES) from None
     if _CONTROL.search(text):
         raise _not_text(file)
@@ -43,8 +44,9 @@ def decode(
 
 
 def unknown_encoding(file: str, encoding: str) -> CaseError:
-    remedy = f"Use utf-8, or one of: {', '.join(f'{page} ({name})' for page, name in CODE_PAGES.items())}."
-    return refusal(file, f"{shown(encoding)} is not an encoding.", remedy, "encoding", *CODE_PAGES)
+    pages = [say("{what} ({name})", what=page, name=name) for page, name in CODE_PAGES.items()]
+    remedy = say("Use utf-8, or one of: {names}.", names=listed(pages, len(pages)))
+    return refusal(file, say("{value} is not an encoding.", value=shown(encoding)), remedy, "encoding", *CODE_PAGES)
 
 
 def find_encoding(
@@ -77,8 +79,8 @@ def find_encoding(
     if sum(not letter.isascii() for letter in salvaged) - damaged > damaged and not _has_own_script(
         likely, readings
     ):
-        message = "The file is in UTF-8, but this line is damaged or in another encoding."
-        remedy = "Type the line again, and save it as UTF-8."
+        message = say("The file is in UTF-8, but this line is damaged or in another encoding.")
+        remedy = say("Type the line again, and save it as UTF-8.")
         raise CaseError([Problem(file, line, None, message, remedy, option="encoding", choices=tuple(readings))])
     if likely and set(likely) <= {*TELLTALES} and not any(matches.values()):  # or Western names of two languages
         likely += readings.keys() & {"cp1252"}
@@ -86,19 +88,27 @@ def find_encoding(
         if notices is not None:
             page = likely[0]
             notices.append(
-                f"{file} is not in UTF-8. It was read as {CODE_PAGES[page]}, which gives "
-                f"{shown(readings[page][0])}."
+                say(
+                    "{file} is not in UTF-8. It was read as {script}, which gives {value}.",
+                    file=file,
+                    script=CODE_PAGES[page],
+                    value=shown(readings[page][0]),
+                )
             )
         return likely[0]
     choices = likely or list(readings)
     rows = zip(*(readings[page] for page in choices), strict=False)
     sample = next((row for row in rows if len(set(row)) > 1), ())
-    samples = " or ".join(
-        f"{shown(text)} ({CODE_PAGES[page]}: {page})" for page, text in zip(choices, sample, strict=False)
-    )
-    message = "It is not in UTF-8, and its code page is in doubt" + (
-        f": it could say {samples}." if samples else "."
-    )
+    samples = [
+        say("{text} ({script}: {page})", text=shown(text), script=CODE_PAGES[page], page=page)
+        for page, text in zip(choices, sample, strict=False)
+    ]
+    if samples:
+        message = say(
+            "It is not in UTF-8, and its code page is in doubt: it could say {readings}.", readings=either(samples)
+        )
+    else:
+        message = say("It is not in UTF-8, and its code page is in doubt.")
     offered = tuple(dict.fromkeys([*choices, *readings]))
     raise CaseError([Problem(file, line, None, message, _SAVE, option="encoding", choices=offered)])
 
@@ -117,8 +127,8 @@ def _has_own_script(pages: list[str], readings: dict[str, list[str]]) -> bool:
 
 
 def _declared(content: bytes) -> str | None:
-    for mark, encoding in _MARKS.items():
-        if content.startswith(mark):
+    for start, encoding in _MARKS.items():
+        if content.startswith(start):
             return encoding
     # UTF-16 with no mark: digits and separators have a zero byte, always on the same side.
     even, odd = content[:2000:2].count(0), content[1:2000:2].count(0)
@@ -136,4 +146,4 @@ def is_in(content: bytes, encoding: str) -> bool:
 
 
 def _not_text(file: str) -> CaseError:
-    return refusal(file, "It is not a text file, or it is damaged.", "Check that it is the right file.")
+    return refusal(file, say("It is not a text file, or it is damaged."), say("Check that it is the right file."))

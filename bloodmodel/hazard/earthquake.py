@@ -14,17 +14,21 @@ from bloodmodel.case import damage, geography
 from bloodmodel.case.catalogue import catalogue_of
 from bloodmodel.case.change import change
 from bloodmodel.case.draft import Draft, Row
+from bloodmodel.case.faults import fault_label
 from bloodmodel.case.schema import Case, Source
 from bloodmodel.case.sources import assumed, with_sources
 from bloodmodel.files.maps.shakemap import ShakeMap, load_shakemap
 from bloodmodel.hazard import shaking
-from bloodmodel.language import listed
+from bloodmodel.language import english, listed, say, stored, together
 from bloodmodel.model.inputs import EARTH_RADIUS_KM, Array
 from bloodmodel.plan.options import OptionError
 
 DEPTH_KM = 5.0  # to the rupture: an assumption
 MAGNITUDES = (5.0, 8.0)  # about the range that the intensity equation was made for
 _KM_A_DEGREE = math.radians(EARTH_RADIUS_KM)
+_MODELLED = stored(
+    "Some or all are modelled: intensity after Allen, Wald and Worden 2012, deaths after USGS PAGER."
+)
 
 
 @dataclass(frozen=True)
@@ -32,7 +36,7 @@ class Earthquake:
     source: str | tuple[float, float] | ShakeMap  # a fault's name, all of whose trace breaks; or an epicentre
     magnitude: float = 7.0  # a ShakeMap has no use for it
     at_night: bool = True
-    vulnerability: shaking.Vulnerability = shaking.VULNERABILITY["Iran"]
+    vulnerability: shaking.Vulnerability = shaking.VULNERABILITY[shaking.IRAN]
     total_deaths: float | None = None  # in place of the equations' total
     depth_km: float = DEPTH_KM
     unharmed_outside: bool = False  # for the districts that a ShakeMap does not reach
@@ -58,7 +62,7 @@ def population_of(case: Case) -> Array:
     population = np.array([district.population for district in case.districts])
     if not population.any():
         raise OptionError(
-            "Deaths follow from the population, which is 0. Enter it on the Inputs page, under Donors."
+            say("Deaths follow from the population, which is 0. Enter it on the Inputs page, under Donors.")
         )
     return population
 
@@ -67,7 +71,11 @@ def scaled_to(total: float, deaths: Array, population: Array) -> Array:
     """In proportion, except that no district loses more than its people."""
     if not 0 <= total <= population.sum():
         raise OptionError(
-            f"{total:,.0f} deaths cannot be. Give a total from 0 to the population, {population.sum():,.0f}."
+            say(
+                "{total:,.0f} deaths cannot be. Give a total from 0 to the population, {people:,.0f}.",
+                total=total,
+                people=population.sum(),
+            )
         )
     weight, is_full = np.maximum(deaths, 1e-200) * (population > 0), np.zeros(len(deaths), bool)
     while True:
@@ -103,20 +111,29 @@ def _on_grid(case: Case, grid: ShakeMap) -> Array:
 
 def outside_of(case: Case, grid: ShakeMap) -> list[str]:
     """The names of the districts for which it has no intensity."""
-    return [row.name for row, mmi in zip(case.districts, _on_grid(case, grid), strict=True) if np.isnan(mmi)]
+    return [row.label for row, mmi in zip(case.districts, _on_grid(case, grid), strict=True) if np.isnan(mmi)]
 
 
 def _mapped_intensity(case: Case, grid: ShakeMap, unharmed_outside: bool) -> Array:
     outside, east = outside_of(case, grid), geography.wrapped(grid.west + grid.width)
-    covered = (
-        f"It covers latitudes {grid.south:.2f} to {grid.north:.2f} and longitudes {grid.west:.2f} to {east:.2f}."
+    covered = say(
+        "It covers latitudes {south:.2f} to {north:.2f} and longitudes {west:.2f} to {east:.2f}.",
+        south=grid.south,
+        north=grid.north,
+        west=grid.west,
+        east=east,
     )
     if len(outside) == len(case.districts):
-        raise OptionError(f"No district lies within this ShakeMap. {covered} Give one of this city.")
+        raise OptionError(
+            together(say("No district lies within this ShakeMap."), covered, say("Give one of this city."))
+        )
     if outside and not unharmed_outside:
         raise OptionError(
-            f"The ShakeMap has no intensity for {listed(outside)}. {covered} Give a wider one, or take them as "
-            "unharmed."
+            together(
+                say("The ShakeMap has no intensity for {names}.", names=listed(outside)),
+                covered,
+                say("Give a wider one, or take them as unharmed."),
+            )
         )
     return np.nan_to_num(_on_grid(case, grid), nan=1)
 
@@ -124,11 +141,25 @@ def _mapped_intensity(case: Case, grid: ShakeMap, unharmed_outside: bool) -> Arr
 def _intensity(case: Case, quake: Earthquake) -> Array:
     if isinstance(quake.source, ShakeMap):
         return _mapped_intensity(case, quake.source, quake.unharmed_outside)
-    if not MAGNITUDES[0] <= quake.magnitude <= MAGNITUDES[1]:
-        raise OptionError(f"The magnitude is {quake.magnitude}. Give one from {MAGNITUDES[0]} to {MAGNITUDES[1]}.")
+    least, most = MAGNITUDES
+    if not least <= quake.magnitude <= most:
+        raise OptionError(
+            say(
+                "The magnitude is {magnitude}. Give one from {least} to {most}.",
+                magnitude=quake.magnitude,
+                least=least,
+                most=most,
+            )
+        )
     if isinstance(quake.source, str):
         if quake.source not in (faults := faults_of(case)):
-            raise OptionError(f'The case has no fault "{quake.source}". It has: {listed(faults) or "none"}.')
+            names = listed(fault_label(case, name) for name in faults)
+            raise OptionError(
+                together(
+                    say('The case has no fault "{name}".', name=quake.source),
+                    say("It has: {names}.", names=names) if faults else say("It has: none."),
+                )
+            )
         source = faults[quake.source]
     else:
         source = shapely.Point(quake.source[::-1])
@@ -149,7 +180,7 @@ def impacts(case: Case, quake: Earthquake, scenario: str = "") -> list[Row]:
 def add_earthquake(case: Case, quake: Earthquake, name: str, probability: float) -> Case:
     """The other scenarios share what is left of the probability."""
     if not 0 <= probability <= 1:
-        raise OptionError(f"The probability is {probability}. Give one from 0 to 1.")
+        raise OptionError(say("The probability is {probability}. Give one from 0 to 1.", probability=probability))
     taken, total = {row.id for row in case.scenarios}, sum(row.probability for row in case.scenarios)
     id_ = next(id_ for n in count(1) if (id_ := f"new-{n}") not in taken)
     others = [
@@ -157,12 +188,22 @@ def add_earthquake(case: Case, quake: Earthquake, name: str, probability: float)
         for row in case.scenarios
     ]
     added = [{"id": id_, "name": name, "probability": probability}]
+    return with_earthquakes(case, others, added, impacts(case, quake, id_), _basis(case, quake))
+
+
+def _basis(case: Case, quake: Earthquake) -> str:
     if not isinstance(quake.source, ShakeMap):
-        return with_earthquakes(case, others, added, impacts(case, quake, id_))
-    shaken = f"from the ShakeMap of {quake.source.title}" + ", and 1 outside it" * bool(
-        outside_of(case, quake.source)
+        return _MODELLED
+    if outside_of(case, quake.source):
+        return stored(
+            "Some or all are modelled: intensity from the ShakeMap of {title}, and 1 outside it, deaths after "
+            "USGS PAGER.",
+            title=quake.source.title,
+        )
+    return stored(
+        "Some or all are modelled: intensity from the ShakeMap of {title}, deaths after USGS PAGER.",
+        title=quake.source.title,
     )
-    return with_earthquakes(case, others, added, impacts(case, quake, id_), shaken)
 
 
 def country_of(case: Case) -> str | None:
@@ -193,8 +234,11 @@ def add_shakemap(
     curve = shaking.VULNERABILITY.get(buildings) if isinstance(buildings, str) else buildings
     if not curve or len(curve) != 2 or not min(curve) > 0:
         raise OptionError(
-            f"Deaths depend on the city's buildings. Give buildings= one of {listed(shaking.VULNERABILITY)}, or "
-            "USGS PAGER's (theta, beta) for the country."
+            say(
+                "Deaths depend on the city's buildings. Give buildings= one of {names}, or USGS PAGER's (theta, "
+                "beta) for the country.",
+                names=listed(map(english, shaking.VULNERABILITY)),
+            )
         )
     quake = Earthquake(
         grid,
@@ -211,16 +255,15 @@ def with_earthquakes(
     kept: list[Row],
     added: list[Row],
     their_impacts: list[Row],
-    shaken: str = "after Allen, Wald and Worden 2012",
+    basis: str = _MODELLED,
 ) -> Case:
     """The case with these scenarios. Where it has hospitals, the added ones damage those, and centres and roads."""
     ids, old = {row["id"] for row in kept}, Draft.of(case).tables
     of_scenarios = [name for name, spec in catalogue_of(case).tables.items() if "scenario" in spec.key]
     tables = {name: [row for row in old[name] if row["scenario"] in ids] for name in of_scenarios}
     tables["impacts"] += their_impacts
-    basis = f"Some or all are modelled: intensity {shaken}, deaths after USGS PAGER."
     marks = [Source(field=f"impacts.{name}", status="derived", basis=basis) for name in ("intensity", "deaths")]
-    marks += assumed("Falls as the shaking grows.", "impacts.donors_available", "impacts.site_available")
+    marks += assumed(stored("Falls as the shaking grows."), "impacts.donors_available", "impacts.site_available")
     if "hospitals" in old:
         added = damage.with_delays(added, their_impacts)
         tables["centre_impacts"] += damage.to_centres(old["centres"], old["districts"], their_impacts)

@@ -1,12 +1,13 @@
 """Many random earthquakes. The way in which they are drawn is an assumption, not a hazard study."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 import shapely
 from scipy.optimize import brentq
 
+from bloodmodel.case.faults import fault_label
 from bloodmodel.case.geography import lon_lat
 from bloodmodel.case.schema import Case
 from bloodmodel.hazard import shaking
@@ -19,11 +20,11 @@ from bloodmodel.hazard.earthquake import (
     surface_km,
     with_earthquakes,
 )
-from bloodmodel.language import listed
+from bloodmodel.language import listed, mark_in, say, say_count, stored, together
 from bloodmodel.model.inputs import Array
 from bloodmodel.plan.options import OptionError
 
-ANYWHERE = "Anywhere near the city"
+ANYWHERE = mark_in("stored", "Anywhere near the city")
 _MARGIN_DEGREES = 0.15
 _NIGHT_SHARE = 1 / 3  # eight hours, as in the paper
 _HIGHEST_MMI = 9.0  # beyond it, a steep death curve would let one draw decide the whole sample
@@ -36,7 +37,7 @@ class Sampling:
     seed: int = 1
     sources: Sequence[str] = ()  # faults' names, or ANYWHERE; each is equally likely. None given means all
     magnitudes: tuple[float, float] = (6.0, 7.5)
-    vulnerability: shaking.Vulnerability = shaking.VULNERABILITY["Iran"]
+    vulnerability: shaking.Vulnerability = shaking.VULNERABILITY[shaking.IRAN]
     mean_deaths: float | None = None  # in place of the equations' mean
 
 
@@ -47,11 +48,26 @@ def sources_of(case: Case) -> list[str]:
 def sampled_case(case: Case, sampling: Sampling) -> Case:
     """The case with equally likely sampled earthquakes in place of its scenarios, and of what refers to them."""
     if unknown := set(sampling.sources) - set(sources_of(case)):
-        raise OptionError(f"The case has no fault {listed(sorted(unknown))}. Use: {listed(sources_of(case))}.")
-    if not MAGNITUDES[0] <= sampling.magnitudes[0] <= sampling.magnitudes[1] <= MAGNITUDES[1]:
-        raise OptionError(f"Give magnitudes from {MAGNITUDES[0]} to {MAGNITUDES[1]}, the lower one first.")
+        faults = listed(fault_label(case, name) for name in sources_of(case))
+        raise OptionError(
+            say("The case has no fault {unknown}. Use: {names}.", unknown=listed(sorted(unknown)), names=faults)
+        )
+    least, most = MAGNITUDES
+    if not least <= sampling.magnitudes[0] <= sampling.magnitudes[1] <= most:
+        raise OptionError(
+            say("Give magnitudes from {least} to {most}, the lower one first.", least=least, most=most)
+        )
     if not 2 <= sampling.count <= 10_000:
-        raise OptionError(f"{sampling.count} earthquakes cannot be sampled. Give a number from 2 to 10,000.")
+        raise OptionError(
+            together(
+                say_count(
+                    "{count} earthquake cannot be sampled.",
+                    "{count} earthquakes cannot be sampled.",
+                    sampling.count,
+                ),
+                say("Give a number from 2 to 10,000."),
+            )
+        )
     population = population_of(case)
     names, mmi, deaths = _draw(case, sampling, sampling.count, np.random.default_rng([sampling.seed, 0]))
     if sampling.mean_deaths is not None:
@@ -68,7 +84,7 @@ def sampled_case(case: Case, sampling: Sampling) -> Case:
 
 def _draw(
     case: Case, sampling: Sampling, count: int, random: np.random.Generator
-) -> tuple[list[str], Array, Array]:
+) -> tuple[Iterator[str], Array, Array]:
     """Names, then intensity and deaths by [earthquake, district]."""
     sources = random.choice(np.array(sampling.sources or sources_of(case), dtype=object), count)
     to_fault = {name: surface_km(case, trace) for name, trace in faults_of(case).items()}
@@ -90,11 +106,16 @@ def _draw(
     mmi = shaking.intensity(magnitude[:, None], rupture_km) + scatter * shaking.intensity_sigma(rupture_km)
     mmi = mmi.clip(1, _HIGHEST_MMI)
     rate = shaking.death_rate(mmi, sampling.vulnerability) * np.where(at_night, 1, shaking.DAY_SHARE)[:, None]
-    names = [
-        f"{source} (M{size:.1f}, {'night' if night else 'day'}) #{n}"
-        for n, (source, size, night) in enumerate(zip(sources, magnitude, at_night, strict=True), 1)
-    ]
+    names = map(_name, sources, magnitude, at_night, range(1, count + 1))
     return names, mmi, rate * population_of(case)
+
+
+def _name(source: str, magnitude: float, at_night: bool, number: int) -> str:
+    if at_night:
+        return stored(
+            "{source} (M{magnitude:.1f}, night) #{number}", source=source, magnitude=magnitude, number=number
+        )
+    return stored("{source} (M{magnitude:.1f}, day) #{number}", source=source, magnitude=magnitude, number=number)
 
 
 def _factor_for(mean: float, deaths: Array, population: Array) -> float:
@@ -103,6 +124,9 @@ def _factor_for(mean: float, deaths: Array, population: Array) -> float:
 
     if not excess(-50) < 0 < excess(50):
         raise OptionError(
-            f"A mean of {mean:,.0f} deaths cannot be reached. Give one above 0 and below the population."
+            say(
+                "A mean of {mean:,.0f} deaths cannot be reached. Give one above 0 and below the population.",
+                mean=mean,
+            )
         )
     return float(np.exp(brentq(excess, -50, 50)))

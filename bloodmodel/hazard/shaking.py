@@ -5,6 +5,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy.special import ndtr
 
+from bloodmodel.language import mark
+
 DAY_SHARE = 0.25  # of the night's deaths, as in the paper
 
 
@@ -13,8 +15,12 @@ class Vulnerability(NamedTuple):
     beta: float
 
 
-VULNERABILITY = {"Iran": Vulnerability(9.318099, 0.100001), "Turkey": Vulnerability(11.067352, 0.106337)}
-_BOXES = {"Turkey": (36, 42.2, 26, 44.3), "Iran": (25, 39.8, 44.3, 63.4)}  # south, north, west and east, roughly
+IRAN, TURKEY = mark("Iran"), mark("Turkey")
+VULNERABILITY: dict[str, Vulnerability] = {
+    IRAN: Vulnerability(9.318099, 0.100001),
+    TURKEY: Vulnerability(11.067352, 0.106337),
+}
+_BOXES = {TURKEY: (36, 42.2, 26, 44.3), IRAN: (25, 39.8, 44.3, 63.4)}  # south, north, west and east, roughly
 
 
 def country_at(lat: float, lon: float) -> str | None:

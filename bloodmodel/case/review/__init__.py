@@ -4,6 +4,7 @@ from collections import deque
 from typing import Any
 
 from bloodmodel.case.review import figures, places
+from bloodmodel.language import together
 
 _CHECKS = (
     places.far_points,
@@ -20,7 +21,7 @@ _recent: deque[tuple[Any, tuple[str, ...]]] = deque(maxlen=4)  # each draw of a 
 def review(case: Any) -> tuple[str, ...]:
     for reviewed, doubts in list(_recent):
         if reviewed is case:
-            return doubts
+            return tuple(map(together, doubts))  # said anew, in the current language
     doubts = tuple(doubt for check in _CHECKS for doubt in check(case))
     _recent.append((case, doubts))
     return doubts

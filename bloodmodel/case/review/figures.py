@@ -6,11 +6,13 @@ from typing import Any
 
 import numpy as np
 
+from bloodmodel.case.fields import SIZES
 from bloodmodel.case.review.phrases import about, named, others, sentence
+from bloodmodel.language import Message, mark, say, say_in, together
 
 # Half of a hundred, so that two stray zeros on a smallish figure show too.
 _TIMES_MORE, _TIMES_LESS = 50, 100
-_COMPARED = ("people", "units", "units a day", "vehicles", "money", "money a year", "factor")
+_COMPARED = (*SIZES, "factor")
 # By table: the columns that say which rows are peers, and those that name a row.
 _PEERS = {
     "districts": ((), ()),
@@ -23,7 +25,8 @@ _PEERS = {
     "shelves": (("product",), ("place",)),
     "suppliers": (("product",), ("name",)),
 }
-_PRODUCTS = {"blood": "red cells", "plasma": "plasma", "platelets": "platelets"}
+_PRODUCTS = {"blood": mark("red cells"), "plasma": mark("plasma"), "platelets": mark("platelets")}
+_CHECK_ZEROS = mark("Check its unit and its zeros.")
 
 
 def above_population(case: Any) -> Iterator[str]:
@@ -32,17 +35,27 @@ def above_population(case: Any) -> Iterator[str]:
         return
     if found := [row for row in case.impacts if row.deaths > districts[row.district].population]:
         district = districts[(worst := max(found, key=lambda row: row.deaths)).district]
-        yield (
-            f"In scenario {worst.scenario}, {named(district)} has {worst.deaths:,.0f} deaths but only "
-            f"{district.population:,.0f} residents.{others(len(found), 'impacts')} Check both, and whether one "
-            "is in thousands."
+        yield together(
+            say(
+                "In scenario {scenario}, {place} has {deaths:,.0f} deaths but only {people:,.0f} residents.",
+                scenario=worst.scenario,
+                place=named(district),
+                deaths=worst.deaths,
+                people=district.population,
+            ),
+            others(len(found), say_in("of the", "impacts")),
+            say("Check both, and whether one is in thousands."),
         )
     if found := [row for row in case.districts if row.donation_capacity > row.population]:
         worst = max(found, key=lambda row: row.donation_capacity)
-        yield sentence(
-            f"{named(worst)} could give {worst.donation_capacity:,.0f} units but has only {worst.population:,.0f} "
-            f"residents, who give one each at most.{others(len(found), 'districts')} Check both."
+        doubt = say(
+            "{place} could give {units:,.0f} units but has only {people:,.0f} residents, who give one each at "
+            "most.",
+            place=named(worst),
+            units=worst.donation_capacity,
+            people=worst.population,
         )
+        yield together(sentence(doubt), others(len(found), say_in("of the", "districts")), say("Check both."))
 
 
 def out_of_line(case: Any) -> Iterator[str]:
@@ -56,21 +69,32 @@ def out_of_line(case: Any) -> Iterator[str]:
                 if found:
                     row, times, usual = max(found, key=lambda one: max(one[1], 1 / one[1]))
                     who = " / ".join(getattr(row, part) for part in (*alike, *naming)) if naming else named(row)
-                    how = f"{about(times)} times" if times > 1 else f"1/{about(1 / times)} of"
-                    yield (
-                        f"{info.title} for {who} is {getattr(row, column):,.10g}: {how} its peers' "
-                        f"{about(usual, 3)}."
-                        f"{others(len(found), 'rows')} Check its unit and its zeros."
-                    )
+                    doubt = _beside_peers(mark(info.title), who, getattr(row, column), times, usual)
+                    yield together(doubt, others(len(found), say_in("of the", "rows")), _CHECK_ZEROS)
     for name in ("outside_cost", "delay_cost", "urgent_cost", "unmet_cost", "units_per_patient"):
         terms = {product: case.products[product] for product in _PRODUCTS if hasattr(case.products[product], name)}
         for one, times, usual in _outliers(list(terms.values()), name, is_uneven=True, least=0):
             product = next(_PRODUCTS[product] for product, its in terms.items() if its is one)
-            yield (
-                f"{type(one).model_fields[name].title} for {product} is {getattr(one, name):,.10g}: "
-                f"{about(times)} times "
-                f"the other products' {about(usual, 3)}. Check its unit and its zeros."
+            doubt = say(
+                "{label} for {product} is {figure:,.10g}: {times} times the other products' {usual}.",
+                label=mark(type(one).model_fields[name].title),
+                product=product,
+                figure=getattr(one, name),
+                times=about(times),
+                usual=about(usual, 3),
             )
+            yield together(doubt, _CHECK_ZEROS)
+
+
+def _beside_peers(label: str, who: str, figure: float, times: float, usual: float) -> Message:
+    values = {"label": label, "who": who, "figure": figure, "usual": about(usual, 3)}
+    if times > 1:
+        return say(
+            "{label} for {who} is {figure:,.10g}: {times} times its peers' {usual}.", times=about(times), **values
+        )
+    return say(
+        "{label} for {who} is {figure:,.10g}: 1/{times} of its peers' {usual}.", times=about(1 / times), **values
+    )
 
 
 def _outliers(
@@ -103,23 +127,38 @@ def triage(case: Any) -> Iterator[str]:
             other := terms.unmet_cost + waits * terms.delay_cost
         ):
             yield (
-                f"For {name}, an urgent unit missed weighs {terms.urgent_cost:,.10g}, but one for a patient who "
-                "can wait "
-                f"weighs up to {other:,.10g}, with its delays. The plan would serve those patients first. Raise "
-                "the urgent weight."
+                say(
+                    "For {name}, an urgent unit missed weighs {urgent:,.10g}, but one for a patient who can wait "
+                    "weighs up to {other:,.10g}, with its delays. The plan would serve those patients first. "
+                    "Raise the urgent weight.",
+                    name=name,
+                    urgent=terms.urgent_cost,
+                    other=other,
+                )
             )
         if waits and terms.unmet_cost < terms.delay_cost:
             yield (
-                f"For {name}, a unit that is never given weighs less ({terms.unmet_cost:,.10g}) than one that is "
-                "a period "
-                f"late ({terms.delay_cost:,.10g}). Raise the first, or lower the second."
+                say(
+                    "For {name}, a unit that is never given weighs less ({unmet:,.10g}) than one that is a period "
+                    "late ({delay:,.10g}). Raise the first, or lower the second.",
+                    name=name,
+                    unmet=terms.unmet_cost,
+                    delay=terms.delay_cost,
+                )
             )
         elif terms.unmet_cost < terms.outside_cost:
             yield (
-                f"For {name}, a unit that is never given weighs less ({terms.unmet_cost:,.10g}) than bringing it "
-                "from outside "
-                f"costs ({terms.outside_cost:,.10g}). The plan would leave patients without it to save money. "
-                "Raise the weight."
+                say(
+                    "For {name}, a unit that is never given weighs less ({unmet:,.10g}) than bringing it from "
+                    "outside costs ({outside:,.10g}). The plan would leave patients without it to save money. "
+                    "Raise the weight.",
+                    name=name,
+                    unmet=terms.unmet_cost,
+                    outside=terms.outside_cost,
+                )
             )
         if product != "blood" and terms.urgent_cost > case.products.blood.urgent_cost:
-            yield f"An urgent unit of {name} weighs more than one of red cells. Check that it should come first."
+            yield say(
+                "An urgent unit of {name} weighs more than one of red cells. Check that it should come first.",
+                name=name,
+            )

@@ -9,6 +9,7 @@ import shapely
 from bloodmodel.case import geography
 from bloodmodel.case.geography import km
 from bloodmodel.case.review.phrases import about, named, others, sentence
+from bloodmodel.language import say, say_in, together
 
 _NARROWEST_KM, _WIDEST_KM = 0.5, 300
 _DENSEST = 300_000  # people a square km: some districts reach half of that
@@ -38,28 +39,38 @@ def far_points(case: Any) -> Iterator[str]:
     for at, (row, distance) in enumerate(found[:_MOST_TOLD], 1):
         flipped = [(-row.lat, row.lon), (row.lat, -row.lon), (-row.lat, -row.lon)]
         hint = (
-            "Has it lost or gained a minus sign?"
+            say("Has it lost or gained a minus sign?")
             if km(np.array(flipped)[:, None], core).min() < far
-            else "Check its latitude and longitude."
+            else say("Check its latitude and longitude.")
         )
-        whom = "the other districts" if row in case.districts else "every district"
-        more = others(len(found) - _MOST_TOLD + 1, "places") * (at == _MOST_TOLD)
-        yield sentence(f"{named(row)} is {about(distance)} km from {whom}. {hint}{more}")
+        if row in case.districts:
+            doubt = say("{place} is {km} km from the other districts.", place=named(row), km=about(distance))
+        else:
+            doubt = say("{place} is {km} km from every district.", place=named(row), km=about(distance))
+        more = others(len(found) - _MOST_TOLD + 1, say_in("of the", "places")) if at == _MOST_TOLD else None
+        yield together(sentence(doubt), hint, more)
 
 
 def size(case: Any) -> Iterator[str]:
     core, _ = _core(case)
     spread = geography.width_km(shapely.points(core[:, ::-1]))
     drawn = [shape for row in case.districts if (shape := geography.shapes(case.boundaries).get(row.id))]
-    remedy = "Check the coordinates, and the map's coordinate system."
+    remedy = say("Check the coordinates, and the map's coordinate system.")
     if spread > _WIDEST_KM:
-        yield f"The districts span {about(spread)} km, which is wide for one city. {remedy}"
+        yield together(say("The districts span {km} km, which is wide for one city.", km=about(spread)), remedy)
     elif drawn or len(core) > 1:
         width = geography.width_km(drawn) if drawn else spread
         people = sum(row.population for row in case.districts)
         if width < _NARROWEST_KM or (len(drawn) == len(case.districts) and people / (width**2 / 2) > _DENSEST):
-            across = f"{about(width * 1000)} m" if width < 1 else f"{about(width)} km"
-            yield f"The whole city is {across} across, which is too small for {people:,.0f} residents. {remedy}"
+            across = say("{metres} m", metres=about(width * 1000)) if width < 1 else say("{km} km", km=about(width))
+            yield together(
+                say(
+                    "The whole city is {across} across, which is too small for {people:,.0f} residents.",
+                    across=across,
+                    people=people,
+                ),
+                remedy,
+            )
 
 
 def outside_own_district(case: Any) -> Iterator[str]:
@@ -72,9 +83,14 @@ def outside_own_district(case: Any) -> Iterator[str]:
                 found.append((distance, row))
     if found:
         distance, row = max(found, key=lambda one: one[0])
-        yield (
-            f"The point of {named(row)} lies {about(distance)} km outside its boundary, and distances are measured "
-            f"from it.{others(len(found), 'districts')} Check the points, and the map's ids."
+        yield together(
+            say(
+                "The point of {place} lies {km} km outside its boundary, and distances are measured from it.",
+                place=named(row),
+                km=about(distance),
+            ),
+            others(len(found), say_in("of the", "districts")),
+            say("Check the points, and the map's ids."),
         )
 
 
@@ -90,14 +106,25 @@ def roads(case: Any) -> Iterator[str]:
     ratio = given / np.maximum(straight, 1)  # within a km, a point says little of where a road starts
     usual = float(np.median(ratio[straight > 1])) if (straight > 1).sum() > 1 else 1
     if usual > _LONGEST_DETOUR:
-        yield f"The road distances are about {about(usual, 1)} times the straight line. They must be in km" + (
-            ", not metres." if usual > 300 else "."
+        yield together(
+            say("The road distances are about {times} times the straight line.", times=about(usual, 1)),
+            say("They must be in km, not metres.") if usual > 300 else say("They must be in km."),
         )
     elif usual < _SHORTEST_DETOUR:
-        yield f"The road distances are about {usual:.0%} of the straight line. They must be in km, not miles."
+        yield say(
+            "The road distances are about {usual:.0%} of the straight line. They must be in km, not miles.",
+            usual=usual,
+        )
     elif (is_odd := (ratio > _LONGEST_DETOUR) & (given > straight + 10) | (given < 0.7 * straight - 1)).any():
         start, end = ends[worst := int(np.where(is_odd, abs(given - straight), 0).argmax())]
-        yield (
-            f"The road from {named(start)} to {named(end)} is {given[worst]:,.6g} km, and the straight line "
-            f"{about(straight[worst])} km.{others(int(is_odd.sum()), 'roads')} Check the figure and its unit."
+        yield together(
+            say(
+                "The road from {start} to {end} is {km:,.6g} km, and the straight line {straight} km.",
+                start=named(start),
+                end=named(end),
+                km=given[worst],
+                straight=about(straight[worst]),
+            ),
+            others(int(is_odd.sum()), say_in("of the", "roads")),
+            say("Check the figure and its unit."),
         )

@@ -9,7 +9,7 @@ from bloodmodel.case.problems import refusal, shown
 from bloodmodel.case.schema import Case
 from bloodmodel.files.cases.reader import read_case, read_file, read_folder
 from bloodmodel.files.tables.numbers import MARKS
-from bloodmodel.language import listed
+from bloodmodel.language import listed, say
 
 
 def shipped_twin(case: Case) -> Case | None:
@@ -33,12 +33,16 @@ def load(
     `encoding` is for files that are not in UTF-8, and `decimal` is the decimal mark, where those are in doubt.
     """
     if decimal not in (None, *MARKS):
-        raise refusal(str(source), f"{shown(decimal)} is not a decimal mark.", 'Give "." or ",".')
+        raise refusal(
+            str(source), say("{value} is not a decimal mark.", value=shown(decimal)), say('Give "." or ",".')
+        )
     shipped = shipped_cases()
     path = shipped[source] if isinstance(source, str) and source in shipped else Path(source)
     if os.path.isdir(path):  # noqa: PTH112 (Path.is_dir raises on some bad names)
         return read_folder(path, encoding, decimal)
     if os.path.isfile(path):  # noqa: PTH113
         return read_case(path.name, read_file(path), encoding=encoding, decimal=decimal)
-    remedy = f"Give a case's folder, .zip or .xlsx, or the name of a shipped case: {listed(shipped)}."
-    raise refusal(str(source), "There is no such file or folder.", remedy)
+    remedy = say(
+        "Give a case's folder, .zip or .xlsx, or the name of a shipped case: {names}.", names=listed(shipped)
+    )
+    raise refusal(str(source), say("There is no such file or folder."), remedy)

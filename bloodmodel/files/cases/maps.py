@@ -1,5 +1,7 @@
 """The two map files of a case."""
 
+from typing import Any
+
 import shapely
 
 from bloodmodel.bundle import shipped_cases
@@ -10,8 +12,8 @@ from bloodmodel.case.schema import Case
 from bloodmodel.files.encoding import decode
 from bloodmodel.files.maps.boundaries import Outline, outline_of
 from bloodmodel.files.maps.geojson import read_geojson
-from bloodmodel.files.maps.layer import as_geojson
-from bloodmodel.language import listed
+from bloodmodel.files.maps.layer import as_geojson, boundaries_as_geojson
+from bloodmodel.language import listed, say, stored
 
 BOUNDARIES_FILE = "districts.geojson"
 FAULTS_FILE = "faults.geojson"
@@ -30,17 +32,25 @@ def read_boundaries(content: bytes, districts: Names, notices: list[str], encodi
     ids = {text: id_ for text, id_ in spelling.items() if id_ not in shapes}
     features = {ids.get(text, text): shape for text, shape in outline.shapes.items()}
     if districts.names and not features.keys() & districts.names.keys():
-        remedy = "Give each district a feature with its id, or remove the file to get a map of points."
-        raise refusal(BOUNDARIES_FILE, f"No feature has the id of district {listed(districts.names)}.", remedy)
-    return as_geojson("id", features.items(), outline.note)
+        remedy = say("Give each district a feature with its id, or remove the file to get a map of points.")
+        raise refusal(
+            BOUNDARIES_FILE,
+            say("No feature has the id of district {names}.", names=listed(districts.names)),
+            remedy,
+        )
+    return boundaries_as_geojson(features.items(), outline.note)
 
 
 def read_faults(content: bytes, notices: list[str], encoding: str | None = None) -> str:
     layer = read_geojson(FAULTS_FILE, decode(content, FAULTS_FILE, encoding), kind="LineString")
     notices += layer.notices
-    given = (row.get("name") for row in layer.properties)
-    names = (f"Fault {number}" if is_blank(name) else as_text(name) for number, name in enumerate(given, 1))
-    return as_geojson("name", zip(names, layer.shapes, strict=True), layer.note)
+    properties = (_names_of_fault(row, number) for number, row in enumerate(layer.properties, 1))
+    return as_geojson(zip(properties, layer.shapes, strict=True), layer.note)
+
+
+def _names_of_fault(row: dict[str, Any], number: int) -> dict[str, str]:
+    given = {key: as_text(row[key]) for key in ("name", "local_name") if not is_blank(row.get(key))}
+    return {"name": stored("Fault {number}", number=number)} | given
 
 
 def with_shipped_maps(case: Case) -> Case:

@@ -15,9 +15,12 @@ from bloodmodel.case.validate import validate
 from bloodmodel.files.maps.boundaries import Outline
 from bloodmodel.files.tables.extract import Extract, extract
 from bloodmodel.files.tables.upload import Selection, Upload
-from bloodmodel.language import listed
+from bloodmodel.language import Message, listed, mark_in, say, stored
 
 SCENARIO = "S1"
+_INPUTS: dict[str, Message] = {
+    one: one for one in (mark_in("input", "population"), mark_in("input", "deaths"), mark_in("input", "currency"))
+}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -30,7 +33,8 @@ def read_figures(upload: Upload, selection: Selection, outline: Outline) -> Figu
     """Populations (table "districts": id, population) or deaths (table "impacts": district, deaths)."""
     key, figure = ("district", "deaths") if selection.table == "impacts" else ("id", "population")
     if figure not in selection.columns:
-        problem = Problem(upload.name, None, None, f"No column is chosen for the {figure}.", "Choose one.")
+        message = say("No column is chosen for the {label}.", label=selection.spec.fields[figure].noun)
+        problem = Problem(upload.name, None, None, message, say("Choose one."))
         return Figures((), (), (problem,), by_district={}, missing=tuple(outline.shapes))
     fixed = {"scenario": SCENARIO} if figure == "deaths" else {}
     found = extract(upload, replace(selection, fixed=fixed), {"districts": outline.known()})
@@ -42,7 +46,13 @@ def read_hospitals(upload: Upload, selection: Selection) -> Extract:
     found = extract(upload, replace(selection, model=HOSPITALS.model), {})
     given = {*selection.columns, *selection.fixed}
     if missing := [f.label for name, f in selection.spec.fields.items() if not f.optional and name not in given]:
-        problem = Problem(upload.name, None, None, f"No column is chosen for: {listed(missing)}.", "Choose one.")
+        problem = Problem(
+            upload.name,
+            None,
+            None,
+            say("No column is chosen for: {names}.", names=listed(missing)),
+            say("Choose one."),
+        )
         return replace(found, problems=(problem,))
     return found
 
@@ -72,9 +82,15 @@ def new_city(
     else:
         dead = _checked(deaths, outline, "impacts", "deaths", problems)
     if not problems and not sum(people.values()):
-        problems.append(Problem("population", None, None, "Nobody lives in the city.", "Check the column."))
+        problems.append(
+            Problem(_INPUTS["population"], None, None, say("Nobody lives in the city."), say("Check the column."))
+        )
     if not per_dollar > 0:
-        problems.append(Problem("currency", None, None, "The exchange rate is not above 0.", "Enter one that is."))
+        problems.append(
+            Problem(
+                _INPUTS["currency"], None, None, say("The exchange rate is not above 0."), say("Enter one that is.")
+            )
+        )
     if problems:
         raise CaseError(problems)
 
@@ -84,7 +100,7 @@ def new_city(
     share = total / 1e6 / max(len(centres), 1)
     equipment = {field: max(round(rate * share), 1) for field, rate in defaults.CENTRES_A_MILLION.items()}
     given = [{field: value for field, value in centre.items() if not is_blank(value)} for centre in centres]
-    scenario = scenario_name or ("Assumed earthquake" if deaths is None else "Given earthquake")
+    scenario = scenario_name or (stored("Assumed earthquake") if deaths is None else stored("Given earthquake"))
     tables: dict[str, list[Row]] = {
         "districts": [
             {"id": id_, "name": outline.names[id_], "population": count}
@@ -93,7 +109,10 @@ def new_city(
             | {"site": "candidate", "site_cost": cost, "site_capacity": capacity}
             for id_, count in people.items()
         ],
-        "centres": [{"id": f"C{n}", "name": f"Centre {n}"} | equipment | row for n, row in enumerate(given, 1)],
+        "centres": [
+            {"id": f"C{n}", "name": stored("Centre {number}", number=n)} | equipment | row
+            for n, row in enumerate(given, 1)
+        ],
         "scenarios": [{"id": SCENARIO, "name": scenario, "probability": 1}],
         "impacts": [
             {"scenario": SCENARIO, "district": d, "deaths": dead[d]} | defaults.AVAILABILITY for d in people
@@ -106,7 +125,7 @@ def new_city(
         path: value * per_dollar if "money" in PAPER.settings[path].unit else value
         for path, value in defaults.SETTINGS.items()
     }
-    description = "A first sketch: apart from the figures that were given, all are assumptions."
+    description = stored("A first sketch: apart from the figures that were given, all are assumptions.")
     settings |= {"name": name, "currency": currency, "description": description}
     case = validate(Draft(settings, tables, boundaries=outline.geojson()))
     return with_hospitals(case, hospitals) if model == HOSPITALS.model else case
@@ -116,16 +135,26 @@ def _checked(
     figures: Mapping[str, Any], outline: Outline, table: str, field: str, problems: list[Problem]
 ) -> dict[str, float]:
     if missing := [outline.names[id_] for id_ in outline.shapes if id_ not in figures]:
-        remedy = "Add its figure, match its name by hand, or leave the district out of the boundaries."
-        problems.append(Problem(field, None, None, f"There is none for {listed(missing)}.", remedy))
+        remedy = say("Add its figure, match its name by hand, or leave the district out of the boundaries.")
+        problems.append(
+            Problem(_INPUTS[field], None, None, say("There is none for {names}.", names=listed(missing)), remedy)
+        )
     if unknown := [str(id_) for id_ in figures if id_ not in outline.shapes]:
-        problems.append(Problem(field, None, None, f"{listed(unknown)} has no boundary.", "Match or remove it."))
+        problems.append(
+            Problem(
+                _INPUTS[field],
+                None,
+                None,
+                say("{names} has no boundary.", names=listed(unknown)),
+                say("Match or remove it."),
+            )
+        )
     checked = {}
     for id_ in (id_ for id_ in outline.shapes if id_ in figures):
         try:
             checked[id_] = parse(figures[id_], PAPER.tables[table].fields[field])
         except BadValue as bad:
-            problems.append(Problem(field, None, outline.names[id_], bad.message, bad.remedy))
+            problems.append(Problem(_INPUTS[field], None, outline.names[id_], bad.message, bad.remedy))
     return checked
 
 
@@ -134,14 +163,28 @@ def _sources(centres: list[Row], deaths_given: bool) -> list[Row]:
     given += [
         f"centres.{field}" for field in PAPER.tables["centres"].fields if all(field in row for row in centres)
     ]
-    sources = [(field, "edited", "Given by the user.") for field in given]
-    sources += [(f"districts.{axis}", "derived", "A central point of the boundary.") for axis in ("lat", "lon")]
+    sources = [(field, "edited", stored("Given by the user.")) for field in given]
+    sources += [
+        (f"districts.{axis}", "derived", stored("A central point of the boundary.")) for axis in ("lat", "lon")
+    ]
     if not deaths_given:
-        basis = f"A placeholder: {defaults.DEATHS_A_RESIDENT:.1%} of residents, everywhere."
+        basis = stored("A placeholder: {share:.1%} of residents, everywhere.", share=defaults.DEATHS_A_RESIDENT)
         sources.append(("impacts.deaths", "assumption", basis))
     sources += [
-        ("districts.donation_capacity", "assumption", f"{defaults.DONORS_A_RESIDENT:.1%} of residents."),
-        ("compatibility.*", "standard", "The red-cell rule; its reverse for plasma, and with RhD for platelets."),
-        ("*", "assumption", "A default, with capacities scaled to the population. Replace it with the city's own."),
+        (
+            "districts.donation_capacity",
+            "assumption",
+            stored("{share:.1%} of residents.", share=defaults.DONORS_A_RESIDENT),
+        ),
+        (
+            "compatibility.*",
+            "standard",
+            stored("The red-cell rule; its reverse for plasma, and with RhD for platelets."),
+        ),
+        (
+            "*",
+            "assumption",
+            stored("A default, with capacities scaled to the population. Replace it with the city's own."),
+        ),
     ]
     return [dict(zip(("field", "status", "basis"), source, strict=True)) for source in sources]

@@ -27,17 +27,20 @@ from bloodmodel.files.cases.maps import (
 from bloodmodel.files.cases.settings import read_settings, sheet_entries, toml_entries
 from bloodmodel.files.encoding import decode, is_in
 from bloodmodel.files.tables.findings import Findings
-from bloodmodel.files.tables.grid import Grid, csv_grid
+from bloodmodel.files.tables.grid import Grid, csv_grid, sheet_of
+from bloodmodel.files.tables.headers import header_of, named_in_english
 from bloodmodel.files.tables.matching import Matcher, names_by_target, names_of
 from bloodmodel.files.tables.reader import read_table
 from bloodmodel.files.tables.sheet_reader import is_workbook, is_xls, workbook_grids, xls_grids
-from bloodmodel.files.tables.structure import fields_named, header_of
+from bloodmodel.language import Message, mark, say, say_count, spoken
 
 _ALL_TABLES = (*PAPER.tables.values(), *HOSPITALS.tables.values())
 _CASE_FILES = {SETTINGS_FILE, *(spec.file for spec in _ALL_TABLES), BOUNDARIES_FILE, FAULTS_FILE}
 SETTINGS_SHEET, MAPS_SHEET = "settings", "maps"
 Parts = Mapping[str, Callable[[], bytes] | Grid]  # files or sheets, by name
-_ONE_TABLE = "Export a case to see the layout. To change one table or the map of the open case, import it there."
+_ONE_TABLE = mark(
+    "Export a case to see the layout. To change one table or the map of the open case, import it there."
+)
 
 
 def read_file(path: Path) -> bytes:
@@ -45,15 +48,17 @@ def read_file(path: Path) -> bytes:
         with path.open("rb") as file:
             return file.read(limits.FILE_BYTES + 1)
     except OSError as error:
-        message = f"It cannot be opened ({error.strerror})."
-        raise refusal(path.name, message, "Close it elsewhere, and check its rights.") from None
+        message = say("It cannot be opened ({reason}).", reason=error.strerror)
+        raise refusal(path.name, message, say("Close it elsewhere, and check its rights.")) from None
 
 
 def read_folder(folder: Path, encoding: str | None = None, decimal: str | None = None) -> Case:
     try:
         files = {path.name: partial(read_file, path) for path in sorted(folder.iterdir()) if path.is_file()}
     except OSError as error:
-        raise refusal(str(folder), f"It cannot be opened ({error.strerror}).", "Check its rights.") from None
+        raise refusal(
+            str(folder), say("It cannot be opened ({reason}).", reason=error.strerror), say("Check its rights.")
+        ) from None
     return _read_files(str(folder), files, encoding, decimal)
 
 
@@ -63,13 +68,19 @@ def read_case(name: str, content: bytes, *, encoding: str | None = None, decimal
     if is_xls(content):
         return _read_sheets(name, xls_grids(name, content), decimal)
     if not is_zip(content):
-        raise refusal(name, "It is not a whole case, which is a folder, a zip or an Excel workbook.", _ONE_TABLE)
+        raise refusal(
+            name, say("It is not a whole case, which is a folder, a zip or an Excel workbook."), _ONE_TABLE
+        )
     members = unpack(name, content)
     if is_workbook(members):
         return _read_sheets(name, workbook_grids(name, members), decimal)
     folders = [m[: -len(SETTINGS_FILE)] for m in members if m.rpartition("/")[2].lower() == SETTINGS_FILE]
     if len(folders) > 1:
-        raise refusal(name, f"It holds {len(folders)} cases.", "Pack each on its own.")
+        raise refusal(
+            name,
+            say_count("It holds {count} case.", "It holds {count} cases.", len(folders)),
+            say("Pack each on its own."),
+        )
     files = {
         member.rpartition("/")[2]: partial(bytes, content)
         for member, content in members.items()
@@ -82,22 +93,31 @@ def _read_files(
     source: str, files: Mapping[str, Callable[[], bytes]], encoding: str | None, decimal: str | None
 ) -> Case:
     known = {folded(file): file for file in _CASE_FILES}
-    return _Reader(files, known, encoding, decimal).read(source, f"It has no {SETTINGS_FILE}")
+    return _Reader(files, known, encoding, decimal).read(
+        source, say("It has no {file}, so it is not a whole case.", file=SETTINGS_FILE)
+    )
 
 
 def _read_sheets(source: str, sheets: Mapping[str, Grid], decimal: str | None) -> Case:
     known = {folded(name): spec.file for spec in _ALL_TABLES for name in (spec.name, spec.label, spec.file)}
     reader = _Reader(sheets, known | {SETTINGS_SHEET: SETTINGS_FILE, MAPS_SHEET: MAPS_SHEET}, None, decimal)
     try:
-        return reader.read(source, f'It has no sheet "{SETTINGS_SHEET}"')
+        return reader.read(
+            source, say('It has no sheet "{sheet}", so it is not a whole case.', sheet=SETTINGS_SHEET)
+        )
     except CaseError as error:
         places = {spec.file: spec.name for spec in _ALL_TABLES} | reader.found
 
         def on_sheet(problem: Problem) -> Problem:
-            table = f"{source}, sheet {places[problem.table]}" if problem.table in places else problem.table
-            return replace(problem, table=table, message=re.sub(r"\.csv(?=\.| or )", "", problem.message))
+            table = sheet_of(source, places[problem.table]) if problem.table in places else problem.table
+            return replace(problem, table=table, message=Message.of(_naming_sheets, problem.message))
 
         raise CaseError(map(on_sheet, error.problems)) from None
+
+
+def _naming_sheets(message: str) -> str:
+    """In place of the files that a case has in a folder."""
+    return re.sub("\\.csv(?=\\.| or |\N{POP DIRECTIONAL ISOLATE})", "", spoken(message))
 
 
 class _Reader:
@@ -113,7 +133,7 @@ class _Reader:
 
     def read(self, source: str, without_settings: str) -> Case:
         if SETTINGS_FILE not in self.found:
-            raise refusal(source, f"{without_settings}, so it is not a whole case.", _ONE_TABLE)
+            raise refusal(source, without_settings, _ONE_TABLE)
         draft = self._settings()
         self._check_names(draft.catalogue)
         self._read_tables(draft)
@@ -181,10 +201,12 @@ class _Reader:
         for name, key in self.keys.items():
             if (file := self.known.get(key)) is None:
                 if close := difflib.get_close_matches(key, absent, 1, 0.87):
-                    remedy = f'Name it "{self.known[close[0]]}", or move it elsewhere.'
-                    self.problems.append(Problem(name, None, None, "It is not read under this name.", remedy))
+                    remedy = say('Name it "{name}", or move it elsewhere.', name=self.known[close[0]])
+                    self.problems.append(Problem(name, None, None, say("It is not read under this name."), remedy))
             elif file not in foreign and (first := self.found[file]) != name:
-                self.problems.append(Problem(name, None, None, f"It doubles {shown(first)}.", "Keep one."))
+                self.problems.append(
+                    Problem(name, None, None, say("It doubles {value}.", value=shown(first)), say("Keep one."))
+                )
         for file, spec in foreign.items():
             if file in self.found and self._is_laid_out_as(spec):
                 self.problems.append(Problem(file, None, None, *catalogue.foreign()))
@@ -195,7 +217,7 @@ class _Reader:
             grid = self._grid(spec.file)
         except CaseError:
             return False
-        named = fields_named(grid.rows[header], spec) if (header := header_of(grid, spec)) else []
+        named = named_in_english(grid.rows[header], spec) if (header := header_of(grid, spec)) else []
         return all(name in named for name, field in spec.fields.items() if not field.optional)
 
     def _read_tables(self, draft: Draft) -> None:
@@ -203,7 +225,9 @@ class _Reader:
         for name, spec in draft.catalogue.tables.items():
             if spec.file not in self.found:
                 if not spec.optional:
-                    missing = Problem(spec.file, None, None, "This table is missing.", "Add it to the case.")
+                    missing = Problem(
+                        spec.file, None, None, say("This table is missing."), say("Add it to the case.")
+                    )
                     self.problems.append(missing)
                 continue
             with self._collecting():

@@ -14,6 +14,7 @@ from bloodmodel.files.tables.findings import Findings
 from bloodmodel.files.tables.grid import Grid
 from bloodmodel.files.tables.numbers import MARKS, Column, is_dash, plain_numbers
 from bloodmodel.files.tables.structure import body
+from bloodmodel.language import number, say
 
 _PATHS = {folded(path): path for path in ("format", "model", *PAPER.settings, *HOSPITALS.settings)}
 _NEWEST = max(catalogue.version for catalogue in CATALOGUES.values())
@@ -31,18 +32,22 @@ def toml_entries(text: str) -> list[tuple[str, Any]]:
     try:
         return list(flattened(tomllib.loads(text)))
     except (ValueError, RecursionError) as error:
-        remedy = "Write each line as name = value, with a point for decimals and text in straight quotation marks."
-        raise refusal(SETTINGS_FILE, f"It cannot be read: {error}.", remedy) from None
+        remedy = say(
+            "Write each line as name = value, with a point for decimals and text in straight quotation marks."
+        )
+        raise refusal(SETTINGS_FILE, say("It cannot be read: {reason}.", reason=str(error)), remedy) from None
 
 
 def sheet_entries(grid: Grid) -> list[tuple[str, Any]]:
-    for number, cells in grid.head().items():
+    for header, cells in grid.head().items():
         headings = [folded(as_text(cell)) for cell in cells]
         if "setting" in headings and "value" in headings:
             name, value = headings.index("setting"), headings.index("value")
-            rows = (row + [""] * len(cells) for row in body(grid, number, 2)[0].values())
+            rows = (row + [""] * len(cells) for row in body(grid, header, 2)[0].values())
             return [(as_text(row[name]), row[value]) for row in rows if row[name] != "" or row[value] != ""]
-    raise refusal(grid.file, 'It has no columns headed "setting" and "value".', "Export a case to see the layout.")
+    raise refusal(
+        grid.file, say('It has no columns headed "setting" and "value".'), say("Export a case to see the layout.")
+    )
 
 
 def read_settings(entries: list[tuple[str, Any]], decimal: str | None, findings: Findings) -> Draft:
@@ -52,7 +57,7 @@ def read_settings(entries: list[tuple[str, Any]], decimal: str | None, findings:
     for name, value in entries:
         path = _PATHS.get(folded(name), name)
         if path in settings:
-            problems.append(Problem(SETTINGS_FILE, None, path, "It is given twice.", "Keep one."))
+            problems.append(Problem(SETTINGS_FILE, None, path, say("It is given twice."), say("Keep one.")))
         settings[path] = value
     version, model = _version(settings.pop("format", None), problems), settings.pop("model", None)
     catalogue = _catalogue(version, model, settings, problems)
@@ -67,7 +72,7 @@ def read_settings(entries: list[tuple[str, Any]], decimal: str | None, findings:
         for message, remedy, option in doubts.values():
             problems.append(Problem(SETTINGS_FILE, None, path, message, remedy, None, option, MARKS))
         if any(map(is_dash, plain)):
-            findings.notices.append(f"The settings have a dash for {path}. It was read as 0.")
+            findings.notices.append(say("The settings have a dash for {path}. It was read as 0.", path=path))
         values = [plain.get(value, value) if isinstance(value, str) else value for value in figures[path]]
         settings[path] = values if specs[path].kind == "numbers" else values[0]
     return Draft(settings, {}, model=catalogue.model)
@@ -85,10 +90,18 @@ def _version(given: Any, problems: list[Problem]) -> int | None:
         return int(text)
     if re.fullmatch(r"\d{1,9}(\.\d+)?", text) and float(text) > _NEWEST:
         # Nothing else can be judged by this format's rules.
-        message = f"The case is in format {text}; this release reads formats up to {_NEWEST}."
-        raise refusal(SETTINGS_FILE, message, "Upgrade bloodmodel.")
-    message = "It is missing." if given in (None, "") else f"{shown(given)} is not a format version."
-    remedy = (
+        message = say(
+            "The case is in format {text}; this release reads formats up to {newest}.",
+            text=number(text),
+            newest=_NEWEST,
+        )
+        raise refusal(SETTINGS_FILE, message, say("Upgrade bloodmodel."))
+    message = (
+        say("It is missing.")
+        if given in (None, "")
+        else say("{value} is not a format version.", value=shown(given))
+    )
+    remedy = say(
         'Start the settings with format = 1 for the paper\'s model, or with format = 2 and model = "hospitals".'
     )
     problems.append(Problem(SETTINGS_FILE, None, "format", message, remedy))
@@ -102,13 +115,23 @@ def _catalogue(version: int | None, model: Any, settings: dict[str, Any], proble
         if version == PAPER.version:
             return PAPER
         if version:
-            remedy = f'Add model = "{likeliest.model}" under the format.'
-            problems.append(Problem(SETTINGS_FILE, None, "model", "It is missing.", remedy))
+            remedy = say('Add model = "{model}" under the format.', model=likeliest.model)
+            problems.append(Problem(SETTINGS_FILE, None, "model", say("It is missing."), remedy))
         return likeliest
     if (catalogue := CATALOGUES.get(folded(as_text(model)))) is None:
         hint = nearest_hint(model, CATALOGUES)
-        problems.append(Problem(SETTINGS_FILE, None, "model", f"{shown(model)} is not a model.", hint))
+        problems.append(
+            Problem(SETTINGS_FILE, None, "model", say("{value} is not a model.", value=shown(model)), hint)
+        )
     elif version and version < catalogue.version:
-        message = f"Format {version} does not have {catalogue.title}."
-        problems.append(Problem(SETTINGS_FILE, None, "format", message, f"Write format = {catalogue.version}."))
+        message = say("Format {version} does not have {model}.", version=version, model=catalogue.title)
+        problems.append(
+            Problem(
+                SETTINGS_FILE,
+                None,
+                "format",
+                message,
+                say("Write format = {version}.", version=str(catalogue.version)),
+            )
+        )
     return catalogue or likeliest

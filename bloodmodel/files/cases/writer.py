@@ -18,22 +18,30 @@ from bloodmodel.files.cases.reader import read_file
 from bloodmodel.files.cases.workbook import case_as_xlsx
 from bloodmodel.files.maps.layer import oriented
 from bloodmodel.files.tables.grid import FORMULA_START
+from bloodmodel.language import say, speaking
 
 
-def export(case: Case, path: str | os.PathLike[str]) -> None:
-    """Write an .xlsx, a .zip or a folder, as the name says. Raises CaseError."""
+def export(case: Case, path: str | os.PathLike[str], *, language: str = "en") -> None:
+    """Write an .xlsx, a .zip or a folder, as the name says. Raises CaseError.
+
+    `language` is that of a workbook's help. One that there is not raises ValueError.
+    """
     path = Path(path)
     suffix = path.suffix.lower()
+    with speaking(language):
+        workbook = case_as_xlsx(case) if suffix == ".xlsx" else None
     try:
         if suffix in (".xlsx", ".zip"):
-            _write({path: case_as_xlsx(case) if suffix == ".xlsx" else case_as_zip(case)})
+            _write({path: workbook or case_as_zip(case)})
         elif path.is_file() or suffix in (".xls", ".ods", ".csv", ".json", ".toml"):
-            raise refusal(str(path), "A case is not written in this form.", "Name an .xlsx, a .zip or a folder.")
+            raise refusal(
+                str(path), say("A case is not written in this form."), say("Name an .xlsx, a .zip or a folder.")
+            )
         else:
             _write_folder(case, path)
     except OSError as error:
-        remedy = "Check the path and its rights, and close the file if it is open."
-        raise refusal(str(path), f"It cannot be written ({error.strerror}).", remedy) from None
+        remedy = say("Check the path and its rights, and close the file if it is open.")
+        raise refusal(str(path), say("It cannot be written ({reason}).", reason=error.strerror), remedy) from None
 
 
 def case_as_zip(case: Case) -> bytes:
@@ -67,7 +75,9 @@ def _write_folder(case: Case, folder: Path) -> None:
     present = [path for path in folder.iterdir() if not path.name.startswith(".")] if folder.exists() else []
     settings = folder / SETTINGS_FILE
     if present and not (settings.is_file() and re.search(rb"\bformat\s*=\s*\d", read_file(settings))):
-        raise refusal(str(folder), "The folder is not empty, and holds no case.", "Name a new or empty folder.")
+        raise refusal(
+            str(folder), say("The folder is not empty, and holds no case."), say("Name a new or empty folder.")
+        )
     files, replaced = _files(case), _files_of_case_in(folder)
     _write({folder / name: content for name, content in files.items()})
     own = {f"{table}.csv" for table in case.tables}

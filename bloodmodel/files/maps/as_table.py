@@ -10,10 +10,11 @@ from bloodmodel.case.problems import CaseError, refusal
 from bloodmodel.files.archive import is_zip, unpack
 from bloodmodel.files.maps.boundaries import open_boundaries
 from bloodmodel.files.maps.gis import GEOPACKAGE_START, SHAPEFILE_START, is_dbf, read_dbf
-from bloodmodel.files.maps.layer import Layer
+from bloodmodel.files.maps.layer import POINT, Layer
 from bloodmodel.files.tables.grid import Grid
 from bloodmodel.files.tables.sheet_reader import is_workbook
 from bloodmodel.files.tables.upload import Upload, open_upload
+from bloodmodel.language import say
 
 _COORDINATES = ("lat", "lon", "latitude", "longitude")
 
@@ -44,7 +45,7 @@ def open_table(
         return _upload(name, read_dbf(name, content, encoding, notices), notices)
     if not _is_map(name, content):
         return open_upload(name, content, encoding=encoding, known_names=known_names)
-    points = open_boundaries(name, content, layer=layer, crs=crs, encoding=encoding, kind="Point")
+    points = open_boundaries(name, content, layer=layer, crs=crs, encoding=encoding, kind=POINT)
     columns = [column for column in points.columns if folded(column) not in _COORDINATES]
     lacks_ids = "id" not in map(folded, columns)
     rows = [
@@ -64,6 +65,6 @@ def table_of(layer: Layer) -> Upload:
 
 def _upload(name: str, rows: list[dict[str, Any]], notices: Iterable[str]) -> Upload:
     if not rows or not rows[0]:
-        raise refusal(name, "It has no rows.", "Check that it is the right file.")
+        raise refusal(name, say("It has no rows."), say("Check that it is the right file."))
     grid = Grid.of(name, [list(rows[0]), *(list(row.values()) for row in rows)])
     return Upload(name, {name: replace(grid, notices=tuple(notices))})

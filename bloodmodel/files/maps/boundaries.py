@@ -18,9 +18,9 @@ from bloodmodel.files.encoding import decode
 from bloodmodel.files.maps import gis
 from bloodmodel.files.maps.geojson import read_geojson
 from bloodmodel.files.maps.kml import read_kml
-from bloodmodel.files.maps.layer import Layer, as_geojson
+from bloodmodel.files.maps.layer import AREA, Layer, boundaries_as_geojson, feature_numbered
 from bloodmodel.files.tables.matching import Matcher, Unmatched, names_in
-from bloodmodel.language import listed
+from bloodmodel.language import listed, mark_in, say
 
 _FAR_KM = 5
 
@@ -35,7 +35,7 @@ class Outline:
     notices: tuple[str, ...] = ()
 
     def geojson(self) -> str:
-        return as_geojson("id", self.shapes.items(), self.note)
+        return boundaries_as_geojson(self.shapes.items(), self.note)
 
     def point(self, district: str) -> tuple[float, float]:
         """Latitude and longitude of a central point that lies inside the district."""
@@ -61,13 +61,18 @@ def open_boundaries(
     layer: str | None = None,
     crs: str | None = None,
     encoding: str | None = None,
-    kind: str = "Polygon",
+    kind: str = AREA,
 ) -> Layer:
     """GeoJSON, TopoJSON, KML or KMZ, a GeoPackage or a zipped shapefile, told by its content."""
     limits.check_bytes(name, len(content))
     if crs:
         if not (code := re.fullmatch(r"(?:EPSG:)?\s*(\d{4,6})", crs.strip(), re.I)):
-            raise refusal(name, f"{shown(crs)} is not an EPSG code.", "Enter one such as EPSG:32639.", "crs")
+            raise refusal(
+                name,
+                say("{value} is not an EPSG code.", value=shown(crs)),
+                say("Enter one such as EPSG:32639."),
+                "crs",
+            )
         crs = f"EPSG:{code[1]}"
     if is_zip(content):
         members = unpack(name, content)
@@ -89,7 +94,7 @@ def open_boundaries(
         return read_kml(name, text, kind, notices)
     if text.lstrip().startswith(("{", "[")):
         return read_geojson(name, text, crs, kind, layer, notices)
-    raise refusal(name, "It is not a map.", "Give GeoJSON, KML, a GeoPackage or a zipped shapefile.")
+    raise refusal(name, say("It is not a map."), say("Give GeoJSON, KML, a GeoPackage or a zipped shapefile."))
 
 
 def suggest_id_column(layer: Layer, case: Case | None = None) -> str | None:
@@ -117,19 +122,31 @@ def outline_of(
     "" in `leave_out` drops those with no id.
     """
     for column in {id_column, name_column or id_column} - set(layer.columns):
-        remedy = f"Choose one of: {listed(layer.columns)}." if layer.columns else "Add it in your GIS."
-        raise refusal(layer.file, f"Its features have no property {shown(column)}.", remedy)
+        remedy = (
+            say("Choose one of: {names}.", names=listed(layer.columns))
+            if layer.columns
+            else say("Add it in your GIS.")
+        )
+        raise refusal(layer.file, say("Its features have no property {value}.", value=shown(column)), remedy)
     features: dict[str, list[int]] = defaultdict(list)
     problems, notices = [], []
     for at, row in enumerate(layer.properties):
         if (id_ := "" if is_blank(row.get(id_column)) else as_id(row[id_column])) in leave_out:
             continue
-        place = (layer.file, None, f"feature {at + 1}")
+        place = (layer.file, None, feature_numbered(at + 1))
         if not id_:
-            problems.append(Problem(*place, f"It has no {shown(id_column)}.", "Add it, or choose another column."))
+            problems.append(
+                Problem(
+                    *place,
+                    say("It has no {value}.", value=shown(id_column)),
+                    say("Add it, or choose another column."),
+                )
+            )
         elif id_ in features and not (merge or keep_apart):
-            remedy = "Choose another column, merge the features that share an id, or keep them apart."
-            problems.append(Problem(*place, f"Its id {shown(id_)} is used twice.", remedy, option="merge"))
+            remedy = say("Choose another column, merge the features that share an id, or keep them apart.")
+            problems.append(
+                Problem(*place, say("Its id {value} is used twice.", value=shown(id_)), remedy, option="merge")
+            )
         features[id_].append(at)
     if problems:
         raise CaseError(problems)
@@ -142,9 +159,10 @@ def outline_of(
             districts[id_] = members
             notices += [id_] * (len(groups) > 1)
     shapes = {id_: _joined([layer.shapes[at] for at in members]) for id_, members in districts.items()}
-    told = (
-        f"Merged, though their parts lie over {_FAR_KM} km apart: {listed(notices, 6)}. If these are namesakes, "
-        "keep them apart."
+    told = say(
+        "Merged, though their parts lie over {km} km apart: {names}. If these are namesakes, keep them apart.",
+        km=_FAR_KM,
+        names=listed(notices, 6),
     )
     return Outline(shapes, _names(layer, districts, name_column or id_column), layer.note, (told,) * bool(notices))
 
@@ -198,15 +216,19 @@ def with_boundaries(case: Case, outline: Outline, resolutions: Mapping[str, str 
     """The case with this outline on its map. Features that are no district of the case are left out."""
     match = match_boundaries(case, outline, resolutions)
     if match.missing:
-        remedy = "Choose the column that holds the districts' ids or names, or match the names by hand."
-        raise refusal("boundaries", f"No feature stands for district {listed(match.missing)}.", remedy)
+        remedy = say("Choose the column that holds the districts' ids or names, or match the names by hand.")
+        raise refusal(
+            mark_in("input", "boundaries"),
+            say("No feature stands for district {names}.", names=listed(match.missing)),
+            remedy,
+        )
     parts = defaultdict(list)
     for text, id_ in match.ids.items():
         parts[id_].append(outline.shapes[text])
-    boundaries = as_geojson("id", ((row.id, _joined(parts[row.id])) for row in case.districts), outline.note)
+    boundaries = boundaries_as_geojson(((row.id, _joined(parts[row.id])) for row in case.districts), outline.note)
     if not geography.shows_any(boundaries, case.districts):
-        remedy = "Check that they are this city's, and that longitude and latitude are not swapped."
-        raise refusal("boundaries", "They lie far from the case's districts.", remedy)
+        remedy = say("Check that they are this city's, and that longitude and latitude are not swapped.")
+        raise refusal(mark_in("input", "boundaries"), say("They lie far from the case's districts."), remedy)
     return case.model_copy(update={"boundaries": boundaries})
 
 

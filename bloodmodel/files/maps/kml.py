@@ -8,42 +8,46 @@ import numpy as np
 import shapely
 
 from bloodmodel.case.problems import refusal
-from bloodmodel.files.maps.layer import BAD_SHAPE, WGS84, Layer, check_count, make_layer
+from bloodmodel.files.maps.layer import AREA, BAD_SHAPE, POINT, WGS84, Layer, check_count, make_layer
+from bloodmodel.language import say
+
+_PLACEMARK, _DATA = ".//{*}Placemark", ".//{*}Data"  # not shown
+_POLYGON, _POSITION = ".//{*}Polygon", ".//{*}Point/{*}coordinates"  # not shown
 
 
-def read_kml(file: str, text: str, kind: str = "Polygon", notices: Iterable[str] = ()) -> Layer:
+def read_kml(file: str, text: str, kind: str = AREA, notices: Iterable[str] = ()) -> Layer:
     from defusedxml import DefusedXmlException, ElementTree
 
-    export = "Export the areas themselves as KML or GeoJSON."
+    export = say("Export the areas themselves as KML or GeoJSON.")
     try:
         root = ElementTree.fromstring(_with_prefixes_declared(text.lstrip()), forbid_dtd=True)
     except DefusedXmlException:
-        raise refusal(file, "It declares XML entities, which are not read.", export) from None
+        raise refusal(file, say("It declares XML entities, which are not read."), export) from None
     except (ElementTree.ParseError, ValueError) as error:
-        raise refusal(file, f"It is damaged or cut short ({error}).", export) from None
+        raise refusal(file, say("It is damaged or cut short ({reason}).", reason=str(error)), export) from None
     if root.tag.rpartition("}")[2] != "kml":
-        raise refusal(file, "It is XML, but not KML. Files that point to other files are not read.", export)
-    marks = root.findall(".//{*}Placemark")
+        raise refusal(file, say("It is XML, but not KML. Files that point to other files are not read."), export)
+    marks = root.findall(_PLACEMARK)
     if not marks and root.find(".//{*}NetworkLink") is not None:
-        raise refusal(file, "It only links to a map that is kept elsewhere; links are not followed.", export)
+        raise refusal(file, say("It only links to a map that is kept elsewhere; links are not followed."), export)
     check_count(file, len(marks))
     properties, shapes = [], []
     for number, mark in enumerate(marks, 1):
         properties.append(
             {"id": mark.get("id"), "name": mark.findtext("{*}name")}
             | {data.get("name", ""): data.text for data in mark.iterfind(".//{*}SimpleData")}
-            | {data.get("name", ""): data.findtext("{*}value") for data in mark.iterfind(".//{*}Data")}
+            | {data.get("name", ""): data.findtext("{*}value") for data in mark.iterfind(_DATA)}
         )
         try:
             with np.errstate(invalid="ignore"):
                 areas = [
                     shapely.Polygon(_rings(area, "outer")[0], _rings(area, "inner"))
-                    for area in mark.iterfind(".//{*}Polygon")
+                    for area in mark.iterfind(_POLYGON)
                 ]
-                if not areas and kind == "Point" and (point := mark.findtext(".//{*}Point/{*}coordinates")):
+                if not areas and kind == POINT and (point := mark.findtext(_POSITION)):
                     areas = [shapely.Point([float(part) for part in point.split(",")[:2]])]
         except BAD_SHAPE:
-            raise refusal(file, f"Feature {number} is damaged.", export) from None
+            raise refusal(file, say("Feature {number} is damaged.", number=number), export) from None
         shapes.append(areas[0] if len(areas) == 1 else shapely.MultiPolygon(areas))
     return make_layer(file, properties, shapes, WGS84, kind=kind, notices=notices)
 

@@ -12,7 +12,7 @@ import shapely
 from bloodmodel.case import geography, limits
 from bloodmodel.case.cells import as_text, is_blank
 from bloodmodel.case.problems import CaseError, Problem, refusal, shown
-from bloodmodel.language import listed
+from bloodmodel.language import Message, listed, mark, mark_in, say
 
 WGS84 = "EPSG:4326"
 BAD_SHAPE = (
@@ -25,7 +25,12 @@ BAD_SHAPE = (
     shapely.errors.ShapelyError,
 )
 _LEAST_WIDTH_KM = 0.5
-_KINDS = {"Point": (0, "points"), "LineString": (1, "lines"), "Polygon": (2, "areas")}
+POINT, LINE, AREA = "Point", "LineString", "Polygon"  # not shown
+_KINDS = {
+    POINT: (0, mark_in("shapes", "points")),
+    LINE: (1, mark_in("shapes", "lines")),
+    AREA: (2, mark_in("shapes", "areas")),
+}
 
 
 @dataclass(frozen=True)
@@ -44,8 +49,10 @@ class Layer:
 
 def check_count(file: str, features: int) -> None:
     if features > limits.FEATURES:
-        message = f"It has {features:,} features; the limit is {limits.FEATURES:,}."
-        raise refusal(file, message, "Export only the city's districts from your GIS.")
+        message = say(
+            "It has {features:,} features; the limit is {most:,}.", features=features, most=limits.FEATURES
+        )
+        raise refusal(file, message, say("Export only the city's districts from your GIS."))
 
 
 def make_layer(
@@ -55,7 +62,7 @@ def make_layer(
     declared: Any,
     chosen: str | None = None,
     note: str = "",
-    kind: str = "Polygon",
+    kind: str = AREA,
     notices: Iterable[str] = (),
 ) -> Layer:
     """The coordinate system that the planner has `chosen` outranks the `declared` one.
@@ -70,35 +77,55 @@ def make_layer(
         shapes = _in_degrees(file, shapes, chosen or declared, bool(chosen), notices)
     kept, problems, left_out = [], [], defaultdict(list)
     for number, (row, shape) in enumerate(zip(properties, shapes, strict=True), 1):
-        if shape is None or shapely.get_dimensions(shape) not in (
-            (0, 2) if kind == "Point" else (_KINDS[kind][0],)
-        ):
-            left_out["no shape" if shape is None else "another kind of shape"].append(_label(row, number))
+        if shape is None or shapely.get_dimensions(shape) not in ((0, 2) if kind == POINT else (_KINDS[kind][0],)):
+            left_out[mark("no shape") if shape is None else mark("another kind of shape")].append(
+                _label(row, number)
+            )
             continue
         if not _could_be_degrees(shape):
-            message = (
-                f"The coordinates of feature {number} are not degrees of longitude and latitude, in that order."
+            message = say(
+                "The coordinates of feature {number} are not degrees of longitude and latitude, in that order.",
+                number=number,
             )
-            raise refusal(file, message, "Export it in WGS 84 (EPSG:4326), or state its coordinate system.", "crs")
+            raise refusal(
+                file, message, say("Export it in WGS 84 (EPSG:4326), or state its coordinate system."), "crs"
+            )
         if (mended := _mended(shape, kind)).is_empty:
-            problems.append(Problem(file, None, f"feature {number}", "It has no extent.", "Mend or remove it."))
+            problems.append(
+                Problem(file, None, feature_numbered(number), say("It has no extent."), say("Mend or remove it."))
+            )
         kept.append((row, mended))
     if problems:
         raise CaseError(problems)
     if not kept:
-        raise refusal(file, f"It holds no {wanted}.", f"Export a layer of {wanted} from your GIS.")
-    notices += [f"Left out of {file}, with {reason}: {listed(names, 6)}." for reason, names in left_out.items()]
+        raise refusal(
+            file,
+            say("It holds no {wanted}.", wanted=wanted),
+            say("Export a layer of {wanted} from your GIS.", wanted=wanted),
+        )
+    notices += [
+        say("Left out of {file}, with {reason}: {names}.", file=file, reason=reason, names=listed(names, 6))
+        for reason, names in left_out.items()
+    ]
     return Layer(file, tuple(row for row, _ in kept), tuple(shape for _, shape in kept), note, tuple(notices))
 
 
 def too_detailed(file: str) -> CaseError:
-    return refusal(file, f"It has over {limits.VERTICES:,} vertices.", "Simplify it in your GIS.")
+    return refusal(
+        file, say("It has over {most:,} vertices.", most=limits.VERTICES), say("Simplify it in your GIS.")
+    )
+
+
+def feature_numbered(number: int) -> Message:
+    """Programs read it as a problem's column, so as a str it is English."""
+    return mark("feature {number}", number=number)
 
 
 def _label(row: dict[str, Any], number: int) -> str:
     given = {str(key).lower(): as_text(value) for key, value in row.items() if not is_blank(value)}
     names = [text for key, text in given.items() if "name" in key] + [t for t in given.values() if not t.isdigit()]
-    return f"feature {number}" + (f" ({shown(names[0])})" if names else "")
+    feature = feature_numbered(number)
+    return say("{what} ({name})", what=feature, name=shown(names[0])) if names else feature
 
 
 def _could_be_degrees(shapes: Any) -> bool:
@@ -113,33 +140,45 @@ def _in_degrees(file: str, shapes: list[Any], crs: Any, is_chosen: bool, notices
         given = geopandas.GeoSeries(shapes, crs=crs)
         converted = list(given.to_crs(WGS84))
     except (RuntimeError, ValueError):  # pyproj's errors are RuntimeErrors
-        remedy = "Export it in WGS 84 (EPSG:4326), or state its EPSG code."
-        raise refusal(file, "Its coordinate system is not known.", remedy, "crs") from None
+        remedy = say("Export it in WGS 84 (EPSG:4326), or state its EPSG code.")
+        raise refusal(file, say("Its coordinate system is not known."), remedy, "crs") from None
     if given.crs.is_geographic or not np.isfinite(points := shapely.get_coordinates(converted)).all():
         return converted
     name, area = shown(given.crs.name), given.crs.area_of_use
     if _could_be_degrees(shapes) and geography.width_km(converted) < _LEAST_WIDTH_KM:
         if is_chosen:
-            message = f"In {name} it would be a few metres wide. Its coordinates look like degrees."
-            raise refusal(file, message, "State EPSG:4326.", "crs")
-        notices.append(f"{file} declares {name}, in which it would be a few metres wide. It was read as degrees.")
+            message = say("In {name} it would be a few metres wide. Its coordinates look like degrees.", name=name)
+            raise refusal(file, message, say("State EPSG:4326."), "crs")
+        notices.append(
+            say(
+                "{file} declares {name}, in which it would be a few metres wide. It was read as degrees.",
+                file=file,
+                name=name,
+            )
+        )
         return shapes
     lon, lat = points[0]
     if area and not (
         area.south - 3 <= lat <= area.north + 3
         and (lon - area.west + 6) % 360 <= ((area.east - area.west) % 360 or 360) + 12
     ):
-        notices.append(f"{file} lies outside the area that {name} is made for. Check its coordinate system.")
+        notices.append(
+            say(
+                "{file} lies outside the area that {name} is made for. Check its coordinate system.",
+                file=file,
+                name=name,
+            )
+        )
     return converted
 
 
 def _mended(shape: Any, kind: str) -> Any:
     """Valid, and cut in two where it crosses longitude 180."""
     west, _, east, _ = shapely.bounds(shapely.get_parts(shape)).T
-    if kind == "Point" or (east - west).max() > 180 or max(east.max(), -west.min()) > 180:
+    if kind == POINT or (east - west).max() > 180 or max(east.max(), -west.min()) > 180:
         shape = shapely.transform(shape, lambda xy: np.where(abs(abs(xy) - 180) < 1e-7, xy.round(), xy))
         shape = geography.in_one_piece(shape)
-        shape = shape.centroid if kind == "Point" else _repaired(shape, kind)
+        shape = shape.centroid if kind == POINT else _repaired(shape, kind)
         return shape if shape.is_empty else geography.cut_at_180(shape)
     return _repaired(shape, kind)
 
@@ -147,27 +186,31 @@ def _mended(shape: Any, kind: str) -> Any:
 def _repaired(shape: Any, kind: str) -> Any:
     if not shape.is_valid:
         shape = shapely.make_valid(shape, method="structure", keep_collapsed=False)
-    if shape.geom_type.removeprefix("Multi") == kind:
+    if shape.geom_type.removeprefix("Multi") == kind:  # not shown
         return shape
     parts = shapely.get_parts(shapely.get_parts(shape))
     return shapely.union_all([part for part in parts if part.geom_type == kind])
 
 
-def as_geojson(label: str, features: Iterable[tuple[str, Any]], note: str) -> str:
+def as_geojson(features: Iterable[tuple[dict[str, str], Any]], note: str) -> str:
     """Outer rings run anticlockwise, as RFC 7946 asks."""
     members = [
         {
-            "type": "Feature",
-            "properties": {label: name},
+            "type": "Feature",  # not shown
+            "properties": properties,
             "geometry": shapely.orient_polygons(shape).__geo_interface__,
         }
-        for name, shape in features
+        for properties, shape in features
     ]
     return json.dumps({"type": "FeatureCollection", "note": note, "features": members})
+
+
+def boundaries_as_geojson(shapes: Iterable[tuple[str, Any]], note: str) -> str:
+    return as_geojson((({"id": id_}, shape) for id_, shape in shapes), note)
 
 
 def oriented(geojson: str) -> str:
     """Boundaries that were saved with their rings either way round."""
     document = json.loads(geojson)
     features = ((f["properties"]["id"], shapely.geometry.shape(f["geometry"])) for f in document["features"])
-    return as_geojson("id", features, document.get("note", ""))
+    return boundaries_as_geojson(features, document.get("note", ""))

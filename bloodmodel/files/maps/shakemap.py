@@ -13,9 +13,10 @@ import numpy as np
 from bloodmodel.case import limits
 from bloodmodel.case.problems import CaseError, one_line, refusal
 from bloodmodel.files.archive import DAMAGE, is_zip, opened
+from bloodmodel.language import mark, say, say_count
 
 _PIECE = 1 << 18
-_AGAIN = "Download the event's grid.xml or grid.xml.zip again."
+_AGAIN = mark("Download the event's grid.xml or grid.xml.zip again.")
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,7 +52,9 @@ def load_shakemap(path: str | os.PathLike[str]) -> ShakeMap:
         with Path(path).open("rb") as file:
             return _read(Path(path).name, file)
     except OSError as error:
-        raise refusal(str(path), f"It cannot be opened ({error.strerror}).", "Check the path.") from None
+        raise refusal(
+            str(path), say("It cannot be opened ({reason}).", reason=error.strerror), say("Check the path.")
+        ) from None
 
 
 def read_shakemap(name: str, content: bytes) -> ShakeMap:
@@ -70,14 +73,20 @@ def _read(name: str, file: IO[bytes]) -> ShakeMap:
     except CaseError:
         raise
     except DAMAGE:
-        raise refusal(name, "It is damaged or cut short.", _AGAIN) from None
+        raise refusal(name, say("It is damaged or cut short."), _AGAIN) from None
 
 
 def _grid_in(name: str, archive: zipfile.ZipFile) -> str:
     documents = [one for one in archive.namelist() if one.lower().endswith(".xml") and "/._" not in f"/{one}"]
     if len(grids := [one for one in documents if one.lower().endswith("grid.xml")] or documents) != 1:
         raise refusal(
-            name, f"It holds {len(grids)} files that could be the grid.", "Give one grid.xml, plain or zipped."
+            name,
+            say_count(
+                "It holds {count} file that could be the grid.",
+                "It holds {count} files that could be the grid.",
+                len(grids),
+            ),
+            say("Give one grid.xml, plain or zipped."),
         )
     return grids[0]
 
@@ -97,7 +106,9 @@ class _Parser:
     def read(self, file: IO[bytes]) -> ShakeMap:
         parser = expat.ParserCreate()
         parser.buffer_text, parser.buffer_size = True, _PIECE
-        parser.StartDoctypeDeclHandler = lambda *_: self._refuse("It declares XML entities, which are not read.")
+        parser.StartDoctypeDeclHandler = lambda *_: self._refuse(
+            say("It declares XML entities, which are not read.")
+        )
         parser.StartElementHandler, parser.EndElementHandler = self._start, self._end
         parser.CharacterDataHandler = self._text
         size = 0
@@ -106,21 +117,23 @@ class _Parser:
                 size, self.unheard = size + len(piece), self.unheard + len(piece)
                 limits.check_bytes(self.file, size, limits.GRID_BYTES)
                 if self.unheard > 4 * _PIECE:  # the parser would keep all of an endless tag or comment
-                    self._refuse("It has too much that is not the grid.")
+                    self._refuse(say("It has too much that is not the grid."))
                 parser.Parse(piece)
             parser.Parse(b"", True)
         except CaseError:
             raise
         except (expat.ExpatError, ValueError, LookupError, ArithmeticError):
-            self._refuse("It is damaged or cut short." if self.attributes else "It is not a ShakeMap grid.")
+            self._refuse(
+                say("It is damaged or cut short.") if self.attributes else say("It is not a ShakeMap grid.")
+            )
         if self.grid is None or len(self.numbers) or not self.is_given.all():
-            self._refuse("Its grid is incomplete.")
+            self._refuse(say("Its grid is incomplete."))
         return self.grid
 
     def _start(self, tag: str, attributes: dict[str, str]) -> None:
         tag = tag.rpartition(":")[2]
         if not self.attributes and tag != "shakemap_grid":
-            self._refuse("It is XML, but not a ShakeMap grid.")
+            self._refuse(say("It is XML, but not a ShakeMap grid."))
         if tag == "grid_field":
             self.fields[attributes["name"].upper()] = int(attributes["index"]) - 1
         elif tag == "grid_data" and self.grid is None:
@@ -134,7 +147,9 @@ class _Parser:
 
     def _empty_grid(self) -> ShakeMap:
         if not {"LON", "LAT", "MMI"} <= self.fields.keys():
-            self._refuse("It has no intensities (the field MMI).", "Give grid.xml, and not uncertainty.xml.")
+            self._refuse(
+                say("It has no intensities (the field MMI)."), say("Give grid.xml, and not uncertainty.xml.")
+            )
         given, event = self.attributes["grid_specification"], self.attributes.get("event", {})
         south, north, west, east = (float(given[name]) for name in ("lat_min", "lat_max", "lon_min", "lon_max"))
         shape, width = (int(given["nlat"]), int(given["nlon"])), (east - west) % 360
@@ -146,7 +161,9 @@ class _Parser:
         ):
             raise ValueError
         if shape[0] * shape[1] > limits.GRID_POINTS:
-            self._refuse(f"Its grid has over {limits.GRID_POINTS:,} points.", "Give a coarser one.")
+            self._refuse(
+                say("Its grid has over {most:,} points.", most=limits.GRID_POINTS), say("Give a coarser one.")
+            )
         self.is_given = np.zeros(shape, bool)
         magnitude = f"M{event['magnitude']}" if event.get("magnitude") else ""
         place = event.get("event_description", "").strip() or self.attributes["shakemap_grid"].get("event_id", "")
@@ -183,6 +200,6 @@ class _Parser:
                 * last
             )
         if not ((at > -0.5) & (at < last + 0.5)).all() or ((mmi < 0) | (mmi > 12)).any():
-            self._refuse("It has a point outside its own grid, or an intensity that is not from 0 to 12.")
+            self._refuse(say("It has a point outside its own grid, or an intensity that is not from 0 to 12."))
         rows, columns = at.round().astype(int)
         grid.mmi[rows, columns], self.is_given[rows, columns] = mmi, True

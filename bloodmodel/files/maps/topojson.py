@@ -10,6 +10,7 @@ from bloodmodel.case import limits
 from bloodmodel.case.problems import CaseError, refusal
 from bloodmodel.files.maps.gis import chosen
 from bloodmodel.files.maps.layer import check_count, too_detailed
+from bloodmodel.language import say
 
 
 def features_of(file: str, topology: dict[str, Any], layer: str | None) -> list[dict[str, Any]]:
@@ -29,7 +30,7 @@ def features_of(file: str, topology: dict[str, Any], layer: str | None) -> list[
     except CaseError:
         raise
     except Exception as error:  # GDAL and GEOS each raise their own kinds
-        raise refusal(file, "It is damaged TopoJSON.", "Export it again, or as GeoJSON.") from error
+        raise refusal(file, say("It is damaged TopoJSON."), say("Export it again, or as GeoJSON.")) from error
 
 
 def _pair(point: Any) -> list[float]:
@@ -54,6 +55,6 @@ def _shapes(members: list[dict[str, Any]], frame: dict[str, Any]) -> dict[str, A
     objects = {"layer": {"type": "GeometryCollection", "geometries": bare}}
     with tempfile.TemporaryDirectory() as folder, warnings.catch_warnings(action="ignore"):
         path = Path(folder, "layer.topojson")
-        path.write_text(json.dumps({"type": "Topology", "objects": objects} | frame, allow_nan=False))
+        path.write_text(json.dumps({"type": "Topology", "objects": objects} | frame, allow_nan=False))  # not shown
         read = pyogrio.read_dataframe(f"TopoJSON:{path}", on_invalid="fix")
     return {id_: shape.__geo_interface__ for id_, shape in zip(read["id"], read.geometry, strict=True) if shape}

@@ -2,7 +2,7 @@
 
 import re
 
-_LETTERS = {"degrees north": "NS", "degrees east": "EW"}
+_LETTERS = {"degrees north": "NS", "degrees east": "EW"}  # not shown
 _PART = r"(\d{1,3}(?:[.,٫]\d{1,15})?)"
 _FORM = re.compile(
     rf"([+-]?) ?{_PART} ?(?:(?:[°º˚d:] ?|(?<= ))"

@@ -16,9 +16,17 @@ from bloodmodel.files.tables.namesakes import Marker, markers
 from bloodmodel.files.tables.selected import Selected, selected
 from bloodmodel.files.tables.sums import Adder, Groups, Sum
 from bloodmodel.files.tables.upload import Selection, Upload
-from bloodmodel.language import listed
+from bloodmodel.language import listed, mark_in, say, together
 
 _APART, _TOGETHER = "apart", "together"
+_TARGETS = {
+    "districts": mark_in("of the", "districts"),
+    "centres": mark_in("of the", "centres"),
+    "hospitals": mark_in("of the", "hospitals"),
+    "places": mark_in("of the", "places"),
+    "scenarios": mark_in("of the", "scenarios"),
+    "blood_groups": mark_in("of the", "blood groups"),
+}
 
 
 @dataclass(frozen=True)
@@ -40,7 +48,9 @@ def extract(upload: Upload, selection: Selection, known: Mapping[str, Names], ne
         return Extract((), (), error.problems)
     file, problems = table.grid.file, findings.problems
     if table.skipped:
-        findings.notices.append(f"Left out as headings, notes or totals: {rows_named(table.skipped)}.")
+        findings.notices.append(
+            say("Left out as headings, notes or totals: {rows}.", rows=rows_named(table.skipped))
+        )
     keys = {n: tuple(folded(as_text(row.get(column, ""))) for column in spec.key) for n, row in table.rows.items()}
     marks = [] if spec.may_repeat else markers(table.grid, keys, table.spare)
     _tell_namesakes_apart(table, keys, marks, selection, known, findings)
@@ -52,7 +62,9 @@ def extract(upload: Upload, selection: Selection, known: Mapping[str, Names], ne
     unmatched = matcher.unmatched()
     problems += _unmatched_problems(file, unmatched, known, any_matched=bool(rows))
     if not merged and not problems:
-        problems.append(Problem(file, None, None, "No row is left.", "Check the header row and the filters."))
+        problems.append(
+            Problem(file, None, None, say("No row is left."), say("Check the header row and the filters."))
+        )
     placed = CaseError(replace(p, column=selection.columns.get(p.column or "", p.column)) for p in problems)
     return Extract(
         tuple(merged),
@@ -136,12 +148,16 @@ def _ask_which(
     table: Selected, mark: Marker, name: str, numbers: list[int], counts: Counter[str], findings: Findings
 ) -> str | None:
     values = list(dict.fromkeys(filter(None, (mark.values[number] for number in numbers))))
-    text = (
-        f"The rows of {shown(name)} differ in {shown(mark.heading)} ({listed(values, 5)}), so they may not be "
-        "parts of one whole. Which are meant?"
+    text = say(
+        "The rows of {value} differ in {column} ({names}), so they may not be parts of one whole. Which are meant?",
+        value=shown(name),
+        column=shown(mark.heading),
+        names=listed(values, 5),
     )
-    choices = {f"only {value}": f"Only those of {value}" for value, _ in counts.most_common(40) if value}
-    choices |= {_APART: "All, kept apart", _TOGETHER: "All, added up"}
+    choices = {
+        f"only {value}": say("Only those of {value}", value=value) for value, _ in counts.most_common(40) if value
+    }
+    choices |= {_APART: say("All, kept apart"), _TOGETHER: say("All, added up")}
     return findings.ask(table.grid.file, mark.heading, text, choices)
 
 
@@ -179,8 +195,8 @@ def _merged(
         return Adder(table.grid, rows, columns, list(table.spare), spec, findings).add_up(groups)
     for key, (first, *others) in groups.items():
         if others:
-            remedy = "Filter the rows, remove one, or add them up if they are parts of one place."
-            message = f"It repeats row {first}."
+            remedy = say("Filter the rows, remove one, or add them up if they are parts of one place.")
+            message = say("It repeats row {row}.", row=first)
             findings.problems.append(
                 Problem(table.grid.file, others[0], None, message, remedy, " / ".join(key), "sum_rows")
             )
@@ -192,17 +208,22 @@ def _unmatched_problems(
 ) -> list[Problem]:
     if len(unmatched) > 3 and not any_matched:
         first = unmatched[0]
-        examples = ", ".join(shown(entry.text) for entry in unmatched[:3])
-        message = f"No row names one of the {first.table.replace('_', ' ')}: the column holds {examples} and so on."
-        remedy = "Choose the sheet and column that hold their names or ids, or match the names by hand."
+        examples = listed(shown(entry.text) for entry in unmatched[:3])
+        message = say(
+            "No row names one of the {what}: the column holds {examples} and so on.",
+            what=_TARGETS[first.table],
+            examples=examples,
+        )
+        remedy = say("Choose the sheet and column that hold their names or ids, or match the names by hand.")
         return [Problem(file, None, first.field, message, remedy)]
     problems = []
     for entry in unmatched:
         names = known[entry.table].names
-        hint = (
-            f"Is it {shown((*names[entry.suggestions[0]], entry.suggestions[0])[0])}? " if entry.suggestions else ""
+        likeliest = [(*names[id_], id_)[0] for id_ in entry.suggestions[:1]]
+        hint = say("Is it {name}?", name=shown(likeliest[0])) if likeliest else None
+        message = say(
+            "{value} does not name one of the {what}.", value=shown(entry.text), what=_TARGETS[entry.table]
         )
-        message = f"{shown(entry.text)} does not name one of the {entry.table.replace('_', ' ')}."
-        remedy = f"{hint}Match it by hand, or leave it out."
+        remedy = together(hint, say("Match it by hand, or leave it out."))
         problems.append(Problem(file, None, entry.field, message, remedy, None, "resolutions", entry.suggestions))
     return problems

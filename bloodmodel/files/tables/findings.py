@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 from bloodmodel.case.problems import Problem
+from bloodmodel.language import Message, listed, number, say, say_count
 
 
 @dataclass(frozen=True)
@@ -21,17 +22,18 @@ class Findings:
     notices: list[str] = field(default_factory=list)
     questions: dict[str, Question] = field(default_factory=dict)
 
-    def ask(self, file: str, id_: str, text: str, choices: dict[str, str], usual: str | None = None) -> str | None:
+    def ask(
+        self, file: str, id_: str, text: str, choices: Mapping[str, str], usual: str | None = None
+    ) -> str | None:
         """The planner's answer. Until there is one, the question is also a problem."""
         if id_ not in self.questions:
             answer = self.answers[id_] if self.answers.get(id_) in choices else usual
-            self.questions[id_] = Question(id_, text, choices, answer)
+            self.questions[id_] = Question(id_, text, dict(choices), answer)
             if answer is None:
-                remedy = "Choose an answer, or change the columns or the filter."
+                remedy = say("Choose an answer, or change the columns or the filter.")
                 self.problems.append(Problem(file, None, None, text, remedy, id_, "answers", tuple(choices)))
         return self.questions[id_].answer
 
 
-def rows_named(numbers: list[int]) -> str:
-    more = f" and {len(numbers) - 8:,} more" if len(numbers) > 8 else ""
-    return f"row{'s' * (len(numbers) > 1)} {', '.join(map(str, numbers[:8]))}{more}"
+def rows_named(numbers: list[int]) -> Message:
+    return say_count("row {numbers}", "rows {numbers}", len(numbers), numbers=listed(map(number, numbers), 8))

@@ -8,10 +8,11 @@ from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from itertools import chain, islice
-from typing import Any
+from typing import Any, Self
 
 from bloodmodel.case import limits
 from bloodmodel.case.problems import CaseError, Problem, refusal
+from bloodmodel.language import Message, mark, say
 
 _LAST_ROW = 1_048_576  # of a spreadsheet; empty rows do not count against the limit on rows
 _END = "\ue000"
@@ -29,7 +30,7 @@ class Grid:
     notices: tuple[str, ...] = ()
 
     @classmethod
-    def of(cls, file: str, lines: Iterable[Sequence[Any]], delimiter: str | None = None) -> "Grid":
+    def of(cls, file: str, lines: Iterable[Sequence[Any]], delimiter: str | None = None) -> Self:
         rows: dict[int, list[Any]] = {}
         seen = 0
         for number, line in enumerate(lines, 1):
@@ -45,7 +46,7 @@ class Grid:
                 rows[number] = cells
         return cls(file, rows, delimiter)
 
-    def laid_out(self, merged: Iterable[Merge], hidden: Iterable[int]) -> "Grid":
+    def laid_out(self, merged: Iterable[Merge], hidden: Iterable[int]) -> Self:
         """A cell that is merged down the rows holds for each of them."""
         rows, numbers, copies, work = dict(self.rows), list(self.rows), set(), 0
         for first, last, column in merged:
@@ -67,9 +68,16 @@ class Grid:
         return dict(islice(self.rows.items(), count))
 
 
+def sheet_of(file: str, sheet: str) -> Message:
+    """Programs read it as a problem's table, so as a str it is English."""
+    return mark("{file}, sheet {sheet}", file=file, sheet=sheet)
+
+
 def csv_grid(text: str, file: str) -> Grid:
     if re.match(r"\s*(<[?!a-zA-Z]|[{\[]\s*[\"{\[]|%PDF)", text):
-        raise refusal(file, "It is a web page, a map or a document, not a table.", "Give a CSV or Excel file.")
+        raise refusal(
+            file, say("It is a web page, a map or a document, not a table."), say("Give a CSV or Excel file.")
+        )
     declared = re.match(r'"?sep=([,;\t|])"?\n', text)
     delimiter = declared[1] if declared else _delimiter(text[:50_000])
     if text.count(delimiter) > limits.CELLS or text.count("\n") > _LAST_ROW:
@@ -84,8 +92,8 @@ def csv_grid(text: str, file: str) -> Grid:
     except csv.Error:
         number, last = reader.line_num, []
     if last != [_END]:
-        message = "A quotation mark is not closed, or the file is cut short."
-        raise CaseError([Problem(file, number, None, message, "Close it, or save the file again.")])
+        message = say("A quotation mark is not closed, or the file is cut short.")
+        raise CaseError([Problem(file, number, None, message, say("Close it, or save the file again."))])
     return grid
 
 
@@ -107,5 +115,10 @@ def _unescaped(cell: str) -> str:
 
 
 def _too_large(file: str) -> CaseError:
-    message = f"It is past the limit of {limits.ROWS:,} rows, {limits.COLUMNS:,} columns or {limits.CELLS:,} cells."
-    return refusal(file, message, "Keep only what the city needs.")
+    message = say(
+        "It is past the limit of {rows:,} rows, {columns:,} columns or {cells:,} cells.",
+        rows=limits.ROWS,
+        columns=limits.COLUMNS,
+        cells=limits.CELLS,
+    )
+    return refusal(file, message, say("Keep only what the city needs."))

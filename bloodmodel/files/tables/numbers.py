@@ -7,8 +7,9 @@ from typing import Any
 
 from bloodmodel.case.catalogue import FieldSpec
 from bloodmodel.case.names import plain, with_ascii_digits
-from bloodmodel.case.problems import shown
+from bloodmodel.case.problems import either, shown
 from bloodmodel.files.tables.degrees import in_degrees
+from bloodmodel.language import say
 
 MARKS = (".", ",")
 _SPACES = str.maketrans(dict.fromkeys("\xa0\u202f\u2009'’٬", " ") | {"٪": "%", "،": ","})
@@ -30,7 +31,7 @@ def is_dash(cell: Any) -> bool:
 
 def _may_be_nil(spec: FieldSpec) -> bool:
     """For a limit or a share, a dash could as well mean "no limit" or "no damage"."""
-    return "Blank means 0." in spec.help if spec.optional else spec.is_amount
+    return "Blank means 0." in spec.help if spec.optional else spec.is_amount  # not shown
 
 
 def _readings(text: str, spec: FieldSpec | None) -> Readings:
@@ -95,21 +96,29 @@ def plain_numbers(
         mark = decimal or column.mark(evidence, standard)
         if mark is None and column.doubtful:
             text = column.doubtful[0]
-            message = f"{shown(text)} could be {' or '.join(column.readings[text].values())}."
-            remedy = "Choose the decimal mark, or write numbers with no thousands separator and not 3 decimals."
+            message = say(
+                "{value} could be {readings}.", value=shown(text), readings=either(column.readings[text].values())
+            )
+            remedy = say(
+                "Choose the decimal mark, or write numbers with no thousands separator and not 3 decimals."
+            )
             doubts[text] = (message, remedy, "decimal")
         numbers = {}
         for text, found in column.readings.items():
             if found and (mark in found or not decimal):
                 numbers[text] = found[mark] if mark in found else next(iter(found.values()))
             elif found:
-                doubts[text] = (f'{shown(text)} does not use "{mark}" for decimals.', "Mend it.", "decimal")
+                doubts[text] = (
+                    say('{value} does not use "{mark}" for decimals.', value=shown(text), mark=mark),
+                    say("Mend it."),
+                    "decimal",
+                )
         bare = [text for text in numbers if "%" not in text.translate(_SPACES)]
         if column.spec.unit == "weight" and len(bare) < len(numbers):
             for text in (text for text in bare if float(numbers[text]) > 1):
                 doubts[text] = (
-                    f"{shown(text)} has no percent sign, but others do.",
-                    "Give all one, or none.",
+                    say("{value} has no percent sign, but others do.", value=shown(text)),
+                    say("Give all one, or none."),
                     None,
                 )
         yield name, numbers, doubts

@@ -6,12 +6,13 @@ from typing import Any
 
 from bloodmodel.case import limits
 from bloodmodel.case.cells import UNCALCULATED
-from bloodmodel.files.tables.grid import Grid, Merge
+from bloodmodel.files.tables.grid import Grid, Merge, sheet_of
 
 _TABLE = "{urn:oasis:names:tc:opendocument:xmlns:table:1.0}"
 _OFFICE = "{urn:oasis:names:tc:opendocument:xmlns:office:1.0}"
 _TEXT = "{urn:oasis:names:tc:opendocument:xmlns:text:1.0}"
 _CALC = "{urn:org:documentfoundation:names:experimental:calc:xmlns:calcext:1.0}"
+_ERROR_WORDS = ("#", "Err:")
 
 
 def ods_sheets(file: str, content: bytes) -> Iterator[tuple[str, Grid]]:
@@ -23,7 +24,7 @@ def ods_sheets(file: str, content: bytes) -> Iterator[tuple[str, Grid]]:
             name = element.get(f"{_TABLE}name", "")
             merged: list[Merge] = []
             hidden: list[int] = []
-            yield name, Grid.of(f"{file}, sheet {name}", _rows(events, merged, hidden)).laid_out(merged, hidden)
+            yield name, Grid.of(sheet_of(file, name), _rows(events, merged, hidden)).laid_out(merged, hidden)
 
 
 def _rows(events: Iterator[Any], merged: list[Merge], hidden: list[int]) -> Iterator[list[Any]]:
@@ -65,7 +66,9 @@ def _value(cell: Any) -> Any:
     for space in (space for paragraph in paragraphs for space in paragraph.iter(f"{_TEXT}s")):
         space.text = " "
     text = "\n".join("".join(paragraph.itertext()) for paragraph in paragraphs)
-    if cell.get(f"{_CALC}value-type") == "error" or (text.startswith(("#", "Err:")) and text.strip("#")):
+    if cell.get(f"{_CALC}value-type") == "error" or (
+        text.startswith(_ERROR_WORDS) and text.strip("#")
+    ):  # not shown
         return text
     if kind in ("float", "percentage", "currency") and (value := cell.get(f"{_OFFICE}value")):
         return float(value)

@@ -17,6 +17,7 @@ from bloodmodel.case.sources import with_sources
 from bloodmodel.files.tables.extract import Extract, extract
 from bloodmodel.files.tables.matching import Unmatched, names_by_target, names_in
 from bloodmodel.files.tables.upload import Selection, Upload
+from bloodmodel.language import say, say_count
 
 # update: ids must be the case's. add: new ids become new rows. replace: rows that the upload lacks go, too.
 Mode = Literal["update", "add", "replace"]
@@ -70,7 +71,13 @@ def preview_import(
     new = {key: old.get(key, {}) | row for key, row in spec.by_key(found.rows).items()}
     tables[spec.name] = list((new if mode == "replace" else old | new).values())
     if mode != "replace" and (untouched := len(old.keys() - new.keys())):
-        notes.append(f"The file does not mention {untouched:,} of the table's rows. They stay as they are.")
+        notes.append(
+            say_count(
+                "The file does not mention {count:,} of the table's rows. It stays as it is.",
+                "The file does not mention {count:,} of the table's rows. They stay as they are.",
+                untouched,
+            )
+        )
     if too_large := tuple(limits.check_case(tables, case.periods.hours)):
         return Preview(None, (), (), too_large, tuple(notes), found)
     if spec.name in NAMED_TABLES:
@@ -81,7 +88,9 @@ def preview_import(
         result = change(case, {name: rows for name, rows in tables.items() if rows != before[name]})
         if spec.name == "hospitals" and (added := new.keys() - old.keys()):
             result = _with_assumed_figures(result, {id_ for (id_,) in added})
-            notes.append("New hospitals get assumed everyday stock and damage. Replace these with their own next.")
+            notes.append(
+                say("New hospitals get assumed everyday stock and damage. Replace these with their own next.")
+            )
     except CaseError as error:
         return Preview(None, (), (), error.problems, tuple(notes), found)
     return Preview(
@@ -116,14 +125,23 @@ def _follow(catalogue: Catalogue, tables: Tables, table: str, gone: set[str]) ->
             if all(spec.fields[column].optional for column in stale):
                 kept.append(row | dict.fromkeys(stale))
         if len(kept) < len(tables[name]):
-            yield f"{len(tables[name]) - len(kept):,} rows of {spec.label} go with the ids that are removed."
+            yield say_count(
+                "{count:,} row of {table} goes with the ids that are removed.",
+                "{count:,} rows of {table} go with the ids that are removed.",
+                len(tables[name]) - len(kept),
+                table=spec.label,
+            )
         tables[name] = kept
     given = catalogue.tables["impacts"].by_key(tables["impacts"])
     pairs = product(*([as_id(row.get("id")) for row in tables[name]] for name in ("scenarios", "districts")))
     unharmed = {"deaths": 0, "donors_available": 1, "site_available": 1}
     if added := [{"scenario": s, "district": d} | unharmed for s, d in pairs if (s, d) not in given]:
         tables["impacts"] = tables["impacts"] + added
-        yield f"{len(added):,} rows of impacts are added with no deaths and no damage. Fill them in next."
+        yield say_count(
+            "{count:,} row of impacts is added with no deaths and no damage. Fill it in next.",
+            "{count:,} rows of impacts are added with no deaths and no damage. Fill them in next.",
+            len(added),
+        )
 
 
 def _with_assumed_figures(case: Case, ids: set[str]) -> Case:

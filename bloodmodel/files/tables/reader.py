@@ -8,13 +8,15 @@ from typing import Any
 from bloodmodel.case.catalogue import TableSpec
 from bloodmodel.case.cells import as_id, as_text
 from bloodmodel.case.draft import Row
+from bloodmodel.case.names import folded, translations
 from bloodmodel.case.problems import CaseError, Problem, refusal, shown
 from bloodmodel.files.tables.findings import Findings, rows_named
 from bloodmodel.files.tables.grid import Grid
+from bloodmodel.files.tables.headers import fields_named, header_of
 from bloodmodel.files.tables.numbers import MARKS, Column, is_dash, is_number, plain_numbers
 from bloodmodel.files.tables.scales import scale_in
-from bloodmodel.files.tables.structure import body, fields_named, header_of, titles_above
-from bloodmodel.language import listed
+from bloodmodel.files.tables.structure import body, titles_above
+from bloodmodel.language import listed, say
 
 # Any other unknown column is an error: a misspelt optional one would drop a limit unnoticed.
 _REMARKS = re.compile(r"#|(notes?|remarks?|comments?)\b", re.I)
@@ -26,7 +28,9 @@ def read_table(grid: Grid, spec: TableSpec, decimal: str | None, findings: Findi
         return {}
     header = header_of(grid, spec)
     if header is None:
-        raise refusal(grid.file, "It has no row of headings.", f"Start it with: {listed(spec.fields)}.")
+        raise refusal(
+            grid.file, say("It has no row of headings."), say("Start it with: {names}.", names=listed(spec.fields))
+        )
     headings = grid.rows[header]
     required = sum(not field.optional for field in spec.fields.values())
     names = [field or as_text(text) for field, text in zip(fields_named(headings, spec), headings, strict=True)]
@@ -35,7 +39,9 @@ def read_table(grid: Grid, spec: TableSpec, decimal: str | None, findings: Findi
     remarks = {at for at, name in enumerate(names) if _REMARKS.match(name)}
     names = ["" if at in remarks else name for at, name in enumerate(names)]
     if twice := sorted({name for name in names if name and names.count(name) > 1}):
-        raise CaseError(Problem(grid.file, header, n, "The heading stands twice.", "Keep one.") for n in twice)
+        raise CaseError(
+            Problem(grid.file, header, n, say("The heading stands twice."), say("Keep one.")) for n in twice
+        )
     columns = {name: at for at, name in enumerate(names) if name}
     headed = {*columns.values(), *remarks}
     if re.fullmatch("(Unnamed: 0)?", names[0]) and _only_counts(lines):
@@ -44,20 +50,29 @@ def read_table(grid: Grid, spec: TableSpec, decimal: str | None, findings: Findi
     gaps = len(headed) < len(names)
     for number, cells in lines.items():
         if len(cells) > len(names) or (gaps and any(c != "" for at, c in enumerate(cells) if at not in headed)):
-            remedy = "Give its column a heading, or put quotation marks around a value that holds a comma."
-            findings.problems.append(Problem(grid.file, number, None, "It has a value under no heading.", remedy))
+            remedy = say("Give its column a heading, or put quotation marks around a value that holds a comma.")
+            findings.problems.append(
+                Problem(grid.file, number, None, say("It has a value under no heading."), remedy)
+            )
     _notice_scaled_titles(grid, header, spec, findings)
     return read_rows(grid, lines, columns, spec, decimal, findings, standard=grid.delimiter in (",", None))
 
 
 def _notice_scaled_titles(grid: Grid, header: int, spec: TableSpec, findings: Findings) -> None:
     amounts = [field for field in spec.fields.values() if field.unit in ("people", "units", "vehicles", "money")]
-    own_help = {f"{field.label}. {field.help}" for field in spec.fields.values()}
     for title in titles_above(grid, header) if amounts else ():
-        if title not in own_help and (scale := scale_in(title, amounts[0])) and scale.is_sure:
+        if (scale := scale_in(title, amounts[0])) and scale.is_sure and not _is_own_help(title, spec):
             findings.notices.append(
-                f"{grid.file} is titled {shown(title)}, but its figures were read as they stand."
+                say(
+                    "{file} is titled {value}, but its figures were read as they stand.",
+                    file=grid.file,
+                    value=shown(title),
+                )
             )
+
+
+def _is_own_help(title: str, spec: TableSpec) -> bool:
+    return any(folded(title) in translations(field.meaning) for field in spec.fields.values())
 
 
 def _only_counts(lines: Mapping[int, list[Any]]) -> bool:
@@ -86,7 +101,13 @@ def read_rows(
     numbers = list(lines)
     findings.notices += grid.notices
     if hidden := sorted(grid.hidden & lines.keys()):
-        findings.notices.append(f"{grid.file} hides {rows_named(hidden)}. What is hidden was read with the rest.")
+        findings.notices.append(
+            say(
+                "{file} hides {rows}. What is hidden was read with the rest.",
+                file=grid.file,
+                rows=rows_named(hidden),
+            )
+        )
     for name, plain, doubts in plain_numbers(numeric, decimal, standard):
         for at, cell in enumerate(cells[name] if doubts else ()):
             if cell in doubts:
@@ -94,16 +115,26 @@ def read_rows(
                 findings.problems.append(
                     Problem(grid.file, numbers[at], name, message, remedy, None, option, MARKS * bool(option))
                 )
-        label = spec.fields[name].label.lower()
+        label = spec.fields[name].noun
         if dashes := set(filter(is_dash, plain)):
             nil = [number for number, cell in zip(numbers, cells[name], strict=True) if cell in dashes]
             findings.notices.append(
-                f"{grid.file} has a dash for the {label} in {rows_named(nil)}. It was read as 0."
+                say(
+                    "{file} has a dash for the {label} in {rows}. It was read as 0.",
+                    file=grid.file,
+                    label=label,
+                    rows=rows_named(nil),
+                )
             )
         if spec.fields[name].is_amount and (merged := [n for n in numbers if (n, columns[name]) in grid.copies]):
             findings.notices.append(
-                f"{grid.file} has the {label} merged into {rows_named(merged)}. It holds for each of its rows, and "
-                "counts once in a sum."
+                say(
+                    "{file} has the {label} merged into {rows}. It holds for each of its rows, and counts once in "
+                    "a sum.",
+                    file=grid.file,
+                    label=label,
+                    rows=rows_named(merged),
+                )
             )
         cells[name] = [_scaled(cell, plain.get(cell, cell), factors.get(name)) for cell in cells[name]]
     rows = (dict(zip(cells, values, strict=True)) for values in zip(*cells.values(), strict=True))

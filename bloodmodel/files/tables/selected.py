@@ -12,7 +12,9 @@ from bloodmodel.files.tables.reader import read_rows
 from bloodmodel.files.tables.scales import scale_in
 from bloodmodel.files.tables.structure import body, titles_above, units_under
 from bloodmodel.files.tables.upload import Filter, Selection, Upload, headings, position, suggest_header
-from bloodmodel.language import listed
+from bloodmodel.language import listed, say, together
+
+_SCALE_OF = "scale of "  # not shown
 
 
 @dataclass(frozen=True)
@@ -28,9 +30,17 @@ def selected(upload: Upload, selection: Selection, findings: Findings) -> Select
     grid, spec = upload.grid(selection.sheet), selection.spec
     given = {*selection.columns, *selection.fixed}
     for name in given - spec.fields.keys():
-        raise refusal(grid.file, f"{spec.label} has no field {shown(name)}.", nearest_hint(name, spec.fields))
+        raise refusal(
+            grid.file,
+            say("{table} has no field {value}.", table=spec.label, value=shown(name)),
+            nearest_hint(name, spec.fields),
+        )
     if missing := [spec.fields[name].label for name in spec.key if name not in given]:
-        raise refusal(grid.file, f"No column is chosen for: {listed(missing)}.", "Choose one, or fix its value.")
+        raise refusal(
+            grid.file,
+            say("No column is chosen for: {names}.", names=listed(missing)),
+            say("Choose one, or fix its value."),
+        )
     header = suggest_header(grid, spec) if selection.header_row is None else selection.header_row
     names = headings(grid, header, selection.header_rows)
     columns = {field: position(grid, names, heading) for field, heading in selection.columns.items()}
@@ -46,8 +56,10 @@ def selected(upload: Upload, selection: Selection, findings: Findings) -> Select
         # An unquoted 1,234 would shift every later cell, and be read as 1.
         width = len(grid.rows[header])
         for number in (n for n, cells in lines.items() if len(cells) > width > 1):
-            remedy = "Give its column a heading, or put quotation marks around a value that holds a comma."
-            findings.problems.append(Problem(grid.file, number, None, "It has a value under no heading.", remedy))
+            remedy = say("Give its column a heading, or put quotation marks around a value that holds a comma.")
+            findings.problems.append(
+                Problem(grid.file, number, None, say("It has a value under no heading."), remedy)
+            )
     titles = titles_above(grid, header - selection.header_rows + 1) + [
         as_text(grid.rows[n][0]) for n in skipped[-5:] if n > header + 1
     ]
@@ -60,7 +72,7 @@ def selected(upload: Upload, selection: Selection, findings: Findings) -> Select
             factors[name] = factor
         if factor == 0.01 and all(isinstance(cell := grid.cell(n, at), float | int) and cell <= 1 for n in lines):
             factors.pop(name)  # a spreadsheet keeps 80% as 0.8
-            del findings.questions[f"scale of {name}"]
+            del findings.questions[_SCALE_OF + name]
     rows = read_rows(grid, lines, columns, spec, selection.decimal, findings, factors=factors)
     return Selected(
         grid, rows, columns, {at: name for at, name in enumerate(names) if at not in columns.values()}, skipped
@@ -76,11 +88,16 @@ def _passing(grid: Grid, numbers: list[int], rule: Filter, at: int, findings: Fi
             unmarked.append(number)
         is_under_kept = rule.keeps(cell) if cell != "" else is_under_kept
     if unmarked:
-        fate = "kept" if rule.keeps("") else "left out"
+        column, rows = shown(rule.column), rows_named(unmarked)
+        fate = (
+            say("{column} has no value in {rows}, which the filter therefore kept.", column=column, rows=rows)
+            if rule.keeps("")
+            else say(
+                "{column} has no value in {rows}, which the filter therefore left out.", column=column, rows=rows
+            )
+        )
         findings.notices.append(
-            f"{shown(rule.column)} has no value in {rows_named(unmarked)}, which the filter therefore {fate}. If "
-            "a value "
-            "is meant to hold for the rows below it, fill it down."
+            together(fate, say("If a value is meant to hold for the rows below it, fill it down."))
         )
     return kept
 
@@ -91,14 +108,20 @@ def _factor(grid: Grid, heading: str, titles: list[str], field: FieldSpec, findi
         return None
     for text in (heading, *titles):
         if (scale := scale_in(text, field)) and (text is heading or (scale.is_sure and field.is_amount)):
-            choices = {"scaled": f"Yes: multiply them by {scale.factor:,.10g}"} if scale.factor else {}
-            choices["plain"] = "No: take them as they stand"
-            doubt = f"in {scale.name}" if scale.factor else f"{scale.name}, which cannot be used"
-            question = f"The file says {shown(text)}. Are the figures for {field.label.lower()} {doubt}?"
+            choices: dict[str, str] = {}
+            if scale.factor:
+                choices["scaled"] = say("Yes: multiply them by {factor:,.10g}", factor=scale.factor)
+                doubt = say("Are the figures for {label} in {scale}?", label=field.noun, scale=scale.name)
+            else:
+                doubt = say(
+                    "Are the figures for {label} {scale}, which cannot be used?", label=field.noun, scale=scale.name
+                )
+            choices["plain"] = say("No: take them as they stand")
+            question = together(say("The file says {value}.", value=shown(text)), doubt)
             usual = "scaled" if text is heading and scale.is_sure else None
             return (
                 scale.factor
-                if findings.ask(grid.file, f"scale of {field.name}", question, choices, usual) == "scaled"
+                if findings.ask(grid.file, _SCALE_OF + field.name, question, choices, usual) == "scaled"
                 else None
             )
     return None

@@ -14,6 +14,7 @@ from bloodmodel.files.tables.grid import Grid
 from bloodmodel.files.tables.ods import ods_sheets
 from bloodmodel.files.tables.xls import xls_sheets
 from bloodmodel.files.tables.xlsx import xlsx_sheets
+from bloodmodel.language import say
 
 
 def is_xls(content: bytes) -> bool:
@@ -32,8 +33,8 @@ def workbook_grids(file: str, members: Mapping[str, bytes]) -> dict[str, Grid]:
     if _is_ods(members):
         members = {"mimetype": members["mimetype"], "content.xml": members["content.xml"]}
     if any(b"<!DOCTYPE" in content.replace(b"\0", b"") for content in members.values()):  # in UTF-16 too
-        message = "It declares XML entities, which no spreadsheet program does."
-        raise refusal(file, message, "Open it in Excel and save it again.")
+        message = say("It declares XML entities, which no spreadsheet program does.")
+        raise refusal(file, message, say("Open it in Excel and save it again."))
     cells = (len(re.findall(rb"<(?:\w+:)?(?:c|table-cell)[ >/]", content)) for content in members.values())
     if sum(cells) > limits.CELLS:
         raise _too_many_cells(file)
@@ -58,10 +59,14 @@ def _grids(file: str, sheets: Iterator[tuple[str, Grid]]) -> dict[str, Grid]:
     except CaseError:
         raise
     except Exception as error:  # on a damaged file these libraries raise nearly every kind
-        message = "It is not a workbook, or it is damaged or locked with a password."
-        raise refusal(file, message, "Open it in Excel and save it as .xlsx, with no password.") from error
+        message = say("It is not a workbook, or it is damaged or locked with a password.")
+        raise refusal(file, message, say("Open it in Excel and save it as .xlsx, with no password.")) from error
     return grids
 
 
 def _too_many_cells(file: str) -> CaseError:
-    return refusal(file, f"It is past the limit of {limits.CELLS:,} cells.", "Keep only the sheets that you need.")
+    return refusal(
+        file,
+        say("It is past the limit of {most:,} cells.", most=limits.CELLS),
+        say("Keep only the sheets that you need."),
+    )

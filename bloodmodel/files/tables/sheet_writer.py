@@ -9,6 +9,8 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from bloodmodel.language import Message, current, say, spoken, without_marks
+
 if TYPE_CHECKING:
     import pandas as pd
 
@@ -28,6 +30,13 @@ def new_book(target: io.BytesIO) -> Any:
     return xlsxwriter.Workbook(target, {"in_memory": True})
 
 
+def new_sheet(book: Any, name: str) -> Any:
+    sheet = book.add_worksheet(name)
+    if current().is_rtl:
+        sheet.right_to_left()
+    return sheet
+
+
 def write_rows(sheet: Any, rows: Iterable[Sequence[Any]], first: int = 0, style: Any = None) -> None:
     for r, row in enumerate(rows, first):
         for c, value in enumerate(row):
@@ -41,20 +50,20 @@ def _write_cell(sheet: Any, r: int, c: int, value: Any, style: Any) -> None:
     elif isinstance(value, int | float) and math.isfinite(value):
         sheet.write_number(r, c, _Exact(value), style)
     elif value is not None:
-        text = str(value)
+        text = without_marks(spoken(value)) if isinstance(value, Message) else str(value)
         if text.startswith("<r>") and text.endswith("</r>"):  # XlsxWriter would take it for markup
             text = f" {text}"
         sheet.write_string(r, c, text, style)
 
 
 def column_width(values: Iterable[Any]) -> int:
-    lengths = (len(f"{v:.9g}" if isinstance(v, float) else str(v)) for v in values if v is not None)
+    lengths = (len(f"{v:.9g}" if isinstance(v, float) else spoken(v)) for v in values if v is not None)
     return min(max(8, *lengths) + 3, 60)
 
 
 def workbook_of(
     sheets: Mapping[str, "pd.DataFrame"],
-    number_format: Callable[[str, float], str] = lambda *_: "General",
+    number_format: Callable[[str, float], str] = lambda *_: "General",  # not shown
     greyed: Collection[str] = (),
 ) -> bytes:
     """An .xlsx file with a sheet for each table. A named index is written as columns.
@@ -67,9 +76,9 @@ def workbook_of(
         style = cache(lambda form, align: book.add_format({"num_format": form, "align": align, "valign": "top"}))
         taken: set[str] = set()
         for title, table in sheets.items():
-            sheet = book.add_worksheet(_sheet_name(title, taken))
+            sheet = new_sheet(book, _sheet_name(title, taken))
             table = table.reset_index() if any(table.index.names) else table
-            header = [" ".join(map(str, c)).strip() if isinstance(c, tuple) else str(c) for c in table.columns]
+            header = [" ".join(map(str, c)).strip() if isinstance(c, tuple) else _heading(c) for c in table.columns]
             rows, is_listing = (
                 table.astype(object).where(table.notna(), None).to_numpy().tolist(),
                 header[1:] == ["value"],
@@ -92,9 +101,13 @@ def workbook_of(
     return target.getvalue()
 
 
+def _heading(column: Any) -> str:
+    return column if isinstance(column, Message) else str(column)
+
+
 def _sheet_name(title: str, taken: set[str]) -> str:
     """Excel allows 31 characters, bars a few, and ignores case when it compares names."""
-    name = stem = re.sub(r"[\[\]:*?/\\]", " ", title)[:31].strip("' ") or "Sheet"
+    name = stem = re.sub(r"[\[\]:*?/\\]", " ", without_marks(spoken(title)))[:31].strip("' ") or say("Sheet")
     number = 1
     while name.lower() in taken:
         number += 1

@@ -2,11 +2,10 @@
 
 import re
 from collections import Counter
-from collections.abc import Collection, Iterable
+from collections.abc import Collection
 from itertools import islice, takewhile
 from typing import Any
 
-from bloodmodel.case.catalogue import TableSpec
 from bloodmodel.case.cells import UNCALCULATED, as_id, as_text
 from bloodmodel.case.names import folded, unaccented
 from bloodmodel.files.tables.grid import Grid
@@ -20,9 +19,8 @@ _TOTAL_WORDS = (
     "σύνολο, 合计, 合計, 总计, 總計, 小计, 小計, 総数, 합계, 소계, รวม, कुल"
 )
 _TOTALS = {folded(word) for word in _TOTAL_WORDS.split(", ")}
-_WHOLES = {
-    folded(word) for word in ("all", "both", "both sexes", "all ages", "overall", "کل", "مرد و زن", "計", "계")
-}
+_WHOLE_WORDS = ("all", "both", "both sexes", "all ages", "overall", "کل", "مرد و زن", "計", "계")
+_WHOLES = {folded(word) for word in _WHOLE_WORDS}
 _HASHTAG = re.compile(r"#[a-z]\w*(\s*\+\w+)*", re.I)
 _COLUMN_NUMBER = re.compile(r"[(\[-]?(\d{1,3})[)\].]?(\s*=.*)?")
 _NOTE = re.compile(r"[#*(©]|//|[^:]+:")
@@ -45,26 +43,6 @@ def names_a_total(cell: Any, of: str) -> bool:
         or any(folded(word) in ("total", "subtotal") for word in words)
         or words[:1] == ["all"]
     )
-
-
-def fields_named(headings: Iterable[Any], spec: TableSpec) -> list[str | None]:
-    """The field that each heading names, by its name or its label, with or without a unit in brackets."""
-    known = {folded(f.label): name for name, f in spec.fields.items()} | {folded(n): n for n in spec.fields}
-
-    def field(heading: str) -> str | None:
-        bracketed = re.fullmatch(r"(.*)[(\[](.*)[)\]]", heading[:200], re.S)
-        name, unit = bracketed.groups() if bracketed else (heading[:200], "")
-        found = known.get(folded(name).replace("center", "centre"))
-        # Another unit, such as thousands or percent, would change the meaning of every figure.
-        return found if found and (not unit or folded(unit) == folded(spec.fields[found].unit) != "") else None
-
-    return [field(as_text(heading)) for heading in headings]
-
-
-def header_of(grid: Grid, spec: TableSpec) -> int | None:
-    """The first row that names most of the table's fields."""
-    named = {number: len(set(fields_named(cells, spec)) - {None}) for number, cells in grid.head().items()}
-    return max(named, key=named.__getitem__) if any(named.values()) else None
 
 
 def likely_header(grid: Grid) -> int:

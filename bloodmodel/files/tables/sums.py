@@ -15,8 +15,10 @@ from bloodmodel.files.tables.findings import Findings, rows_named
 from bloodmodel.files.tables.grid import Grid
 from bloodmodel.files.tables.numbers import is_dash, is_number
 from bloodmodel.files.tables.structure import names_a_total
+from bloodmodel.language import say
 
 Groups = Mapping[tuple[Any, ...], list[int]]  # the rows of each key
+_UNMARKED = "unmarked totals"  # not shown
 _ROUNDING = 0.01  # published parts seldom add up to the last unit
 _NO_CHANCE = 100  # smaller figures often equal the sum of the others by chance
 
@@ -104,15 +106,18 @@ class Adder:
             if self._is_sum_of(totals, parts):
                 return totals
             largest = max(totals, key=lambda number: self._size([number]))
-            text = (
-                f"Row {largest} gives {shown(name)} a total of {self._size([largest]):,.10g}, but its other rows "
-                "add up "
-                f"to {self._size(parts):,.10g}. Which holds, wherever they differ?"
+            text = say(
+                "Row {row} gives {name} a total of {total:,.10g}, but its other rows add up to {parts:,.10g}. "
+                "Which holds, wherever they differ?",
+                row=largest,
+                name=shown(name),
+                total=self._size([largest]),
+                parts=self._size(parts),
             )
             choices = {
-                "total": "The stated total",
-                "parts": "The sum of the other rows",
-                "all": "It is no total: add all",
+                "total": say("The stated total"),
+                "parts": say("The sum of the other rows"),
+                "all": say("It is no total: add all"),
             }
             answer = self.findings.ask(self.grid.file, "totals", text, choices)
             return [n for n in numbers if n != largest] if answer == "total" else [] if answer == "all" else totals
@@ -139,12 +144,12 @@ class Adder:
         ]
         if not doubtful:
             return []
-        text = (
-            f"In {rows_named(doubtful)}, the figure equals all the other rows of its place together. Is it their "
-            "total?"
+        text = say(
+            "In {rows}, the figure equals all the other rows of its place together. Is it their total?",
+            rows=rows_named(doubtful),
         )
-        choices = {"total": "Yes: leave it out", "part": "No: add it"}
-        return doubtful if self.findings.ask(self.grid.file, "unmarked totals", text, choices) == "total" else []
+        choices = {"total": say("Yes: leave it out"), "part": say("No: add it")}
+        return doubtful if self.findings.ask(self.grid.file, _UNMARKED, text, choices) == "total" else []
 
     def _doubles(self, groups: Groups) -> list[int]:
         seen: Counter[str] = Counter()
@@ -155,8 +160,10 @@ class Adder:
                 doubles.append(number)
         if not doubles:
             return []
-        text = f"An earlier row stands again, cell for cell, in {rows_named(doubles)}. Does it count twice?"
-        choices = {"once": "No: count it once", "twice": "Yes: add it again"}
+        text = say(
+            "An earlier row stands again, cell for cell, in {rows}. Does it count twice?", rows=rows_named(doubles)
+        )
+        choices = {"once": say("No: count it once"), "twice": say("Yes: add it again")}
         return doubles if self.findings.ask(self.grid.file, "doubles", text, choices) == "once" else []
 
     def add_up(self, groups: Groups) -> tuple[list[Row], list[Sum]]:
@@ -172,7 +179,7 @@ class Adder:
         left_out.update(self._doubtful_totals({key: numbers for key, numbers in rest.items() if len(numbers) > 1}))
         if left_out:
             self.findings.notices.append(
-                f"So that nothing counts twice, the sums leave out {rows_named(sorted(left_out))}."
+                say("So that nothing counts twice, the sums leave out {rows}.", rows=rows_named(sorted(left_out)))
             )
         rows, sums = [], []
         for key, numbers in groups.items():
@@ -190,8 +197,8 @@ class Adder:
             if column in figures and None not in values:
                 row[column] = figures[column]
             elif len(values) > 1:
-                message = "It differs among the rows to be summed, and is not an amount that each of them has."
-                remedy = "Leave this column out, or fix its value."
+                message = say("It differs among the rows to be summed, and is not an amount that each of them has.")
+                remedy = say("Leave this column out, or fix its value.")
                 self.findings.problems.append(
                     Problem(self.grid.file, numbers[0], column, message, remedy, " / ".join(key))
                 )

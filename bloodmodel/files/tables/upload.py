@@ -12,9 +12,10 @@ from bloodmodel.case.problems import refusal, shown
 from bloodmodel.files.archive import is_zip, unpack
 from bloodmodel.files.encoding import decode
 from bloodmodel.files.tables.grid import Grid, csv_grid
+from bloodmodel.files.tables.headers import Naming, best_header, fields_named, named_in_english
 from bloodmodel.files.tables.sheet_reader import is_workbook, is_xls, workbook_grids, xls_grids
-from bloodmodel.files.tables.structure import fields_named, header_of, likely_header
-from bloodmodel.language import listed
+from bloodmodel.files.tables.structure import likely_header
+from bloodmodel.language import listed, mark, say
 
 
 @dataclass(frozen=True)
@@ -25,19 +26,25 @@ class Upload:
     def grid(self, sheet: str | None = None) -> Grid:
         if sheet in self.sheets or (sheet is None and len(self.sheets) == 1):
             return self.sheets[sheet or next(iter(self.sheets))]
-        raise refusal(self.name, f"Its sheets are {listed(self.sheets)}.", "Choose one.", "sheet", *self.sheets)
+        raise refusal(
+            self.name,
+            say("Its sheets are {names}.", names=listed(self.sheets)),
+            say("Choose one."),
+            "sheet",
+            *self.sheets,
+        )
 
 
 @dataclass(frozen=True)
 class Filter:
     column: str  # a heading
     value: str
-    test: Literal["is", "is not", "starts with", "contains"] = "is"
+    test: Literal["is", "is not", "starts with", "contains"] = "is"  # not shown
 
     def keeps(self, cell: Any) -> bool:
         text, value = (" ".join(unaccented(as_text(one)).split()) for one in (cell, self.value))
         is_same = as_id(text) == as_id(value)
-        tests = {"is": is_same, "is not": not is_same, "starts with": text.startswith(value)}
+        tests = {"is": is_same, "is not": not is_same, "starts with": text.startswith(value)}  # not shown
         return tests.get(self.test, value in text)
 
 
@@ -70,7 +77,9 @@ def open_upload(
         members = unpack(name, content)
         if not is_workbook(members):
             raise refusal(
-                name, "It is an archive or another kind of file.", "Give one table, as CSV, .xlsx or .ods."
+                name,
+                say("It is an archive or another kind of file."),
+                say("Give one table, as CSV, .xlsx or .ods."),
             )
         sheets = workbook_grids(name, members)
     elif is_xls(content):
@@ -80,14 +89,13 @@ def open_upload(
         grid = csv_grid(decode(content, name, encoding, known_names, notices), name)
         sheets = {name: replace(grid, notices=tuple(notices))}
     if not (sheets := {title: grid for title, grid in sheets.items() if grid.rows}):
-        raise refusal(name, "It has no rows.", "Check that it is the right file.")
+        raise refusal(name, say("It has no rows."), say("Check that it is the right file."))
     return Upload(name, sheets)
 
 
 def suggest_header(grid: Grid, spec: TableSpec) -> int:
-    header = header_of(grid, spec)
-    named = set(fields_named(grid.rows[header], spec)) - {None} if header else set()
-    return header if header and len(named) > 1 else likely_header(grid)
+    header, count = best_header(grid, spec, named_in_english)
+    return header if header and count > 1 else likely_header(grid)
 
 
 def headings(grid: Grid, header_row: int, header_rows: int = 1) -> list[str]:
@@ -102,7 +110,9 @@ def headings(grid: Grid, header_row: int, header_rows: int = 1) -> list[str]:
             words[at].append(spanning)
     names = [" / ".join(dict.fromkeys(filter(None, parts))) for parts in words]
     return [
-        f"Column {_letters(at)}" if not name else name if names.count(name) == 1 else f"{name} ({_letters(at)})"
+        (name if names.count(name) == 1 else f"{name} ({_letters(at)})")
+        if name
+        else mark("Column {letters}", letters=_letters(at))
         for at, name in enumerate(names)
     ]
 
@@ -115,17 +125,26 @@ def suggest_selection(upload: Upload, table: str, sheet: str | None = None, mode
     """A starting point: the sheet, header row and columns that the table's own field names point to."""
     spec = CATALOGUES[model].table(table)
 
-    def on(title: str) -> Selection:
+    def on(title: str, naming: Naming) -> Selection:
         grid = upload.grid(title)
         names = headings(grid, header := suggest_header(grid, spec))
-        columns = {field: name for field, name in zip(fields_named(names, spec), names, strict=True) if field}
+        columns = {field: name for field, name in zip(naming(names, spec), names, strict=True) if field}
         return Selection(table, columns, title, header, model=model)
 
-    choices = map(on, [sheet] if sheet else upload.sheets)
-    return max(choices, key=lambda choice: (choice.sheet == table, len(choice.columns)))
+    def best(naming: Naming) -> Selection:
+        choices = (on(title, naming) for title in ([sheet] if sheet else upload.sheets))
+        return max(choices, key=lambda choice: (choice.sheet == table, len(choice.columns)))
+
+    # Beside English headings that are enough, one in another language is likely the planner's own column.
+    english = best(named_in_english)
+    return english if english.columns.keys() > set(spec.key) else best(fields_named)
 
 
 def position(grid: Grid, names: list[str], heading: str) -> int:
     if heading not in names:
-        raise refusal(grid.file, f"It has no column {shown(heading)}.", f"Choose one of: {listed(names)}.")
+        raise refusal(
+            grid.file,
+            say("It has no column {value}.", value=shown(heading)),
+            say("Choose one of: {names}.", names=listed(names)),
+        )
     return names.index(heading)

@@ -4,7 +4,7 @@ import io
 from collections.abc import Iterator
 from typing import Any
 
-from bloodmodel.files.tables.grid import Grid
+from bloodmodel.files.tables.grid import Grid, sheet_of
 
 
 def xls_sheets(file: str, content: bytes) -> Iterator[tuple[str, Grid]]:
@@ -25,7 +25,7 @@ def xls_sheets(file: str, content: bytes) -> Iterator[tuple[str, Grid]]:
         sector = stream.first_SID if short else -1
         while sector >= 0:
             if sector in seen:
-                raise ValueError("A sector is used twice.")
+                raise ValueError("A sector is used twice.")  # not shown
             seen.add(sector)
             sector = chains[sector]
     book = xlrd.open_workbook(
@@ -33,7 +33,7 @@ def xls_sheets(file: str, content: bytes) -> Iterator[tuple[str, Grid]]:
     )
     for name in book.sheet_names():
         sheet = book.sheet_by_name(name)
-        grid = Grid.of(f"{file}, sheet {name}", ([value(cell) for cell in row] for row in sheet.get_rows()))
+        grid = Grid.of(sheet_of(file, name), ([value(cell) for cell in row] for row in sheet.get_rows()))
         merged = ((top + 1, bottom, left) for top, bottom, left, _ in sheet.merged_cells)
         yield name, grid.laid_out(merged, (at + 1 for at, row in sheet.rowinfo_map.items() if row.hidden))
         book.unload_sheet(name)

@@ -7,7 +7,7 @@ from collections.abc import Iterator, Mapping
 
 from bloodmodel.case.cells import UNCALCULATED
 from bloodmodel.files.archive import pack
-from bloodmodel.files.tables.grid import Grid
+from bloodmodel.files.tables.grid import Grid, sheet_of
 
 _STRICT = {
     b"spreadsheetml/main": b"spreadsheetml/2006/main",
@@ -33,7 +33,7 @@ def xlsx_sheets(file: str, members: Mapping[str, bytes]) -> Iterator[tuple[str, 
     packed = io.BytesIO(pack(members, zipfile.ZIP_STORED))
     for sheet in openpyxl.load_workbook(packed, read_only=True, data_only=True, keep_links=False).worksheets:
         sheet.reset_dimensions()  # the stated size is often wrong
-        grid = Grid.of(f"{file}, sheet {sheet.title}", sheet.iter_rows(values_only=True))
+        grid = Grid.of(sheet_of(file, sheet.title), sheet.iter_rows(values_only=True))
         xml = members[sheet._worksheet_path]
         merged = (
             (int(first), int(last), column_index_from_string(column.decode()) - 1)
