@@ -1,18 +1,19 @@
 """What did our change do?"""
 
+from bloodmodel.language import mark
 from bloodmodel.ui.compare import runs as comparing
 from bloodmodel.ui.compare.own_plan import test_my_plan
 from bloodmodel.ui.parts.widgets import tabs
 from bloodmodel.ui.shell.frame import open_page
 
-workshop = open_page("Compare")
+workshop = open_page("compare")
 tabs(
     "compare_tab",
     {
-        "Compare two runs": comparing.two_runs,
-        "Side by side": comparing.side_by_side,
-        "Test my plan": test_my_plan,
-        "All runs": comparing.run_list,
+        mark("Compare two runs"): comparing.two_runs,
+        mark("Side by side"): comparing.side_by_side,
+        mark("Test my plan"): test_my_plan,
+        mark("All runs"): comparing.run_list,
     },
     workshop,
 )

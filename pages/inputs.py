@@ -8,7 +8,7 @@ from bloodmodel.ui.parts.notices import show_doubts
 from bloodmodel.ui.parts.widgets import answer, tabs
 from bloodmodel.ui.shell.frame import open_page
 
-workshop = open_page("Inputs")
+workshop = open_page("inputs")
 with st.container(horizontal=True, vertical_alignment="center"):
     answer(in_a_sentence(workshop.edited or workshop.setup.baseline))
     input_tabs.changes(workshop)

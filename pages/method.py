@@ -1,71 +1,92 @@
 """Why believe it?"""
 
+import pandas as pd
 import streamlit as st
 
 from bloodmodel import wording
 from bloodmodel.figures import charts
+from bloodmodel.language import known, mark, number, say, together
 from bloodmodel.ui.parts.results import drawn, show_tiles
 from bloodmodel.ui.parts.widgets import answer, chart, heading, table
 from bloodmodel.ui.shell.frame import open_page, shown_plan
 
-METHOD = """
-The **L-shaped method** proposes sites and stock, and each scenario answers with a cut: an *optimality cut* says
-what the proposal costs, and a *feasibility cut* that it breaks a limit. Branching then makes sites and mobile
-units whole. The lower bound holds at every step, so the gap is a proof and not an estimate.
-"""
+METHOD = say(
+    "The **L-shaped method** proposes sites and stock, and each scenario answers with a cut: an *optimality cut* "
+    "says what the proposal costs, and a *feasibility cut* that it breaks a limit. Branching then makes sites and "
+    "mobile units whole. The lower bound holds at every step, so the gap is a proof and not an estimate."
+)
 
-plan = shown_plan(open_page("Method"))
+plan = shown_plan(open_page("method"))
 last = plan.history[-1]
 
 passed = sum(check.passed for check in plan.checks)
-answer(f"{wording.assurance(plan)} It passed {passed} of {len(plan.checks)} independent checks.")
+answer(
+    together(
+        wording.assurance(plan),
+        say("It passed {passed} of {count} independent checks.", passed=passed, count=len(plan.checks)),
+    )
+)
 show_tiles(
     [
         wording.Tile(
-            f"Objective ({plan.case.currency})", wording.whole(plan.objective), "What the solver minimises."
+            say("Objective ({currency})", currency=known(plan.case.currency)),
+            wording.full_sum(plan.objective),
+            say("What the solver minimises."),
         ),
         wording.Tile(
-            f"Lower bound ({plan.case.currency})", wording.whole(plan.bound), "No plan has a lower objective."
+            say("Lower bound ({currency})", currency=known(plan.case.currency)),
+            wording.full_sum(plan.bound),
+            say("No plan has a lower objective."),
         ),
-        wording.Tile("Gap", wording.gap_percent(plan.gap)),
-        wording.Tile("Seconds", f"{plan.seconds:.2f}"),
+        wording.Tile(say("Gap"), wording.gap_percent(plan.gap)),
+        wording.Tile(say("Seconds"), number(plan.seconds, ".2f")),
     ]
 )
 
 left, right = st.columns(2, gap="medium")
 with left:
-    heading("Bounds by iteration")
+    heading(say("Bounds by iteration"))
     chart(drawn(charts.bounds_by_iteration, plan), "bounds")
     if plan.method == "extensive":
-        st.caption("This plan is from the extensive form, which makes no L-shaped cuts.")
+        st.caption(say("This plan is from the extensive form, which makes no L-shaped cuts."))
     else:
         counts = {
-            "Optimality cuts": last.counts.optimality_cuts,
-            "Feasibility cuts": last.counts.feasibility_cuts,
-            "Whole-number cuts": last.counts.whole_cuts,
-            "Branching nodes": last.counts.nodes,
-            "Scenarios moved into the master": last.counts.scenarios_in_master,
+            mark("Optimality cuts"): last.counts.optimality_cuts,
+            mark("Feasibility cuts"): last.counts.feasibility_cuts,
+            mark("Whole-number cuts"): last.counts.whole_cuts,
+            mark("Branching nodes"): last.counts.nodes,
+            mark("Scenarios moved into the master"): last.counts.scenarios_in_master,
         }
-        st.markdown(" · ".join(f"{name}: **{count:,}**" for name, count in counts.items()))
-    with st.expander("Each iteration"):
-        table(plan.table("iterations").round({"seconds": 2, "gap": 6}), ["objective", "bound"], row_height=28)
+        st.markdown(" · ".join(f"{name}: **{number(count, ',')}**" for name, count in counts.items()))
+    with st.expander(say("Each iteration")):
+        steps = plan.table("iterations").round({"seconds": 2, "gap": 6, "objective": 2, "bound": 2})
+        titles = {
+            "seconds": say("Seconds"),
+            "iteration": say("Round of cuts"),
+            "objective": say("Objective"),
+            "bound": say("Lower bound"),
+            "gap": say("Gap"),
+        }
+        table(steps[list(titles)].rename(columns=titles), row_height=28)
 with right:
-    heading("The audit", "Separate code, which shares none of the model's, rechecks each plan before it is shown.")
-    checks = plan.table("audit").assign(passed=lambda rows: rows["passed"].map({True: "✓", False: "✗"}))
-    checks = checks.assign(check=checks["passed"] + " " + checks["check"])[["check", "worst"]].set_axis(
-        ["Check", "Largest error"], axis=1
+    heading(
+        say("The audit"),
+        say("Separate code, which shares none of the model's, rechecks each plan before it is shown."),
     )
-    table(
-        checks,
-        row_height=26,
-        height=430,
-        column_config={"Largest error": st.column_config.NumberColumn(format="%.0e")},
+    checks = pd.DataFrame(
+        {
+            say("Check"): f"{'✓' if check.passed else '✗'} {known(check.name)}",
+            say("Largest error"): number(check.worst, ".0e"),
+        }
+        for check in plan.checks
     )
+    table(checks, row_height=26, height=430)
 
 left, right = st.columns(2, gap="medium")
 with left:
-    heading("The model in brief")
-    st.markdown(wording.story(plan).in_brief + METHOD)
+    heading(say("The model in brief"))
+    opening, *points = wording.story(plan).in_brief
+    st.markdown(f"{opening}\n\n" + "".join(f"- {point}\n" for point in points) + f"\n{METHOD}")
 with right:
-    heading("Its limits")
+    heading(say("Its limits"))
     st.markdown("\n".join(f"- {limit}" for limit in wording.story(plan).limits))

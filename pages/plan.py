@@ -5,6 +5,7 @@ import streamlit as st
 from bloodmodel import wording
 from bloodmodel.figures.charts import MOST_SCENARIOS
 from bloodmodel.figures.panels import panels
+from bloodmodel.language import known, say, together
 from bloodmodel.ui.analysis.tabs import firmness_in_brief
 from bloodmodel.ui.parts.echoes import stop_page
 from bloodmodel.ui.parts.results import show_panel, show_rows, show_tiles
@@ -14,7 +15,7 @@ from bloodmodel.ui.plan.map_view import plan_map
 from bloodmodel.ui.shell.frame import open_page, shown_plan
 from bloodmodel.workspace.workshop import Workshop
 
-workshop = open_page("Plan", Workshop.shock, has_map=True)
+workshop = open_page("plan", Workshop.shock, has_map=True)
 plan = shown_plan(workshop)
 case, told, views = plan.case, wording.story(plan), panels(plan)
 shock = workshop.shock(start=False) if plan is workshop.current_plan else None
@@ -22,11 +23,11 @@ baseline = shock.baseline if shock and not shock.is_only_noise else None
 
 answer(told.recommendation())
 st.container(key="finding").markdown(md(f"{told.finding()} {told.caution()}"))
-rivals = "Other sites may be about as good: see Analysis > How firm." * bool(told.new_sites)
-st.caption(f"**{md(case.name)}.** {md(case.description or '')} {wording.assurance(plan)} {rivals}")
+rivals = say("Other sites may be about as good: see Analysis > How firm.") * bool(told.new_sites)
+st.caption(f"**{md(case.label)}.** {md(known(case.description or ''))} {wording.assurance(plan)} {rivals}")
 with st.container(key="change"):
     if shock and (pinned := workshop.baseline()):
-        st.info(f"**Against run {md(workshop.runs.name(pinned[0]))}.** {md(shock.summary)}")
+        st.info(together(say("**Against run {name}.**", name=md(workshop.runs.name(pinned[0]))), md(shock.summary)))
 
 left, right = st.columns([3, 2], gap="medium")
 with left:
@@ -37,11 +38,17 @@ with right:
     show_tiles(told.tiles(scenario), wording.story(baseline).tiles(scenario) if baseline and has_it else ())
     for panel in views.beside_the_map():
         show_panel(plan, panel)
-st.caption(told.why_there())
+st.caption(md(told.why_there()))
 
 if plan.status == "solving":  # the rest is out of sight, and drawing it would slow the solver down
     stop_page()
 firmness_in_brief(workshop)
 if len(case.scenarios) > MOST_SCENARIOS:
-    st.caption(f"Charts show the {MOST_SCENARIOS} of {len(case.scenarios):,} scenarios that weigh most.")
+    st.caption(
+        say(
+            "Charts show the {most_scenarios} of {count:,} scenarios that weigh most.",
+            most_scenarios=MOST_SCENARIOS,
+            count=len(case.scenarios),
+        )
+    )
 show_rows(plan, [[views.stock()], *views.details()])

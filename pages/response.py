@@ -5,17 +5,18 @@ import streamlit as st
 from bloodmodel import wording
 from bloodmodel.figures import maps
 from bloodmodel.figures.panels import panels
+from bloodmodel.language import say
 from bloodmodel.ui.parts.maps import period_choice, show_map
 from bloodmodel.ui.parts.results import scenario_choice, show_rows, show_tiles
 from bloodmodel.ui.parts.widgets import answer, choice, md
 from bloodmodel.ui.shell.frame import open_page, shown_plan
-from bloodmodel.wording.hospitals import PRODUCT_NAMES
+from bloodmodel.wording import PRODUCT_NAMES
 
-plan = shown_plan(open_page("Response", has_map=True))
+plan = shown_plan(open_page("response", has_map=True))
 told, views = wording.story(plan), panels(plan)
 
 with st.container(horizontal=True, vertical_alignment="center"):
-    st.markdown("If this earthquake strikes:", width="content")
+    st.markdown(say("If this earthquake strikes:"), width="content")
     scenario = str(scenario_choice(plan, width=320))
 answer(told.response(scenario))
 if caution := told.caution(scenario):
@@ -29,7 +30,7 @@ with left:
     show_map(maps.plan_scene(plan, "collected", scenario, period), "response", 500, 420)
 with right:
     product = choice(
-        st.segmented_control, "Product", "product", PRODUCT_NAMES, required=True, label_visibility="collapsed"
+        st.segmented_control, say("Product"), "product", PRODUCT_NAMES, required=True, label_visibility="collapsed"
     )
     beside, *below = views.response(scenario, product)
     show_rows(plan, [beside])

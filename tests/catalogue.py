@@ -12,17 +12,23 @@ from babel.messages.pofile import read_po, write_po
 from jinja2.ext import babel_extract
 
 from bloodmodel import load
+from bloodmodel.analysis.evaluate import ready_plans
 from bloodmodel.bundle import shipped_cases
 from bloodmodel.case.catalogue import CATALOGUES
 from bloodmodel.language.catalogues import FOLDER, STORED
+from bloodmodel.plan.decisions import DECLARATIONS as DECISIONS
 
 ROOT = Path(__file__).resolve().parent.parent
 CALLS = ("say", "say_in", "say_count", "mark", "mark_in", "stored")
 DECLARATIONS = ("described", "amount", "fraction", "factor", "_hours")  # of fields, which are taken from the schema
-FOR_PROGRAMMERS = ("bloodmodel/cli/", "bloodmodel/model/", "bloodmodel/lshaped/", "bloodmodel/language/")
+FOR_PROGRAMMERS = ("bloodmodel/cli/", "bloodmodel/lshaped/", "bloodmodel/language/")
+# The axes of decisions, and Plotly's and GeoJSON's own words.
+KEYWORDS = {axis for model in DECISIONS.values() for one in model.decisions.values() for axis in one.axes}
+KEYWORDS |= {"component", "top", "middle", "bottom", "center", "right", "Feature"}
 NOTES = {
     ("digits", "0123456789"): "The language's own digits, from 0 to 9.",
     ("calendar", "gregorian"): 'Either "gregorian", or "solar hijri" to show that beside it.',
+    (None, "{start} → {end}"): "Turn the arrow round in a language that runs right to left.",
     ("list", ", "): "Between the items of a list.",
 }
 
@@ -75,6 +81,7 @@ def _in_data():
         rows = (*case.districts, *case.stores, *case.scenarios, *case.rows("suppliers"))
         yield from (case.name, case.description, case.currency, *(source.basis for source in case.sources))
         yield from (row.name for row in rows if not getattr(row, "local_name", None))
+        yield from (str(name) for name in ready_plans(case))
         for document in map(json.loads, filter(None, (case.boundaries, case.faults))):
             yield from (
                 document.get("note"),
@@ -113,7 +120,10 @@ def unmarked(path):
         ):
             yield from [node.lineno] * any(isinstance(one, ast.JoinedStr | ast.BinOp) for one in node.args[:1])
         if isinstance(node, ast.Constant) and isinstance(node.value, str):
-            is_english = re.search(r"\b[A-Za-z][a-z]* [a-z]{2,}\b|^\W*[A-Z][a-z]{2,}\b", node.value)
+            is_english = re.search(
+                r"\b[A-Za-z][a-z]* [a-z]{2,}\b|^\W*[A-Z][a-z]{2,}\b", re.sub("<[^>]*>?", "", node.value)
+            )
+            is_english = is_english and not set(node.value.split()) <= KEYWORDS
             if is_english and not any(
                 line.endswith("# not shown") for line in lines[node.lineno - 1 : node.end_lineno]
             ):
@@ -122,8 +132,9 @@ def unmarked(path):
             for keyword in node.keywords:
                 yield from visit(keyword)
         elif not (name in DECLARATIONS or _is_not_said(node)):
+            annotations = (getattr(node, "annotation", None), getattr(node, "returns", None))
             for child in ast.iter_child_nodes(node):
-                yield from visit(child)
+                yield from () if child in annotations else visit(child)
 
     return sorted(set(visit(tree)))
 
@@ -133,7 +144,7 @@ def _is_not_said(node):
         if isinstance(node, ast.Expr):
             return isinstance(node.value, ast.Constant)
         if isinstance(node, ast.Call):
-            return ast.unparse(node.func).startswith("re.") or getattr(node.func, "attr", "") in (
+            return ast.unparse(node.func).startswith(("re.", "TypeVar")) or getattr(node.func, "attr", "") in (
                 "query",
                 "eval",
                 "execute",
@@ -141,7 +152,7 @@ def _is_not_said(node):
             )
         return bool(
             re.fullmatch(
-                r"__all__|\w*_(SQL|WORDS|PATTERNS?|CSS|JS)",
+                r"__all__|_HOMES|\w*_(SQL|WORDS|PATTERNS?|CSS|JS)",
                 ast.unparse(getattr(node, "target", None) or node.targets[0]),
             )
         )

@@ -17,6 +17,7 @@ from bloodmodel.analysis.outcomes import outcomes
 from bloodmodel.case.catalogue import HOSPITALS, PAPER
 from bloodmodel.case.change import change
 from bloodmodel.case.schema import PRODUCTS, Case
+from bloodmodel.language import joined, known, lowered, say, stored
 from bloodmodel.lshaped.executor import in_threads
 from bloodmodel.lshaped.search import PROVEN_GAP
 from bloodmodel.lshaped.subproblem import Subproblem
@@ -68,8 +69,9 @@ def _gains(plan: Plan, row: dict[str, Any]) -> list[str]:
     (money, *shortages), before = plan.figures, wording.story(plan).scenario(row["scenario"])
     saved = row[f"{money.column}_saved"]
     is_large = saved > _WORTH_NAMING * max(before[money.column], plan.spent_before)
-    return [f"save about {wording.money(saved, plan.case)}"] * bool(is_large) + [
-        f"cut the {figure.label.lower()} by {wording.whole(units)}"
+    savings: list[str] = [say("save about {amount}", amount=wording.money(saved, plan.case))] * bool(is_large)
+    return savings + [
+        say("cut the {figure} by {units}", figure=lowered(figure.label), units=wording.whole(units))
         for figure in shortages
         if (units := row[f"{figure.column}_saved"]) >= max(0.5, _WORTH_NAMING * before[figure.column])
     ]
@@ -78,18 +80,23 @@ def _gains(plan: Plan, row: dict[str, Any]) -> list[str]:
 def in_words(plan: Plan, table: pd.DataFrame) -> dict[str, tuple[str, str]]:
     """By scenario: the bottleneck, and a sentence on it."""
     shortages = plan.figures[1:]
-    words = {
+    words: dict[str, tuple[str, str]] = {
         row["scenario"]: (
             "none",
-            "All need is met."
+            say("All need is met.")
             if sum(row[figure.column] for figure in shortages) < 0.5
-            else "No single extra helps much: two limits bind together, or more would cost more than it saves.",
+            else say(
+                "No single extra helps much: two limits bind together, or more would cost more than it saves."
+            ),
         )
         for row in plan.table("scenarios").to_dict("records")
     }
     for row in table[table["bottleneck"]].to_dict("records"):
-        gains = wording.joined(_gains(plan, row)) or "shorten the wait"
-        words[row["scenario"]] = (row["resource"], f"{row['added']} would {gains}.")
+        gains = joined(_gains(plan, row)) or say("shorten the wait")
+        words[row["scenario"]] = (
+            row["resource"],
+            say("{extra} would {gains}.", extra=known(row["added"]), gains=gains),
+        )
     return words
 
 
@@ -106,14 +113,19 @@ def _shared_extras(plan: Plan) -> dict[str, _Extra]:
     fleet = {centre.id: math.ceil(centre.mobile_units * (_MORE - 1) - 1e-9) for centre in centres}
     most = NumericInput(case, "centres.mobile_units").spec.maximum or math.inf
     fleet[centres[0].id] += not any(fleet.values())
+    added = sum(fleet.values())
     return {
-        "donors": _Extra("10% more donors", _scaled(case, _MORE, "districts.donation_capacity")),
-        "sites": _Extra("10% more capacity at the facilities", _scaled(case, _MORE, "districts.site_capacity")),
-        "fleet": _Extra(
-            wording.counted(sum(fleet.values()), "more mobile unit"),
+        stored("donors"): _Extra(stored("10% more donors"), _scaled(case, _MORE, "districts.donation_capacity")),
+        stored("sites"): _Extra(
+            stored("10% more capacity at the facilities"), _scaled(case, _MORE, "districts.site_capacity")
+        ),
+        stored("fleet"): _Extra(
+            stored("1 more mobile unit") if added == 1 else stored("{count:,} more mobile units", count=added),
             {("centres", c.id, "mobile_units"): min(c.mobile_units + fleet[c.id], most) for c in centres},
         ),
-        "processing": _Extra("10% more processing capacity", _scaled(case, _MORE, "centres.processing_capacity")),
+        stored("processing"): _Extra(
+            stored("10% more processing capacity"), _scaled(case, _MORE, "centres.processing_capacity")
+        ),
     }
 
 
@@ -124,7 +136,7 @@ def _more_storage(plan: Plan) -> dict[str, _Extra]:
             stock[centre.id] = {group: units * _MORE for group, units in stock[centre.id].items()}
     storage = _scaled(plan.case, _MORE, *(f"centres.{product}_storage" for product in PRODUCTS))
     held = replace(plan.commitment, prestock=stock)
-    return {"storage": _Extra("10% more storage, stocked where it is full now,", storage, held)}
+    return {stored("storage"): _Extra(stored("10% more storage, stocked where it is full now,"), storage, held)}
 
 
 def _sooner_and_safer(plan: Plan) -> dict[str, _Extra]:
@@ -134,13 +146,17 @@ def _sooner_and_safer(plan: Plan) -> dict[str, _Extra]:
     )
     return {
         # Not "stock": a larger budget cannot buy this, as it is mostly everyday stock that survives or is lost.
-        "loss of stock": _Extra("10% more of the stock surviving the earthquake", survives),
-        "suppliers": _Extra(
-            "10% more from suppliers", _scaled(case, _MORE, "suppliers.units", "suppliers.units_a_day")
+        stored("loss of stock"): _Extra(stored("10% more of the stock surviving the earthquake"), survives),
+        stored("suppliers"): _Extra(
+            stored("10% more from suppliers"), _scaled(case, _MORE, "suppliers.units", "suppliers.units_a_day")
         ),
-        "lead times": _Extra("Suppliers 10% sooner", _scaled(case, _LESS, "suppliers.arrival_hours")),
-        "testing": _Extra("Testing 10% faster", _scaled(case, _LESS, "collection.release_hours")),
-        "roads": _Extra("Roads open 10% sooner", _scaled(case, _LESS, "hospital_impacts.cut_off_hours")),
+        stored("lead times"): _Extra(
+            stored("Suppliers 10% sooner"), _scaled(case, _LESS, "suppliers.arrival_hours")
+        ),
+        stored("testing"): _Extra(stored("Testing 10% faster"), _scaled(case, _LESS, "collection.release_hours")),
+        stored("roads"): _Extra(
+            stored("Roads open 10% sooner"), _scaled(case, _LESS, "hospital_impacts.cut_off_hours")
+        ),
     }
 
 

@@ -8,6 +8,7 @@ import pandas as pd
 from bloodmodel import wording
 from bloodmodel.analysis.differences import differences
 from bloodmodel.case.draft import Draft
+from bloodmodel.language import clauses, joined, say, say_in, together
 from bloodmodel.lshaped.search import PROVEN_GAP
 from bloodmodel.plan.options import OptionError
 from bloodmodel.plan.plan import GIVEN, Plan
@@ -34,8 +35,13 @@ def can_compare(one: Plan, other: Plan) -> bool:
 
 def compare(before: Plan, after: Plan) -> Comparison:
     """Raises ValueError for plans of different models, whose figures mean different things."""
+    return compare_as(say("The second plan"), before, after)
+
+
+def compare_as(subject: str, before: Plan, after: Plan) -> Comparison:
+    """`subject` is what the summary calls the later plan."""
     if before.case.model != after.case.model:
-        raise OptionError("These plans are of different models, so their figures cannot be compared.")
+        raise OptionError(say("These plans are of different models, so their figures cannot be compared."))
     comparable, told = before.case.currency == after.case.currency, wording.story(after)
     cost_change = after.expected_cost - before.expected_cost if comparable else 0.0
     stock_change = told.stock - wording.story(before).stock
@@ -51,7 +57,7 @@ def compare(before: Plan, after: Plan) -> Comparison:
     )
     opened, closed = _only_in(after.open_sites, before.open_sites), _only_in(before.open_sites, after.open_sites)
     return Comparison(
-        _summary(before, after, sites, within_gap, are_alike),
+        _summary(subject, before, after, sites, within_gap, are_alike),
         opened,
         closed,
         cost_change,
@@ -63,23 +69,27 @@ def compare(before: Plan, after: Plan) -> Comparison:
     )
 
 
-def _summary(before: Plan, after: Plan, sites: list[str], within_gap: bool, are_alike: bool) -> str:
+def _summary(subject: str, before: Plan, after: Plan, sites: list[str], within_gap: bool, are_alike: bool) -> str:
     told = wording.story(after)
     if not can_compare(before, after):
-        return "These plans are for different cities, so their figures say nothing of each other."
+        return say("These plans are for different cities, so their figures say nothing of each other.")
     if within_gap and (are_alike or told.aim.is_money):
-        return (
+        return say(
             "The two plans are equally good, to within the solver's gap. Any difference in their sites, stock or "
             "shortage may be only a tie."
         )
     if within_gap:  # a new price may move the yearly cost, though the objective hardly moves
-        return (
-            "The second plan keeps the same facilities. Money and shortage together differ by less than the "
-            "solver's gap, so neither plan is proven the better."
+        return say(
+            "{plan} keeps the same facilities. Money and shortage together differ by less than the "
+            "solver's gap, so neither plan is proven the better.",
+            plan=subject,
         )
-    places = "; ".join(sites) or "keeps the same facilities"
-    stock = wording.joined(told.stock_changes(before)) or "about as much"
-    return f"The second plan {places}, and stocks {stock}. {told.against(before)}"
+    places = clauses(sites) or say("keeps the same facilities")
+    stock = joined(told.stock_changes(before)) or say("about as much")
+    return together(
+        say("{plan} {changes}, and stocks {stock}.", plan=subject, changes=places, stock=stock),
+        told.against(before),
+    )
 
 
 def _only_in(these: list[str], those: list[str]) -> list[str]:
@@ -88,22 +98,25 @@ def _only_in(these: list[str], those: list[str]) -> list[str]:
 
 def site_changes(before: Plan, after: Plan) -> list[str]:
     """Such as "opens District 4" and "drops Districts 11 and 14"."""
-    parts = []
-    for verb, one, other in (("opens", after, before), ("drops", before, after)):
+    parts: list[str] = []
+    for one, other in ((after, before), (before, after)):
         # A centre that the other case does not have is a change of the inputs, not of the plan.
         centres = set(_only_in(one.open_centres, other.open_centres)) & {centre.id for centre in other.case.centres}
         names = [wording.district_names(one.case, _only_in(one.open_sites, other.open_sites))]
-        names += [centre.name for centre in one.case.centres if centre.id in centres]
-        parts += [f"{verb} {', and '.join(filter(None, names))}"] * any(names)
+        names += [centre.label for centre in one.case.centres if centre.id in centres]
+        if places := together(*names, between=say_in("list", ", and ")):
+            parts.append(
+                say("opens {places}", places=places) if one is after else say("drops {places}", places=places)
+            )
     return parts
 
 
 def _choice_differences(before: Plan, after: Plan) -> list[tuple[str, str, Any, Any]]:
     def choices(plan: Plan) -> dict[str, Any]:
         return {
-            "Sites and stock chosen by": "you" if plan.method == GIVEN else "the solver",
-            "Risk weight": plan.risk.weight,
-            "Risk level": plan.risk.level if plan.risk.weight else None,
+            say("Sites and stock chosen by"): say("you") if plan.method == GIVEN else say("the solver"),
+            say("Risk weight"): plan.risk.weight,
+            say("Risk level"): plan.risk.level if plan.risk.weight else None,
         }
 
     old, new = choices(before), choices(after)

@@ -3,6 +3,7 @@
 from typing import Any, NamedTuple
 
 from bloodmodel.case.draft import Draft
+from bloodmodel.language import mark
 
 
 class Difference(NamedTuple):
@@ -32,6 +33,6 @@ def differences(before: Draft, after: Draft) -> list[Difference]:
                     if old[key].get(column) != new[key].get(column)
                 ]
             else:
-                states = ["present" if key in rows else "absent" for rows in (old, new)]
+                states = [mark("present") if key in rows else mark("absent") for rows in (old, new)]
                 found.append(Difference(spec.label, key, states[0], states[1], name))
     return found

@@ -7,6 +7,7 @@ from functools import cache
 from bloodmodel.bundle import shipped_cases
 from bloodmodel.case.schema import Case
 from bloodmodel.files.cases.loading import load
+from bloodmodel.language import stored
 from bloodmodel.plan.commitment import Commitment, Reserve, Stock
 from bloodmodel.plan.options import DEFAULT_GAP, Options
 from bloodmodel.plan.plan import Plan
@@ -38,7 +39,7 @@ def evaluate(
 
 def ready_plans(case: Case) -> dict[str, Commitment]:
     """Doing nothing, and the published plans of a shipped case for the same districts and centres."""
-    plans = {"Do nothing": Commitment()}
+    plans: dict[str, Commitment] = {stored("Do nothing"): Commitment()}
     places = _places(case)
     for its_places, published in _published():
         plans |= published if its_places == places else {}

@@ -10,6 +10,7 @@ from bloodmodel.analysis.parallel import side_by_side
 from bloodmodel.analysis.sweeps import main_variants, real_switch, site_alternatives
 from bloodmodel.case.change import change
 from bloodmodel.case.problems import CaseError
+from bloodmodel.language import say
 from bloodmodel.plan.conflict import InfeasibleError
 from bloodmodel.plan.options import DEFAULT_GAP, Options
 from bloodmodel.plan.plan import Plan
@@ -69,6 +70,6 @@ def _turn(plan: Plan, options: Options, changes: dict[Any, Any], watch: Watch) -
     try:
         return real_switch(plan, solve_watched(change(plan.case, changes), options, watch=watch), options, watch)
     except InfeasibleError:
-        return "cannot keep all the limits"
+        return say("cannot keep all the limits")
     except CaseError:  # such as more everyday stock than there is room for
         return ""

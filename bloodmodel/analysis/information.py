@@ -10,6 +10,7 @@ import numpy as np
 from bloodmodel import wording
 from bloodmodel.analysis.outcomes import outcomes
 from bloodmodel.case.schema import Case
+from bloodmodel.language import say, together
 from bloodmodel.lshaped.clock import Clock
 from bloodmodel.lshaped.progress import Result
 from bloodmodel.lshaped.two_stage import Array, Recourse, TwoStageProblem
@@ -54,22 +55,24 @@ class InformationValue:
     @property
     def vss_summary(self) -> str:
         if self.vss is None:
-            return (
+            return say(
                 "The plan made for one average earthquake is infeasible: it cannot keep the limits in every "
                 "scenario. Planning for uncertainty is what makes a plan possible at all."
             )
-        saves = (
-            "Planning for all the scenarios, rather than for one average earthquake, saves "
-            f"{self.amount(self.vss)}."
+        saves = say(
+            "Planning for all the scenarios, rather than for one average earthquake, saves {amount}.",
+            amount=self.amount(self.vss),
         )
-        return saves + self._in_units(self.aim_for_the_mean, "planning for the average")
+        return together(saves, self._in_units(self.aim_for_the_mean, say("planning for the average")))
 
     @property
     def evpi_summary(self) -> str:
-        return (
-            f"Knowing beforehand which earthquake will strike would save {self.amount(self.evpi)}. "
-            f"No forecast can be worth more than that.{self._in_units(self.aim_foreseen, 'a perfect forecast')}"
+        saves = say(
+            "Knowing beforehand which earthquake will strike would save {amount}. No forecast can be worth more "
+            "than that.",
+            amount=self.amount(self.evpi),
         )
+        return together(saves, self._in_units(self.aim_foreseen, say("a perfect forecast")))
 
     def amount(self, interval: Interval) -> str:
         return wording.story(self.plan).amount(interval.low, interval.high)
@@ -77,8 +80,13 @@ class InformationValue:
     def _in_units(self, other: float | None, how: str) -> str:
         if other is None or (aim := wording.story(self.plan).aim).is_money:
             return ""
-        own = wording.whole(self.plan.expected(aim.column))
-        return f" {aim.label}, on average: {own} with this plan, and {wording.whole(other)} with {how}."
+        return say(
+            "{figure}, on average: {own} with this plan, and {other} with {how}.",
+            figure=aim.label,
+            own=wording.whole(self.plan.expected(aim.column)),
+            other=wording.whole(other),
+            how=how,
+        )
 
 
 def information_value(

@@ -38,7 +38,9 @@ class NumericInput:
 
     def __post_init__(self) -> None:
         if self.path not in (fields := numeric_fields(catalogue_of(self.case))):
-            raise OptionError(f"{self.address!r} is not a numeric input. {nearest_hint(self.path, fields)}")
+            raise OptionError(
+                f"{self.address!r} is not a numeric input. {nearest_hint(self.path, fields)}"  # not shown
+            )
 
     @property
     def path(self) -> str:
@@ -90,7 +92,7 @@ class NumericInput:
 
     def _scaled(self, entry: float | None, factor: float) -> float | None:
         if entry is None:
-            if "Blank means 1." not in self.spec.help:
+            if "Blank means 1." not in self.spec.help:  # not shown
                 return None
             entry = 1.0
         scaled = self._within_range(entry, factor)

@@ -4,8 +4,9 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from bloodmodel import wording
-from bloodmodel.analysis.compare import Comparison, compare, site_changes
+from bloodmodel.analysis.compare import Comparison, compare_as, site_changes
 from bloodmodel.case.schema import Case
+from bloodmodel.language import clauses, joined, say, together
 from bloodmodel.plan.options import DEFAULT_GAP, OptionError, Options
 from bloodmodel.plan.plan import GIVEN, Plan
 from bloodmodel.plan.solving import Watch, solve_watched
@@ -15,7 +16,7 @@ def hold(baseline: Plan, case: Case, options: Options, watch: Watch | None = Non
     """The baseline's sites and stock on other inputs. Raises OptionError or InfeasibleError if they do not fit."""
     required = [row for row in case.districts if row.site == "required" and row.id not in baseline.open_sites]
     if required or any(row.rule == "required" and row.id not in baseline.open_centres for row in case.centres):
-        raise OptionError("It lacks a site that is now required.")
+        raise OptionError(say("It lacks a site that is now required."))
     return solve_watched(case, options, baseline.commitment, watch)
 
 
@@ -27,7 +28,7 @@ class Shock:
 
     @cached_property
     def _comparison(self) -> Comparison:
-        return compare(self.baseline, self.plan)
+        return compare_as(say("This plan"), self.baseline, self.plan)
 
     @property
     def has_same_inputs(self) -> bool:
@@ -50,22 +51,32 @@ class Shock:
     @property
     def summary(self) -> str:
         if self.has_same_inputs or self.plan.method == GIVEN:
-            return self._comparison.summary.replace("The second plan", "This plan", 1)
+            return self._comparison.summary
         told, before = wording.story(self.plan), wording.story(self.baseline)
-        steps = site_changes(self.baseline, self.plan) or ["keeps the sites"]
-        steps += [f"stocks {wording.joined(stock)}"] if (stock := told.stock_changes(self.baseline)) else []
+        steps = site_changes(self.baseline, self.plan) or [say("keeps the sites")]
+        if stock := told.stock_changes(self.baseline):
+            steps.append(say("stocks {stock}", stock=joined(stock)))
+        same = say("no main figure changes")
         if self.held is None:
-            replanned = _from_to(before, told) or "no main figure changes"
-            return f"The plan that we had no longer fits. Replanning {'; '.join(steps)}: on average, {replanned}."
+            return say(
+                "The plan that we had no longer fits. Replanning {steps}: on average, {effect}.",
+                steps=clauses(steps),
+                effect=_from_to(before, told) or same,
+            )
         held = wording.story(self.held)
-        had = f"With the plan that we had, on average, {_from_to(before, held) or 'no main figure changes'}."
+        had = say("With the plan that we had, on average, {effect}.", effect=_from_to(before, held) or same)
         if self.is_a_tie:
-            return f"{had} It is still about as good as any: where this plan differs, that is only a near-tie."
-        return f"{had} Replanning {'; '.join(steps)}: {_from_to(held, told) or 'the gain is in other figures'}."
+            return together(
+                had, say("It is still about as good as any: where this plan differs, that is only a near-tie.")
+            )
+        effect = _from_to(held, told) or say("the gain is in other figures")
+        return together(had, say("Replanning {steps}: {effect}.", steps=clauses(steps), effect=effect))
 
 
 def _from_to(before: wording.Story, after: wording.Story) -> str:
     old, new = before.outcome(), after.outcome()
-    return wording.joined(
-        f"{name} from {old[name]} to {new[name]}" for name in new if old.get(name, new[name]) != new[name]
+    if before.case.periods.hours[0] != after.case.periods.hours[0]:
+        old.pop("early", None)  # the first period is no longer the same
+    return joined(
+        after.from_to(name, old[name], new[name]) for name in new if old.get(name, new[name]) != new[name]
     )

@@ -18,13 +18,14 @@ from bloodmodel import wording
 from bloodmodel.analysis.compare import site_changes
 from bloodmodel.analysis.inputs import Address, NumericInput
 from bloodmodel.analysis.parallel import side_by_side
-from bloodmodel.analysis.variants import Variant, solve_all
+from bloodmodel.analysis.variants import Variant, messages, solve_all
 from bloodmodel.analysis.what_if import required_spending
 from bloodmodel.case.catalogue import HOSPITALS, PAPER
 from bloodmodel.case.change import change
 from bloodmodel.case.problems import CaseError
 from bloodmodel.case.schema import PRODUCTS, Case
-from bloodmodel.case.sources import source_of
+from bloodmodel.case.sources import NOT_STATED, source_of
+from bloodmodel.language import clauses, say, stored
 from bloodmodel.model.risk import Risk
 from bloodmodel.plan.conflict import InfeasibleError
 from bloodmodel.plan.least_budget import has_limits, least_budget
@@ -36,35 +37,35 @@ _SAME_BUDGET = 1e-5
 _STOCK_SWITCH = 0.15  # a smaller change of stock is a drift, not a switch
 
 _SHARED_INPUTS = {
-    "Deaths": ["impacts.deaths"],
-    "Share of the injured transfused": ["demand.transfused_share"],
+    stored("Deaths"): ["impacts.deaths"],
+    stored("Share of the injured transfused"): ["demand.transfused_share"],
 }
 _MAIN_INPUTS = {
     PAPER.model: _SHARED_INPUTS
     | {
-        "Outside supply costs": [f"products.{product}.outside_cost" for product in PRODUCTS],
-        "Delay costs": [f"products.{product}.delay_cost" for product in PRODUCTS],
-        "Donation capacity": ["districts.donation_capacity"],
-        "Facility capacity": ["districts.site_capacity"],
-        "Facility cost": ["districts.site_cost"],
-        "Pre-stock cost": ["prestock.cost"],
-        "Mobile unit capacity": ["mobile.capacity"],
-        "Collection cost": ["collection.cost_per_unit"],
-        "Processing capacity": ["centres.processing_capacity"],
-        "Donor radius": ["collection.coverage_km"],
+        stored("Outside supply costs"): [f"products.{product}.outside_cost" for product in PRODUCTS],
+        stored("Delay costs"): [f"products.{product}.delay_cost" for product in PRODUCTS],
+        stored("Donation capacity"): ["districts.donation_capacity"],
+        stored("Facility capacity"): ["districts.site_capacity"],
+        stored("Facility cost"): ["districts.site_cost"],
+        stored("Pre-stock cost"): ["prestock.cost"],
+        stored("Mobile unit capacity"): ["mobile.capacity"],
+        stored("Collection cost"): ["collection.cost_per_unit"],
+        stored("Processing capacity"): ["centres.processing_capacity"],
+        stored("Donor radius"): ["collection.coverage_km"],
     },
     HOSPITALS.model: _SHARED_INPUTS
     | {
-        "Donation capacity": ["districts.donation_capacity"],
-        "Hospital capacity": ["hospitals.capacity"],
-        "Everyday stock": ["shelves.on_hand"],
-        "Stock surviving": ["centre_impacts.stock_surviving", "hospital_impacts.stock_surviving"],
-        "Hours cut off": ["hospital_impacts.cut_off_hours"],
-        "Testing time": ["collection.release_hours"],
-        "Suppliers' hours": ["suppliers.arrival_hours"],
-        "Suppliers' loads": ["suppliers.units"],
-        "Red-cell reserve cost": ["prestock.cost"],
-        "Rotation time": ["products.blood.rotation_days"],
+        stored("Donation capacity"): ["districts.donation_capacity"],
+        stored("Hospital capacity"): ["hospitals.capacity"],
+        stored("Everyday stock"): ["shelves.on_hand"],
+        stored("Stock surviving"): ["centre_impacts.stock_surviving", "hospital_impacts.stock_surviving"],
+        stored("Hours cut off"): ["hospital_impacts.cut_off_hours"],
+        stored("Testing time"): ["collection.release_hours"],
+        stored("Suppliers' hours"): ["suppliers.arrival_hours"],
+        stored("Suppliers' loads"): ["suppliers.units"],
+        stored("Red-cell reserve cost"): ["prestock.cost"],
+        stored("Rotation time"): ["products.blood.rotation_days"],
     },
 }
 
@@ -94,11 +95,11 @@ def sweep(
         if before.plan and after.plan:
             return real_switch(before.plan, after.plan, options, inner)
         if (before.plan or after.plan) and "infeasible" in (before.status, after.status):
-            return "a plan exists from here" if after.plan else "no plan from here"
+            return say("a plan exists from here") if after.plan else say("no plan from here")
         return ""
 
     with side_by_side(switch, list(pairwise(frame.itertuples())), watch.cancel) as switches:
-        return frame.assign(switch=["", *(one.result() for one in switches)][: len(frame)])
+        return frame.assign(switch=messages(["", *(one.result() for one in switches)][: len(frame)]))
 
 
 def switch_between(before: Plan, after: Plan, with_sites: bool = True) -> str:
@@ -109,8 +110,8 @@ def switch_between(before: Plan, after: Plan, with_sites: bool = True) -> str:
         wording.story(after).stock,
     )
     if abs(new - old) > _STOCK_SWITCH * max(old, new, 10):
-        parts.append(f"stock goes from {wording.whole(old)} to {wording.whole(new)} units")
-    return "; ".join(parts)
+        parts.append(say("stock goes from {old} to {new} units", old=wording.whole(old), new=wording.whole(new)))
+    return clauses(parts)
 
 
 def real_switch(before: Plan, after: Plan, options: Options, watch: Watch | None = None) -> str:
@@ -152,7 +153,7 @@ def tornado(
 ) -> pd.DataFrame:
     """Solve with each main input lower, then higher, by `spread`. The first row is the case as it stands."""
     if not 0 < spread < 1:
-        raise OptionError(f"The spread is {spread}. Give a share between 0 and 1.")
+        raise OptionError(say("The spread is {spread}. Give a share between 0 and 1.", spread=spread))
     variants = [Variant({"input": "", "factor": 1.0, "source": ""}, lambda: case, Options(gap, time_limit))]
     for label, source, factor, changes in main_variants(case, spread):
         own = {"input": label, "factor": factor, "source": source}
@@ -169,7 +170,7 @@ def main_variants(case: Case, spread: float) -> Iterator[tuple[str, str, float, 
             changes: dict[Any, Any] = {}
             for target in targets:
                 changes |= target.times(factor)
-            yield label, source.status if source else "not stated", factor, changes
+            yield label, source.status if source else NOT_STATED, factor, changes
 
 
 def budget_curve(
@@ -260,5 +261,8 @@ def _against(plan: Plan, frame: pd.DataFrame) -> pd.DataFrame:
     is_proven = (frame["status"] == "optimal").to_numpy() & (plan.status == "optimal")
     instead = [switch_between(plan, other) if other else "" for other in others]
     return frame.assign(
-        extra_least=least, extra_most=most, near_tie=is_proven & (least <= 0) & (most >= 0), switch=instead
+        extra_least=least,
+        extra_most=most,
+        near_tie=is_proven & (least <= 0) & (most >= 0),
+        switch=messages(instead),
     )

@@ -22,6 +22,11 @@ class Variant(NamedTuple):
     options: Options
 
 
+def messages(texts: Sequence[str]) -> pd.Series:
+    """A column that can still be said in another language. pandas' own type for text keeps only the English."""
+    return pd.Series(texts, dtype=object)
+
+
 def solve_all(
     case: Case,
     own_columns: Sequence[str],
@@ -39,7 +44,8 @@ def solve_all(
 
     def so_far() -> pd.DataFrame:
         numbers = dict.fromkeys(("cost", "bound", "spent", "stock", *means), float)
-        return finish(pd.DataFrame(rows, columns=columns).astype(numbers))
+        frame = pd.DataFrame(rows, columns=columns).astype(numbers)
+        return finish(frame.assign(note=messages([row["note"] for row in rows])))
 
     with side_by_side(lambda one, inner: _row(one, means, inner), variants, watch.cancel, warm) as solves:
         for variant, solve in zip(variants, solves, strict=True):

@@ -11,7 +11,7 @@ from bloodmodel.analysis.inputs import NumericInput
 from bloodmodel.case.catalogue import HOSPITALS, PAPER, Catalogue, catalogue_of
 from bloodmodel.case.change import change
 from bloodmodel.case.schema import PRODUCTS, Case
-from bloodmodel.language import listed
+from bloodmodel.language import listed, say
 from bloodmodel.model.build import prepare
 from bloodmodel.model.inputs import BLOOD
 from bloodmodel.model.paper import inputs as paper_inputs
@@ -59,9 +59,15 @@ def what_if(
     }
     other = catalogue_of(case).other
     if foreign := [name for name, is_used in own_to[other].items() if is_used]:
-        raise OptionError(f"{listed(foreign)}: as given, this is only for {other.title}. Leave it out.")
+        raise OptionError(
+            say(
+                "{names}: as given, this is only for {model}. Leave it out.",
+                names=listed(foreign),
+                model=other.title,
+            )
+        )
     if demand not in ("central", *DEMAND_RANGE):
-        raise OptionError(f"demand is {demand!r}. Use low, central or high.")
+        raise OptionError(f"demand is {demand!r}. Use low, central or high.")  # not shown
     changes: dict[Any, Any] = dict(DEMAND_RANGE.get(demand, {}))
     for column, factor in (("districts.donation_capacity", donors), ("centres.mobile_units", fleet)):
         if factor != 1:
@@ -92,7 +98,7 @@ def what_if(
     if outside == "unlimited":
         changes |= {f"products.{product}.outside_limit": None for product in PRODUCTS}
     elif outside not in (None, "tight"):
-        raise OptionError(f"outside is {outside!r}. Use unlimited or tight.")
+        raise OptionError(f"outside is {outside!r}. Use unlimited or tight.")  # not shown
     changed = change(case, changes) if changes else case
     if outside == "tight":
         return change(changed, {"products.blood.outside_limit": tight_outside_limit(changed)})
@@ -126,7 +132,13 @@ def major_faults(case: Case) -> list[str]:
 
 def _twice_as_likely(case: Case, fault: str) -> list[dict[str, Any]]:
     if fault not in (faults := major_faults(case)):
-        raise OptionError(f'"{fault}" is not a fault that can become twice as likely. These can: {listed(faults)}.')
+        raise OptionError(
+            say(
+                '"{fault}" is not a fault that can become twice as likely. These can: {names}.',
+                fault=fault,
+                names=listed(faults),
+            )
+        )
     total = sum(row.probability for row in case.scenarios)
     chance = sum(row.probability for row in case.scenarios if _fault(row.name) == fault) / total
     rest = max(1 - 2 * chance, 0) / (1 - chance)

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any, ClassVar, Literal, Self, get_args
 
 from pydantic import PrivateAttr, model_validator
 
+from bloodmodel.case.exchange import Exchange
 from bloodmodel.case.fields import (
     Named,
     Record,
@@ -309,6 +310,8 @@ class Case(Settings):
         drawn = shapes(self.boundaries)
         if drawn and (missing := [row.id for row in self.districts if row.id not in drawn]):
             notices.append(say("The map has no boundary for district {names}.", names=listed(missing)))
+        if (exchange := Exchange.of(self.currency, self.sources)).is_converted:
+            notices.append(exchange.statement)
         return tuple(notices)
 
     def fingerprint(self) -> str:

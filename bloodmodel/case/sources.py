@@ -5,7 +5,9 @@ from fnmatch import fnmatchcase
 
 from bloodmodel.case.draft import Draft
 from bloodmodel.case.schema import Case, Source
-from bloodmodel.language import stored
+from bloodmodel.language import known, say_in, stored
+
+NOT_STATED = stored("not stated")
 
 
 def source_of(case: Case, field: str) -> Source | None:
@@ -42,3 +44,7 @@ def with_sources(case: Case, marks: Iterable[Source]) -> Case:
 
 def assumed(basis: str, *fields: str) -> list[Source]:
     return [Source(field=field, status="assumption", basis=basis) for field in fields]
+
+
+def status_label(status: str) -> str:
+    return known(status) if status == NOT_STATED else say_in("choice", status)

@@ -1,25 +1,32 @@
 """The `bloodmodel` command."""
 
 import argparse
+import json
 import os
 import sys
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import asdict
+from importlib import import_module
 from importlib.metadata import PackageNotFoundError, version
 
+import bloodmodel
 from bloodmodel.bundle import DEFAULT_CASE
 from bloodmodel.case.catalogue import CATALOGUES
 from bloodmodel.case.problems import CaseError
-from bloodmodel.cli import commands, launcher
-from bloodmodel.cli.output import print_json
+from bloodmodel.cli import launcher
+from bloodmodel.language import available
 from bloodmodel.lshaped.clock import Clock
-from bloodmodel.lshaped.highs import SolverError
-from bloodmodel.plan.conflict import InfeasibleError
 from bloodmodel.plan.options import CUTS, DEFAULT_GAP, METHODS, OptionError
-from bloodmodel.plan.solving import NoPlanError
-from bloodmodel.wording import counted
 
 FAILED, BAD_INPUT, INFEASIBLE, NO_PLAN = 1, 2, 3, 4
+
+
+Command = Callable[[argparse.Namespace], None]
+
+
+def _later(module: str, name: str) -> Command:
+    """Imported only if it is the one to run."""
+    return lambda arguments: getattr(import_module(f"bloodmodel.cli.{module}"), name)(arguments)
 
 
 def _parser() -> argparse.ArgumentParser:
@@ -30,7 +37,7 @@ def _parser() -> argparse.ArgumentParser:
         parser.add_argument("--version", action="version", version="not installed")
     subparsers = parser.add_subparsers(required=True, metavar="COMMAND")
 
-    def command(name: str, run: commands.Command, summary: str) -> argparse.ArgumentParser:
+    def command(name: str, run: Command, summary: str) -> argparse.ArgumentParser:
         sub = subparsers.add_parser(name, help=summary, description=summary, allow_abbrev=False)
         sub.add_argument(
             "case",
@@ -66,12 +73,16 @@ def _parser() -> argparse.ArgumentParser:
 
     launcher.add_arguments(command("app", launcher.run_app, "open the dashboard in a browser"))
 
-    solve = solving(command("solve", commands.solve, "find the plan of least expected cost"), with_risk=True)
+    solve = solving(
+        command("solve", _later("commands", "solve"), "find the plan of least expected cost"), with_risk=True
+    )
     solve.add_argument("--method", choices=METHODS, default=METHODS[0], help="extensive is the cross-check")
     solve.add_argument("--cuts", choices=CUTS, default=CUTS[0], help="a cut for each scenario, or the paper's one")
     solve.add_argument("--scheduler", metavar="ADDRESS", help="do the scenarios' work on this Dask cluster")
 
-    evaluate = solving(command("evaluate", commands.evaluate, "find the cost of sites and stock that you choose"))
+    evaluate = solving(
+        command("evaluate", _later("commands", "evaluate"), "find the cost of sites and stock that you choose")
+    )
     evaluate.add_argument("--open", default="", metavar="2,3,5", help="the districts with a facility")
     evaluate.add_argument(
         "--prestock", default="", metavar="C2=1082,C6=1313", help="units by centre, split by group share"
@@ -87,22 +98,31 @@ def _parser() -> argparse.ArgumentParser:
         help="hospital model: units by place and product, and at a centre by group if you wish",
     )
 
-    solving(command("analyse", commands.analyse, "solve, and value planning (VSS) and perfect information (EVPI)"))
+    solving(
+        command(
+            "analyse",
+            _later("commands", "analyse"),
+            "solve, and value planning (VSS) and perfect information (EVPI)",
+        )
+    )
 
     report = solving(
-        command("report", commands.report, "solve, and write the briefing or the results"),
+        command("report", _later("commands", "report"), "solve, and write the briefing or the results"),
         with_json=False,
         with_risk=True,
     )
     report.add_argument("-o", "--output", required=True, metavar="OUT", help="OUT.html, OUT.xlsx or OUT.geojson")
 
-    export = command("export", commands.export, "write the case out, to edit or to pass on")
+    export = command("export", _later("cases", "export"), "write the case out, to edit or to pass on")
     export.add_argument("output", metavar="OUT", help="OUT.xlsx, OUT.zip or a folder")
     export.add_argument(
         "--model", choices=list(CATALOGUES), help="convert it; figures that this adds are assumptions"
     )
 
-    command("check", commands.check, "list everything that is wrong with a case")
+    for sub, what in ((report, "the briefing, or a workbook's sheets for reading"), (export, "a workbook's help")):
+        sub.add_argument("--language", choices=available(), default="en", help=f"of {what} (default en)")
+
+    command("check", _later("cases", "check"), "list everything that is wrong with a case")
     return parser
 
 
@@ -121,15 +141,18 @@ def main(argv: Sequence[str] | None = None) -> int:
                 "open_sites": [],
                 "prestock": {},
             }
-            print_json({"status": status, **nothing, "seconds": clock.elapsed(), "message": str(error), **details})
+            about = {"seconds": clock.elapsed(), "message": str(error), **details}
+            print(json.dumps({"status": status, **nothing, **about}, indent=2, allow_nan=False))
         print(f"{heading}\n{error}".strip(), file=sys.stderr)
         return code
 
     clock = Clock()
     try:
         arguments.run(arguments)
+    except KeyboardInterrupt:
+        return 130
     except CaseError as error:
-        heading = f"The case has {counted(len(error.problems), 'problem')}:"
+        heading = f"The case has {len(error.problems):,} problem{'s' * (len(error.problems) > 1)}:"
         flags = {
             f"--{p.option} {p.choices[0]}"
             for p in error.problems
@@ -144,15 +167,13 @@ def main(argv: Sequence[str] | None = None) -> int:
         return fail(BAD_INPUT, "bad_input", heading, told, problems=[asdict(p) for p in error.problems])
     except OptionError as error:
         return fail(BAD_INPUT, "bad_input", "", error)
-    except InfeasibleError as error:
+    except bloodmodel.InfeasibleError as error:
         conflicts = [asdict(conflict) for conflict in error.conflicts]
         return fail(INFEASIBLE, "infeasible", "No plan keeps all the limits.", error, conflicts=conflicts)
-    except NoPlanError as error:
+    except bloodmodel.NoPlanError as error:
         return fail(NO_PLAN, "cancelled" if error.cancelled else "time_limit", "", error)
-    except SolverError as error:
+    except bloodmodel.SolverError as error:
         return fail(FAILED, "error", "", error)
-    except KeyboardInterrupt:
-        return 130
     except BrokenPipeError:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
     return 0

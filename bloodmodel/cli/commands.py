@@ -1,19 +1,17 @@
-"""What each command does. Errors pass up to `main`, which turns them into exit codes."""
+"""The commands that solve. Errors pass up to `main`, which turns them into exit codes."""
 
 import re
 import signal
-import sys
 import threading
 from argparse import Namespace
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
-from bloodmodel import files, wording
-from bloodmodel.case.conversion import convert
-from bloodmodel.case.schema import PRODUCTS, Case
+from bloodmodel import wording
+from bloodmodel.case.schema import PRODUCTS
 from bloodmodel.cli import output
-from bloodmodel.files.cases.loading import load
+from bloodmodel.cli.cases import load_case
 from bloodmodel.lshaped.clock import Clock
 from bloodmodel.model.risk import Risk
 from bloodmodel.plan.commitment import Commitment
@@ -21,15 +19,6 @@ from bloodmodel.plan.options import OptionError, Options
 from bloodmodel.plan.plan import Plan
 from bloodmodel.plan.solving import Watch, solve_watched
 from bloodmodel.report import check_destination, write_report
-
-Command = Callable[[Namespace], None]
-
-
-def _load(arguments: Namespace) -> Case:
-    case = load(arguments.case, encoding=arguments.encoding, decimal=arguments.decimal)
-    for notice in case.notices:
-        print(f"Notice: {notice}", file=sys.stderr)
-    return case
 
 
 @contextmanager
@@ -46,16 +35,10 @@ def _cancelled_by_ctrl_c() -> Iterator[Watch]:
         signal.signal(signal.SIGINT, before)
 
 
-def check(arguments: Namespace) -> None:
-    case = _load(arguments)
-    look = f" Read the {wording.counted(len(case.notices), 'notice')} before you rely on it." * bool(case.notices)
-    print(f"{case.name} is valid: {wording.size_of(case)}.{look}")
-
-
 def _solved(arguments: Namespace, **method: Any) -> Plan:
     risk = Risk(arguments.risk_weight, arguments.risk_level)
     options = Options(arguments.gap, arguments.time_limit, risk=risk, **method)
-    case = _load(arguments)
+    case = load_case(arguments)
     with _cancelled_by_ctrl_c() as watch:
         return solve_watched(case, options, watch=watch)
 
@@ -77,7 +60,7 @@ def evaluate(arguments: Namespace) -> None:
     sites, centres = (tuple(_listed(text)) for text in (arguments.open, arguments.open_centres))
     prestock = _amounts(arguments.prestock, "--prestock", "Name each centre once, as in C2=1082,C6=1313.")
     given = Commitment(sites, prestock, centres, _reserve(arguments.reserve))
-    options, case = Options(arguments.gap, arguments.time_limit), _load(arguments)
+    options, case = Options(arguments.gap, arguments.time_limit), load_case(arguments)
     with _cancelled_by_ctrl_c() as watch:
         _print(arguments, solve_watched(case, options, given, watch))
 
@@ -112,7 +95,7 @@ def _reserve(text: str) -> dict[str, dict[str, Any]]:
 def analyse(arguments: Namespace) -> None:
     from bloodmodel.analysis import information_value  # pandas is slow to import
 
-    case, clock = _load(arguments), Clock()
+    case, clock = load_case(arguments), Clock()
     with _cancelled_by_ctrl_c() as watch:
         value = information_value(case, gap=arguments.gap, time_limit=arguments.time_limit, watch=watch)
     keys: dict[str, Any] = {
@@ -128,11 +111,5 @@ def analyse(arguments: Namespace) -> None:
 def report(arguments: Namespace) -> None:
     check_destination(arguments.output)
     plan = _solved(arguments)
-    write_report(plan, arguments.output)
+    write_report(plan, arguments.output, language=arguments.language)
     print(f"Wrote {arguments.output}. {wording.assurance(plan)}")
-
-
-def export(arguments: Namespace) -> None:
-    case = _load(arguments)
-    files.export(convert(case, arguments.model or case.model), arguments.output)
-    print(f"Wrote {arguments.output}.")

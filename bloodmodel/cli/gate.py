@@ -2,6 +2,7 @@
 
 import asyncio
 import hmac
+import html
 import re
 import secrets
 import unicodedata
@@ -15,7 +16,8 @@ from starlette.requests import ClientDisconnect, HTTPConnection, Request
 from starlette.responses import HTMLResponse, PlainTextResponse, Response
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
-from bloodmodel.workspace.hosts import COOKIE, COOKIE_SECONDS, TOKEN, is_loopback, name_in
+from bloodmodel.language import best_for, say, say_in, speaking
+from bloodmodel.workspace.hosts import COOKIE, COOKIE_SECONDS, LANGUAGE_COOKIE, TOKEN, is_loopback, name_in
 
 _FORM = (Path(__file__).parent / "gate.html").read_text("utf-8")
 _MOST_FORM_BYTES = 8192
@@ -77,18 +79,35 @@ class Gate:
     async def _ask(self, request: Request) -> Response:
         if not _is_the_form(request):
             if "text/html" in request.headers.get("accept", ""):
-                return HTMLResponse(_FORM.replace("{problem}", ""), 401, _PRIVATE)
+                return HTMLResponse(_form(request), 401, _PRIVATE)
             return PlainTextResponse("Reload the page, and enter the passphrase.", 401, _PRIVATE)
         entry = await _entry(request)
         async with self._turns[request.client.host if request.client else ""]:  # guesses go one at a time
             if not (self._has_pass(request) or hmac.compare_digest(_comparable(entry), self.passphrase)):
                 await asyncio.sleep(_SECONDS_AFTER_A_MISS)
-                problem = "That is not the passphrase. Check its capitals, or ask the facilitator."
-                return HTMLResponse(_FORM.replace("{problem}", problem), 401, _PRIVATE)
+                return HTMLResponse(_form(request, is_wrong=True), 401, _PRIVATE)
         # A relative address keeps the page and its link, whatever a proxy has done to the rest.
         response = Response(None, 303, {"Location": f"?{request.scope['query_string'].decode('latin-1')}"})
         response.set_cookie(self.pass_cookie, self.pass_, httponly=True, secure=request.scope["scheme"] == "https")
         return response
+
+
+def _form(request: Request, is_wrong: bool = False) -> str:
+    browsers = re.split("[,;]", request.headers.get("accept-language", ""))[0]
+    with speaking(
+        best_for([request.query_params.get("lang"), request.cookies.get(LANGUAGE_COOKIE), browsers])
+    ) as language:
+        parts = {
+            "code": language.code,
+            "direction": "rtl" if language.is_rtl else "ltr",
+            "label": say("Passphrase"),
+            "about": say(
+                "Plan a city's blood supply for an earthquake. The facilitator has this workshop's passphrase."
+            ),
+            "button": say_in("passphrase", "Enter"),
+            "problem": say("That is not the passphrase. Check its capitals, or ask the facilitator.") * is_wrong,
+        }
+    return re.sub(r"{(\w+)}", lambda name: html.escape(parts[name[1]], quote=False), _FORM)
 
 
 def _is_the_form(connection: HTTPConnection) -> bool:

@@ -44,7 +44,7 @@ def print_plan(plan: Plan, *sentences: str) -> None:
         if len(rows) > _MOST_ROWS + 1:
             print(f"  and {len(rows) - _MOST_ROWS - 1:,} more")
     print(
-        f"\n{told.price.label}: {wording.whole(told.cost)} {case.currency}. "
-        f"Objective {wording.whole(plan.objective)}; lower bound {wording.whole(plan.bound)}; "
+        f"\n{told.price.label}: {wording.full_sum(told.cost)} {case.currency}. "
+        f"Objective {wording.full_sum(plan.objective)}; lower bound {wording.full_sum(plan.bound)}; "
         f"{plan.seconds:.2f} s; {len(plan.checks)} audit checks passed."
     )

@@ -1,7 +1,9 @@
 """Charts of several plans."""
 
+from itertools import pairwise
 from typing import Any
 
+import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 from plotly.subplots import make_subplots
@@ -9,18 +11,20 @@ from plotly.subplots import make_subplots
 from bloodmodel import wording
 from bloodmodel.analysis.compare import Comparison
 from bloodmodel.case.schema import Case
+from bloodmodel.case.sources import status_label
 from bloodmodel.figures import style
 from bloodmodel.figures.charts import MOST_SCENARIOS, charted_scenarios
-from bloodmodel.figures.style import bars, framed, named_rows, text
+from bloodmodel.figures.style import bars, framed, hover, named_rows, text
+from bloodmodel.language import english, known, listed, number, say
 from bloodmodel.plan.decisions import DECLARATIONS, Figure
 from bloodmodel.plan.plan import Plan
 
 
 def _signed(value: float, figure: Figure) -> str:
     if pd.isna(value):
-        return "n/a"
+        return say("n/a")
     size = wording.short_sum(abs(value)) if figure.is_money else wording.short(abs(value))
-    return size if size == "0" else f"{'+' if value > 0 else '−'}{size}"
+    return size if english(size) == "0" else say("+{size}", size=size) if value > 0 else say("−{size}", size=size)
 
 
 def colour_of(figure: Figure) -> str:
@@ -38,31 +42,37 @@ def change_by_scenario(comparison: Comparison, plan: Plan) -> go.Figure:
         change = rows[f"{one.column}_change"]
         change = change.apply(wording.beyond_noise, size=plan.objective) if one.is_money else change.round()
         labels = [_signed(value, one) for value in change]
-        figure.add_trace(bars(change.fillna(0), colour_of(one), text=labels, is_money=one.is_money), 1, column)
+        figure.add_trace(bars(change.fillna(0), colour_of(one), labels=labels, is_money=one.is_money), 1, column)
         low, high = min([0, *change.dropna()]), max([0, *change.dropna()])
         room = 0.45 * (high - low) or 1
         figure.update_xaxes(range=[low - room * (low < 0), high + room], row=1, col=column)
     figure.update_xaxes(showticklabels=False, showgrid=False, zeroline=True, zerolinecolor=style.NEUTRAL)
-    figure = framed(named_rows(figure, rows["name"].tolist()), 44 + 28 * len(rows), legend=False)
+    names = wording.names_of(plan.case, "scenarios")
+    figure = framed(named_rows(figure, [names[id_] for id_ in rows["scenario"]]), 44 + 28 * len(rows), legend=False)
     return figure.update_layout(margin_t=30).update_annotations(font_size=14)
 
 
 def curve(rows: pd.DataFrame, x: str, x_title: str, case: Case, now: float | None = None) -> go.Figure:
     """Cost and shortage against one input. Each point carries its row's number, for a click."""
     price, shortages = wording.STORIES[case.model].price, DECLARATIONS[case.model].figures[1:]
-    titles = [text(price.title(case.currency)), "Expected shortage (units)"]
+    titles = [text(price.title(case.currency)), text(say("Expected shortage (units)"))]
     figure = make_subplots(1, 2, horizontal_spacing=0.1, subplot_titles=titles)
     lines = [(one.column, one.label, colour_of(one), 1 if one.is_money else 2) for one in (price, *shortages)]
     for name, label, colour, column in lines:
         look = {"mode": "lines+markers", "line_color": colour, "marker_size": 11, "customdata": list(rows.index)}
-        hover = f"%{{x:,.4~r}}: %{{y:{style.SUM if column == 1 else ',.0f'}}}<extra>{label}</extra>"
-        figure.add_scatter(x=rows[x], y=rows[name], name=label, hovertemplate=hover, row=1, col=column, **look)
+        told = wording.full_sum if column == 1 else wording.whole
+        look |= hover(
+            f"{wording.full_sum(at)}\n{label}: {told(value)}"
+            for at, value in zip(rows[x], rows[name].fillna(0), strict=True)
+        )
+        figure.add_scatter(x=rows[x], y=rows[name], name=text(label), row=1, col=column, **look)
     for at in [at for at, switch in enumerate(rows.get("switch", ())) if switch]:
         band = {"fillcolor": style.FACILITY, "opacity": 0.14, "line_width": 0}
         figure.add_vrect(rows[x].iloc[at - 1], rows[x].iloc[at], **band)
     _mark_now(figure, rows[x], now)
-    figure.update_xaxes(title=text(x_title), zeroline=False).update_yaxes(tickformat=".4~s")
-    figure.update_yaxes(tickformat=style.ticks(rows[price.column]), col=1)
+    figure.update_xaxes(title=text(x_title), zeroline=False, **style.ticks(rows[x]))
+    figure.update_yaxes(col=1, **style.ticks(rows[price.column]))
+    figure.update_yaxes(col=2, **style.ticks(rows[[one.column for one in shortages]].to_numpy().ravel()))
     return framed(figure, 330).update_layout(margin_t=58).update_annotations(font_size=14)
 
 
@@ -74,7 +84,7 @@ def _mark_now(figure: go.Figure, values: pd.Series, now: float | None) -> None:
             line=line,
             opacity=0.6,
             layer="below",
-            annotation_text=" As set",
+            annotation_text=" " + text(say("As set")),
             annotation_position="bottom right",
         )
 
@@ -84,8 +94,8 @@ def need_met_by_spending(
 ) -> go.Figure:
     """The share of urgent need that is met, against what each budget's plan spends."""
     tables = [plan and plan.table("scenarios").set_index("scenario") for plan in rows["plan"]]
-    figure, known = go.Figure(), [table for table in tables if table is not None]
-    worst = known[0]["missed_today"].idxmax() if known else None
+    figure, solved = go.Figure(), [table for table in tables if table is not None]
+    worst = solved[0]["missed_today"].idxmax() if solved else ""
 
     def met(table: pd.DataFrame | None, weights: Any) -> float | None:
         return (
@@ -94,24 +104,33 @@ def need_met_by_spending(
 
     for name, weights, colour in (
         (
-            ("On average", known[0]["probability"], style.MET),
-            (f"In the worst: {known[0]['name'][worst]}", known[0].index == worst, style.MISSED),
+            (say("On average"), solved[0]["probability"], style.MET),
+            (
+                say("In the worst: {name}", name=wording.names_of(case, "scenarios")[worst]),
+                solved[0].index == worst,
+                style.MISSED,
+            ),
         )
-        if known
+        if solved
         else ()
     ):
         shares = [met(table, weights) for table in tables]
-        labels = ["" if share is None else wording.percent(share) for share in shares]
+        labels = ["" if share is None else text(wording.percent(share)) for share in shares]
         look = {"mode": "lines+markers+text", "textposition": "top center", "line_color": colour, "marker_size": 11}
-        hover = f"%{{x:{style.SUM}}} a year: %{{y:.1%}}<extra></extra>"
-        figure.add_scatter(
-            x=rows["spent"], y=shares, text=labels, name=text(name), hovertemplate=hover, cliponaxis=False, **look
+        look |= hover(
+            say("{cost} a year: {share:.1%}", cost=wording.full_sum(spent), share=share or 0)
+            for spent, share in zip(rows["spent"].fillna(0), shares, strict=True)
         )
+        figure.add_scatter(x=rows["spent"], y=shares, text=labels, name=text(name), cliponaxis=False, **look)
     _mark_now(figure, rows[x], now)
     figure.update_xaxes(
-        title=text(f"Spent a year ({case.currency})"), tickformat=style.ticks(rows["spent"]), zeroline=False
+        title=text(wording.with_unit(say("Spent a year"), case.currency)),
+        zeroline=False,
+        **style.ticks(rows["spent"]),
     )
-    figure.update_yaxes(title="Urgent red-cell need met", tickformat=".0%", range=[0, 1.08])
+    figure.update_yaxes(
+        title=text(say("Urgent red-cell need met")), range=[0, 1.08], **style.ticks([0, 1], style.percentage)
+    )
     return framed(figure, 340)
 
 
@@ -133,19 +152,28 @@ def tornado(rows: pd.DataFrame, aim: Figure, currency: str) -> go.Figure:
             bars(
                 wide[side].fillna(0),
                 colour,
-                f"Input {spread:.0%} {side}",
-                text=[_signed(value, aim) for value in wide[side]],
+                name,
+                labels=[_signed(value, aim) for value in wide[side]],
                 is_money=aim.is_money,
                 textfont_size=12,
             )
-            for side, colour in (("lower", style.FAINT), ("higher", "#565E6C"))
+            for side, name, colour in (
+                ("lower", say("Input {spread:.0%} lower", spread=spread), style.FAINT),
+                ("higher", say("Input {spread:.0%} higher", spread=spread), "#565E6C"),
+            )
         ]
     )
     reach = 1.25 * (wide[["lower", "higher"]].abs().fillna(0).to_numpy().max() or 1)
-    title = text(f"{aim.title(currency)}: the change")
-    figure.update_xaxes(title=title, range=[-reach, reach], zeroline=True, zerolinecolor=style.NEUTRAL)
-    figure = framed(named_rows(figure, wide["input"].tolist()), 84 + 30 * len(wide))
-    return figure.update_yaxes(ticktext=[f"{row.input} <i>({row.source})</i> " for row in wide.itertuples()])
+    title = text(say("{figure}: the change", figure=aim.title(currency)))
+    figure.update_xaxes(
+        title=title,
+        range=[-reach, reach],
+        zeroline=True,
+        zerolinecolor=style.NEUTRAL,
+        **style.ticks([-reach, reach]),
+    )
+    names = [wording.with_unit(known(row.input), status_label(row.source)) for row in wide.itertuples()]
+    return framed(named_rows(figure, names, 60), 84 + 30 * len(wide))
 
 
 def risk_trade_off(rows: pd.DataFrame, aim: Figure, level: float, currency: str) -> go.Figure:
@@ -155,22 +183,32 @@ def risk_trade_off(rows: pd.DataFrame, aim: Figure, level: float, currency: str)
         ((rows[name] - rows[name].min()) / (rows[name].max() - rows[name].min() or 1)).round(1)
         for name in (aim.column, "tail")
     ]
-    together = rows["weight"].map("{:g}".format).groupby(spot).transform(", ".join)
-    labels = ("weight " + together).mask(together.duplicated(), "").fillna("")
+    labels = [""] * len(rows)
+    for at in rows.groupby(spot).indices.values():
+        weights = listed(number(weight, "g") for weight in rows["weight"].iloc[at])
+        labels[at[0]] = text(say("weight {weights}", weights=weights))
     look = {
         "mode": "lines+markers+text",
         "textposition": "top right",
         "line_color": style.NEUTRAL,
         "marker_size": 11,
-    }
+    } | hover(map(wording.full_sum, rows["tail"].fillna(0)))
     figure = go.Figure(
         go.Scatter(
             x=rows[aim.column], y=rows["tail"], text=labels, customdata=list(rows.index), cliponaxis=False, **look
         )
     )
-    figure.update_xaxes(title=text(aim.title(currency)), tickformat=style.ticks(rows[aim.column]))
-    figure.update_yaxes(title=f"Mean of the worst {1 - level:.0%}", tickformat=style.ticks(rows["tail"]))
+    figure.update_xaxes(title=text(aim.title(currency)), **style.ticks(rows[aim.column]))
+    figure.update_yaxes(
+        title=text(say("Mean of the worst {share:.0%}", share=1 - level)), **style.ticks(rows["tail"])
+    )
     return framed(figure, 330, legend=False).update_layout(margin={"t": 24, "r": 70})
+
+
+def site_name(row: Any, case: Case) -> str:
+    """Of a row of `site_alternatives`."""
+    table, id_ = ("districts", row.district) if pd.notna(row.district) else ("centres", row.centre)
+    return wording.names_of(case, table).get(id_, id_)
 
 
 def site_stakes(rows: pd.DataFrame, plan: Plan) -> go.Figure:
@@ -178,12 +216,28 @@ def site_stakes(rows: pd.DataFrame, plan: Plan) -> go.Figure:
     rows = rows.dropna(subset="extra_most").sort_values(["is_open", "extra_most"], ascending=[False, True])
     least, most = (rows[end] / (plan.objective or 1) for end in ("extra_least", "extra_most"))
     colours = [style.FACILITY if is_open else style.FAINT for is_open in rows["is_open"]]
+    middle = (least + most) / 2
     whiskers = {"array": (most - least) / 2, "color": style.NEUTRAL, "thickness": 1.5}
-    figure = go.Figure(bars((least + most) / 2, colours, error_x=whiskers, hovertemplate="%{x:.2%}<extra></extra>"))
-    figure.update_xaxes(
-        title="How much worse the plan gets", tickformat=".1%", zeroline=True, zerolinecolor=style.NEUTRAL
+    figure = go.Figure(
+        bars(
+            middle,
+            colours,
+            error_x=whiskers,
+            **hover(number(share, ".2%") for share in middle),
+        )
     )
-    labels = [f"{'Close' if row.is_open else 'Open'} {row.name}" for row in rows.itertuples()]
+    figure.update_xaxes(
+        title=text(say("How much worse the plan gets")),
+        zeroline=True,
+        zerolinecolor=style.NEUTRAL,
+        **style.ticks([0, *least, *most], style.percentage),
+    )
+    labels = [
+        say("Close {name}", name=site_name(row, plan.case))
+        if row.is_open
+        else say("Open {name}", name=site_name(row, plan.case))
+        for row in rows.itertuples()
+    ]
     return framed(named_rows(figure, labels), 60 + 22 * len(rows), legend=False)
 
 
@@ -203,7 +257,7 @@ def runs_side_by_side(plans: dict[str, Plan]) -> go.Figure:
             .reindex(scenarios["scenario"])
         )
         labels = ["" if pd.isna(value) else wording.whole(value) for value in units]
-        figure.add_trace(bars(units.fillna(0), colour, text(name, 40), text=labels, textfont_size=12))
+        figure.add_trace(bars(units.fillna(0), colour, name, labels=labels, textfont_size=12))
     figure = framed(
         named_rows(figure.update_xaxes(visible=False), scenarios["name"].tolist()),
         70 + (10 + 15 * len(plans)) * len(scenarios),
@@ -212,7 +266,17 @@ def runs_side_by_side(plans: dict[str, Plan]) -> go.Figure:
 
 
 def spread_of(values: pd.Series, title: str, colour: str) -> go.Figure:
-    histogram = go.Histogram(x=values, nbinsx=30, histnorm="percent", marker_color=colour)
-    figure = go.Figure(histogram.update(hovertemplate="%{x}: %{y:.1f}% of earthquakes<extra></extra>"))
-    figure.update_xaxes(title=text(title)).update_yaxes(title="Earthquakes", ticksuffix="%")
+    counts, edges = np.histogram(values, bins=24)
+    shares = counts / counts.sum()
+    tips = (
+        say(
+            "{range}: {share:.1%} of earthquakes",
+            range=wording.between(wording.short_sum(low), wording.short_sum(high)),
+            share=share,
+        )
+        for (low, high), share in zip(pairwise(edges), shares, strict=True)
+    )
+    figure = go.Figure(go.Bar(x=(edges[:-1] + edges[1:]) / 2, y=shares, marker_color=colour, **hover(tips)))
+    figure.update_xaxes(title=text(title), **style.ticks(edges))
+    figure.update_yaxes(title=text(say("Earthquakes")), **style.ticks([0, *shares], style.percentage))
     return framed(figure.update_layout(bargap=0.05), 230, legend=False)

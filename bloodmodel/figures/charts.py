@@ -7,7 +7,8 @@ import plotly.graph_objects as go
 
 from bloodmodel import wording
 from bloodmodel.figures import style
-from bloodmodel.figures.style import bars, framed, named_rows, text, with_key
+from bloodmodel.figures.style import bars, framed, hover, named_rows, text, with_key
+from bloodmodel.language import isolated, known, say, without_marks
 from bloodmodel.plan.decisions import Component
 from bloodmodel.plan.plan import Plan
 
@@ -17,6 +18,7 @@ MOST_SCENARIOS = 12
 def charted_scenarios(plan: Plan) -> pd.DataFrame:
     """All of them or, if they are many, those that add most to the expected cost."""
     scenarios = plan.table("scenarios")
+    scenarios["name"] = scenarios["scenario"].map(wording.names_of(plan.case, "scenarios"))
     return scenarios.loc[sorted((scenarios["probability"] * scenarios["cost"]).nlargest(MOST_SCENARIOS).index)]
 
 
@@ -35,13 +37,11 @@ def cost_bars(plan: Plan, components: Sequence[Component]) -> go.Figure:
     costs = [sum(expected[one.name] for one in group) for group in groups.values()]
     labels = [f"{wording.short_sum(cost)} · {wording.percent(cost / (sum(costs) or 1))}" for cost in costs]
     details = [
-        "<br>".join(f"{one.label}: {wording.full_sum(expected[one.name])}" for one in group)
+        "\n".join(f"{one.label}: {wording.full_sum(expected[one.name])}" for one in group)
         for group in groups.values()
     ]
     colours = [style.COST_COLOURS.get(heading, style.NEUTRAL) for heading in groups]
-    figure = go.Figure(
-        bars(costs, colours, text=labels, hovertext=details, hovertemplate="%{hovertext}<extra></extra>")
-    )
+    figure = go.Figure(bars(costs, colours, labels=labels, **hover(details)))
     figure.update_xaxes(visible=False, range=[0, max(costs) or 1])
     return framed(named_rows(figure, list(groups)), 12 + 19 * len(groups), legend=False).update_layout(
         margin_r=_room_for(labels)
@@ -66,7 +66,7 @@ def costs_by_scenario(plan: Plan, components: Sequence[Component]) -> go.Figure:
     )
     totals = costs[[one.name for one in components]].sum(axis=1)
     labels = [
-        f"{wording.short_sum(cost)} · {chance:.1%} likely"
+        say("{cost} · {chance:.1%} likely", cost=wording.short_sum(cost), chance=chance)
         for cost, chance in zip(totals, scenarios["probability"], strict=True)
     ]
     return stacked(figure, scenarios["name"].tolist(), totals, labels)
@@ -77,7 +77,11 @@ def stacked(
 ) -> go.Figure:
     """Bars that add up, each with a label at its end. The margin holds the labels, so no width cuts them off."""
     look = {"mode": "text", "textposition": "middle right", "showlegend": False, "hoverinfo": "skip"}
-    texts = {"text": [f" {label}" for label in labels], "textfont_size": 13, "cliponaxis": False}
+    texts = {
+        "text": [" " + text(label).replace("<br>", "<br> ") for label in labels],
+        "textfont_size": 13,
+        "cliponaxis": False,
+    }
     figure.add_scatter(x=list(totals), y=list(range(len(names))), **texts, **look)
     figure.update_xaxes(visible=False, range=[0, max(totals.max(), 1e-9)])
     figure = framed(named_rows(figure.update_layout(barmode="stack"), names), 6 + row * len(names), legend=False)
@@ -85,11 +89,13 @@ def stacked(
 
 
 def share_of(part: float, need: float) -> str:
-    return f"{wording.percent(wording.share(max(part, 0), need))} of {wording.short(need)}"
+    return say(
+        "{share} of {need}", share=wording.percent(wording.share(max(part, 0), need)), need=wording.short(need)
+    )
 
 
 def _room_for(labels: Sequence[str]) -> int:
-    return round(6.2 * max(len(line) for label in labels for line in label.split("<br>"))) + 10
+    return round(6.2 * max(len(line) for label in labels for line in without_marks(label).split("\n"))) + 10
 
 
 def need_bars(
@@ -109,7 +115,7 @@ def substitutions(plan: Plan, scenario: str, product: str) -> go.Figure | pd.Dat
     grid = [[units.get((donor, recipient), 0.0) for recipient in groups] for donor in groups]
     heatmap = go.Heatmap(
         z=[[0 if cell < 0.5 else 1 if g == r else 2 for r, cell in enumerate(row)] for g, row in enumerate(grid)],
-        text=[[wording.short(cell) if cell >= 0.5 else "" for cell in row] for row in grid],
+        text=[[text(wording.short(cell)) if cell >= 0.5 else "" for cell in row] for row in grid],
         colorscale=[[0, "rgba(127,135,148,0.1)"], [0.5, "#D5D9E0"], [1, "#F0E442"]],
         textfont={"size": 13, "color": style.INK},
         **{
@@ -122,9 +128,11 @@ def substitutions(plan: Plan, scenario: str, product: str) -> go.Figure | pd.Dat
             "hoverinfo": "skip",
         },
     )
-    figure = named_rows(go.Figure(heatmap), groups).update_yaxes(title="The unit's group")
-    ticks = {"tickvals": list(range(len(groups))), "ticktext": [text(group) for group in groups]}
-    figure.update_xaxes(title="The patient's group", showgrid=False, zeroline=False, **ticks)
+    figure = named_rows(go.Figure(heatmap), [isolated(group) for group in groups]).update_yaxes(
+        title=text(say("The unit's group"))
+    )
+    ticks = {"tickvals": list(range(len(groups))), "ticktext": [text(isolated(group)) for group in groups]}
+    figure.update_xaxes(title=text(say("The patient's group")), showgrid=False, zeroline=False, **ticks)
     return framed(figure, 100 + 26 * len(groups), legend=False)
 
 
@@ -132,10 +140,20 @@ def bounds_by_iteration(plan: Plan) -> go.Figure:
     steps = plan.table("iterations")
     figure = go.Figure()
     for column, name, colour in (
-        ("objective", "Best plan's cost", style.FACILITY),
-        ("bound", "Proven lower bound", style.NEUTRAL),
+        ("objective", say("Best plan's cost"), style.FACILITY),
+        ("bound", say("Proven lower bound"), style.NEUTRAL),
     ):
         line = {"color": colour, "shape": "hv"}
-        figure.add_scatter(x=steps["iteration"], y=steps[column], name=name, mode="lines+markers", line=line)
-    figure.update_xaxes(title="Round of cuts").update_yaxes(title=text(plan.case.currency), tickformat=",.7~r")
+        figure.add_scatter(
+            x=steps["iteration"],
+            y=steps[column],
+            name=text(name),
+            mode="lines+markers",
+            line=line,
+            **hover(map(wording.full_sum, steps[column].fillna(0))),
+        )
+    figure.update_xaxes(title=text(say("Round of cuts")), **style.ticks([0, 6, *steps["iteration"]]))
+    figure.update_yaxes(
+        title=text(known(plan.case.currency)), **style.ticks([*steps["objective"], *steps["bound"]])
+    )
     return framed(figure, 320)

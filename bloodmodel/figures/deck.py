@@ -1,6 +1,7 @@
 """A scene as a pydeck map. It has no base map, so it makes no outside request."""
 
 import math
+import unicodedata
 from typing import Any
 from urllib.parse import quote
 
@@ -10,6 +11,7 @@ from pydeck.types import String
 from bloodmodel.figures import style, symbols
 from bloodmodel.figures.layout import Layout
 from bloodmodel.figures.scene import LINE_STYLES, Area, Scene
+from bloodmodel.language import without_marks
 
 # With no style, Streamlit fetches a street map; an empty one keeps its zoom buttons.
 _EMPTY_STYLE = "data:application/json," + quote('{"version":8,"sources":{},"layers":[]}')
@@ -23,6 +25,10 @@ def _rgb(colour: str) -> list[int]:
 def _plain(text: str) -> str:
     # deck.gl reads a string that starts with @@ as code.
     return "\u200b" + text if text.startswith("@@") else text
+
+
+def _runs_leftwards(text: str) -> bool:
+    return any(unicodedata.bidirectional(letter) in ("R", "AL") for letter in text)
 
 
 def deck_of(
@@ -45,13 +51,17 @@ def deck_of(
         for line in scene.lines
     ]
     layout = Layout(scene, width, height)
+    words = [(a.point, a.label, shift, style.INK) for a, shift in layout.labels()]
+    words += [(*caption, style.FAULT) for caption in layout.captions()]
     labels = [
-        {"text": _plain(a.label), "point": a.point, "shift": shift, "ink": _rgb(style.INK)}
-        for a, shift in layout.labels()
+        {"text": _plain(without_marks(text)), "point": point, "shift": shift, "ink": _rgb(ink)}
+        for point, text, shift, ink in words
+        if not _runs_leftwards(text)
     ]
-    labels += [
-        {"text": _plain(text), "point": point, "shift": shift, "ink": _rgb(style.FAULT)}
-        for point, text, shift in layout.captions()
+    lettered = [
+        {"icon": symbols.lettering(text, ink), "point": point, "shift": shift}
+        for point, text, shift, ink in words
+        if _runs_leftwards(text)
     ]
     markers = [
         {"district": _plain(m.district), "tip": _plain(m.tooltip), "point": scene.placed(m.point), "shift": shift}
@@ -103,11 +113,21 @@ def deck_of(
             pickable=False,
             get_size=layout.font_size,
             get_color="ink",
-            font_family=String("Arial, sans-serif"),
+            font_family=String("Arial, sans-serif"),  # not shown
             font_weight=600,
             character_set=String("auto"),
             background=True,
             get_background_color=[255, 255, 255, 225],
+        ),
+        *layer(
+            "IconLayer",
+            "lettered",
+            lettered,
+            get_position="point",
+            get_icon="icon",
+            get_size=2 * layout.font_size,
+            get_pixel_offset="shift",
+            pickable=False,
         ),
         *layer(
             "IconLayer",

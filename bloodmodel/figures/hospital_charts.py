@@ -1,18 +1,20 @@
 """Charts of a plan of the hospital model."""
 
+import pandas as pd
 import plotly.graph_objects as go
 
 from bloodmodel import wording
 from bloodmodel.figures import style
 from bloodmodel.figures.charts import charted_scenarios, cost_bars, costs_by_scenario, need_bars, share_of
+from bloodmodel.language import mark, say, together
 from bloodmodel.plan.decisions import Component
 from bloodmodel.plan.plan import Plan
 
 _SOURCES = (
-    ("from_shelf", "Hospital shelves", style.MET),
-    ("from_centres", "Centres' stock", style.PRESTOCK),
-    ("from_provinces", "Other provinces", style.PROVINCES),
-    ("from_donations", "New donations", style.DONATIONS),
+    ("from_shelf", mark("Hospital shelves"), style.MET),
+    ("from_centres", mark("Centres' stock"), style.PRESTOCK),
+    ("from_provinces", mark("Other provinces"), style.PROVINCES),
+    ("from_donations", mark("New donations"), style.DONATIONS),
 )
 
 
@@ -33,10 +35,10 @@ def response_cost(plan: Plan) -> go.Figure:
 def missed_today(plan: Plan) -> go.Figure:
     rows = charted_scenarios(plan)
     parts = [
-        (rows["urgent"] - rows["missed_today"], "Met today", style.FAINT),
-        (rows["missed_today"], "Missed", style.MISSED),
+        (rows["urgent"] - rows["missed_today"], say("Met today"), style.FAINT),
+        (rows["missed_today"], say("Missed"), style.MISSED),
     ]
-    labels = [f"{share_of(row.missed_today, row.urgent)} missed" for row in rows.itertuples()]
+    labels = [say("{share} missed", share=share_of(row.missed_today, row.urgent)) for row in rows.itertuples()]
     return need_bars(rows["name"].tolist(), parts, labels)
 
 
@@ -44,14 +46,14 @@ def missed_today_and_planned(plan: Plan) -> go.Figure:
     rows = charted_scenarios(plan)
     gained = (rows["missed_today"] - rows["missed"]).clip(lower=0)
     parts = [
-        (rows["urgent"] - rows["missed"] - gained, "Met today", style.FAINT),
-        (gained, "By the plan", style.MET),
-        (rows["missed"], "Missed", style.MISSED),
+        (rows["urgent"] - rows["missed"] - gained, say("Met today"), style.FAINT),
+        (gained, say("By the plan"), style.MET),
+        (rows["missed"], say("Missed"), style.MISSED),
     ]
     labels = [
-        f"{wording.whole(row.missed_today)} → {wording.whole(row.missed)}"
+        say("{start} → {end}", start=wording.whole(row.missed_today), end=wording.whole(row.missed))
         if max(row.missed_today, row.missed) >= 0.5
-        else "none"
+        else say("none")
         for row in rows.itertuples()
     ]
     return need_bars(rows["name"].tolist(), parts, labels)
@@ -59,9 +61,12 @@ def missed_today_and_planned(plan: Plan) -> go.Figure:
 
 def patients_placed(plan: Plan) -> go.Figure:
     rows = charted_scenarios(plan)
-    parts = [(rows["patients"], "In a hospital", style.FAINT), (rows["beyond_capacity"], "No room", style.NEUTRAL)]
+    parts = [
+        (rows["patients"], say("In a hospital"), style.FAINT),
+        (rows["beyond_capacity"], say("No room"), style.NEUTRAL),
+    ]
     labels = [
-        f"{wording.rounded(count)} no room" if count >= 0.5 else "all have room"
+        say("{patients} no room", patients=wording.rounded(count)) if count >= 0.5 else say("all have room")
         for count in rows["beyond_capacity"]
     ]
     return need_bars(rows["name"].tolist(), parts, labels)
@@ -72,9 +77,9 @@ def need_by_scenario(plan: Plan, product: str) -> go.Figure:
     rows = plan.table("shortage").set_index(["product", "scenario"]).loc[product].loc[scenarios["scenario"]]
     given = rows["from_shelf"] + rows["delivered"]
     parts = [
-        (given, "Given", style.MET),
-        (rows["unmet"], "Never given", style.WAITING),
-        (rows["missed"], "Urgent, missed", style.MISSED),
+        (given, say("Given"), style.MET),
+        (rows["unmet"], say("Never given"), style.WAITING),
+        (rows["missed"], say("Urgent, missed"), style.MISSED),
     ]
     return need_bars(scenarios["name"].tolist(), parts, list(map(share_of, given, rows["demand"])))
 
@@ -82,12 +87,18 @@ def need_by_scenario(plan: Plan, product: str) -> go.Figure:
 def supply_by_period(plan: Plan, scenario: str, product: str) -> go.Figure:
     """A bar is the period's need, with what still waits from before."""
     rows = plan.table("supply").query("scenario == @scenario and product == @product")
-    parts = [(rows[column], name, colour) for column, name, colour in _SOURCES] + [
-        (rows["waiting"] + rows["unmet"], "Still waiting", style.WAITING),
-        (rows["missed"], "Urgent, missed", style.MISSED),
+    parts: list[tuple[pd.Series, str, str]] = [
+        (rows[column], name, colour) for column, name, colour in _SOURCES
+    ] + [
+        (rows["waiting"] + rows["unmet"], say("Still waiting"), style.WAITING),
+        (rows["missed"], say("Urgent, missed"), style.MISSED),
     ]
     labels = [
-        f"{wording.short(new)} new" + (f"<br> {wording.short(earlier)} from before" if earlier >= 0.5 else "")
+        together(
+            say("{units} new", units=wording.short(new)),
+            say("{units} from before", units=wording.short(earlier)) if earlier >= 0.5 else "",
+            between="\n",
+        )
         for new, earlier in zip(rows["demand"], rows["waiting"].shift(fill_value=0), strict=True)
     ]
     names = [wording.period_name(plan.case, period) for period in rows["period"]]

@@ -3,9 +3,9 @@
 import pandas as pd
 
 from bloodmodel import wording
-from bloodmodel.figures.scene import Marker, Scene
+from bloodmodel.figures.scene import Marker, Scene, both_names
+from bloodmodel.language import joined, say, together
 from bloodmodel.plan.plan import Plan
-from bloodmodel.wording.hospitals import PRODUCT_NAMES
 
 
 def add_hospitals(scene: Scene, plan: Plan, scenario: str | None, period: int, deliveries: bool) -> None:
@@ -13,7 +13,14 @@ def add_hospitals(scene: Scene, plan: Plan, scenario: str | None, period: int, d
     scene.markers = [marker for marker in scene.markers if marker.kind != "hospital"]
     reserve, hospitals = plan.reserve, plan.case.rows("hospitals")
     about = {
-        h.id: [h.name, h.local_name, f"Red-cell reserve: {wording.whole(reserve[h.id]['blood'])} units"]
+        h.id: [
+            *both_names(h),
+            say(
+                "{stock}: {units} units",
+                stock=wording.story(plan).stock_name,
+                units=wording.whole(reserve[h.id]["blood"]),
+            ),
+        ]
         for h in hospitals
     }
     if scenario is None:
@@ -33,10 +40,10 @@ def add_hospitals(scene: Scene, plan: Plan, scenario: str | None, period: int, d
         own, cut_off = totals.loc[h.id], each.loc[h.id, "cut_off_hours"]
         met = wording.share(own["from_shelf"] + own["delivered"], own["demand"])
         lines = [
-            f"Patients: {wording.whole(each.loc[h.id, 'patients'])}",
-            f"Red-cell need met by hour {hour:g}: {wording.percent(met)}",
-            f"Urgent units missed by then: {wording.whole(own['missed'])}",
-            f"Cut off until hour {cut_off:g}" if cut_off else None,
+            say("Patients: {patients}", patients=wording.whole(each.loc[h.id, "patients"])),
+            say("Red-cell need met by hour {hour:g}: {share}", hour=hour, share=wording.percent(met)),
+            say("Urgent units missed by then: {units}", units=wording.whole(own["missed"])),
+            say("Cut off until hour {hour:g}", hour=cut_off) if cut_off else "",
         ]
         kind, tooltip = "cut_off" if own["reach"] < 1 else "served", "\n".join(filter(None, about[h.id] + lines))
         scene.markers.append(Marker(kind, (h.lon, h.lat), count=round(100 * met), tooltip=tooltip))
@@ -46,7 +53,11 @@ def add_hospitals(scene: Scene, plan: Plan, scenario: str | None, period: int, d
         places = {row.id: row for row in plan.case.stores}
         for row in sent[sent["units"] >= 0.5].itertuples():
             start, end = places[row.centre], places[row.hospital]
-            tooltip = f"{wording.whole(row.units)} red cells\n{start.name} → {end.name}"
+            tooltip = together(
+                wording.units_of("blood", wording.whole(row.units)),
+                say("{start} → {end}", start=start.label, end=end.label),
+                between="\n",
+            )
             scene.add_arrow(
                 "transfer",
                 (start.lon, start.lat),
@@ -58,9 +69,7 @@ def add_hospitals(scene: Scene, plan: Plan, scenario: str | None, period: int, d
 
 def _loads(arrivals: pd.DataFrame) -> str:
     by_product = arrivals.groupby("product")["units"].sum()
-    return wording.joined(
-        f"{wording.whole(units)} {PRODUCT_NAMES[p].lower()}" for p, units in by_product.items() if units >= 0.5
-    )
+    return joined(wording.units_of(p, wording.whole(units)) for p, units in by_product.items() if units >= 0.5)
 
 
 def _add_supplies(scene: Scene, plan: Plan, arrivals: pd.DataFrame) -> None:
@@ -69,9 +78,18 @@ def _add_supplies(scene: Scene, plan: Plan, arrivals: pd.DataFrame) -> None:
         return
     west, south, east, north = scene.bounds
     corner = (west + 0.1 * (east - west), south + 0.15 * (north - south))
-    lines = [f"{name}: {_loads(rows)}" for name, rows in arrivals.groupby("supplier", sort=False)]
+    lines = [
+        f"{wording.supplier_name(plan.case, name)}: {_loads(rows)}"
+        for name, rows in arrivals.groupby("supplier", sort=False)
+    ]
     scene.markers.append(Marker("supplier", corner, tooltip="\n".join(lines)))
     for centre in plan.case.centres:
         if len(rows := arrivals[arrivals["centre"] == centre.id]):
             width = 1.5 + 3 * rows["units"].sum() / arrivals["units"].sum()
-            scene.add_arrow("supply", corner, (centre.lon, centre.lat), width, f"{_loads(rows)}\nto {centre.name}")
+            scene.add_arrow(
+                "supply",
+                corner,
+                (centre.lon, centre.lat),
+                width,
+                together(_loads(rows), say("to {centre}", centre=centre.label), between="\n"),
+            )

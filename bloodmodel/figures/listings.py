@@ -6,40 +6,52 @@ import pandas as pd
 
 from bloodmodel import wording
 from bloodmodel.case.catalogue import catalogue_of
+from bloodmodel.case.problems import either
+from bloodmodel.language import clauses, isolated, number, say, say_in, spoken
 from bloodmodel.plan.plan import Plan
-from bloodmodel.wording.hospitals import PRODUCT_NAMES
+from bloodmodel.wording import PRODUCT_NAMES
 
 
 def itineraries(plan: Plan, scenario: str) -> pd.DataFrame:
     """A row for each route that mobile units take, and a column for each period."""
     case, routes = plan.case, Counter[tuple[str, ...]]()
-    districts, centres = ({row.id: row.name for row in table} for table in (case.districts, case.centres))
+    districts, centres = (wording.names_of(case, table) for table in ("districts", "centres"))
     periods = range(1, len(case.periods.hours) + 1)
     for _, legs in plan.table("itineraries").query("scenario == @scenario").groupby("unit"):
         stops = {
-            leg.period: ("→ " if leg.action == "move" else "") + districts[leg.district]
+            leg.period: say("→ {place}", place=districts[leg.district])
+            if leg.action == "move"
+            else districts[leg.district]
             for leg in legs.itertuples()
         }
         routes[centres[legs["centre"].iloc[0]], *(stops.get(period, "") for period in periods)] += 1
-    columns = ["Mobile units", "From", *(wording.period_name(case, period) for period in periods)]
+    columns = [
+        say("Mobile units"),
+        say_in("place", "From"),
+        *(wording.period_name(case, period) for period in periods),
+    ]
     return pd.DataFrame([(count, *route) for route, count in routes.items()], columns=columns)
 
 
 def from_outside(plan: Plan, scenario: str) -> pd.DataFrame:
     rows = plan.table("balance").query("scenario == @scenario")
     wide = rows.pivot_table("outside", "product", "group", "sum", sort=False)
-    wide = wide[wide.sum(axis=1) >= 0.5].rename(index=PRODUCT_NAMES)
-    return wide.assign(All=wide.sum(axis=1)).rename_axis(index="Product", columns=None).reset_index()
+    wide = wide[wide.sum(axis=1) >= 0.5].rename(
+        index=lambda product: spoken(PRODUCT_NAMES[product]), columns=isolated
+    )
+    return (
+        wide.assign(**{say("All"): wide.sum(axis=1)}).rename_axis(index=say("Product"), columns=None).reset_index()
+    )
 
 
 def requests(plan: Plan, scenario: str) -> pd.DataFrame:
     loads, rows = plan.table("arrivals").query("scenario == @scenario and units >= 0.5"), []
     for (name, period), load in loads.groupby(["supplier", "period"], sort=False):
         units = load.groupby("product")["units"].sum()
-        when = f"hour {sum(plan.case.periods.hours[:period]):g}"
+        when = say("hour {hour:g}", hour=sum(plan.case.periods.hours[:period]))
         rows.append(
-            {"Supplier": name, "To arrive by": when}
-            | {label: units.get(p, 0.0) for p, label in PRODUCT_NAMES.items()}
+            {say("Supplier"): wording.supplier_name(plan.case, name), say("To arrive by"): when}
+            | {spoken(label): units.get(p, 0.0) for p, label in PRODUCT_NAMES.items()}
         )
     return pd.DataFrame(rows)
 
@@ -48,90 +60,111 @@ def balance(plan: Plan, scenario: str, product: str) -> pd.DataFrame:
     case, rows = plan.case, plan.table("balance").query("scenario == @scenario and product == @product")
     by_period = rows.groupby(["period", "group"])[["demand", "met", "waiting", "outside", "stock"]].sum()
     totals = by_period.groupby("group").sum()
-    columns = {"Needed": totals["demand"], "Given from the city": totals["met"]}
+    columns = {say("Needed"): totals["demand"], say("Given from the city"): totals["met"]}
     last = len(case.periods.hours)
     for period in range(1, last + 1):
         hour = sum(case.periods.hours[:period])
         if period < last:
-            columns[f"Waiting at hour {hour:g}"] = by_period.loc[period, "waiting"]
-        columns[f"In stock at hour {hour:g}"] = by_period.loc[period, "stock"]
-    frame = pd.DataFrame(columns | {"From outside": totals["outside"]}).loc[
+            columns[say("Waiting at hour {hour:g}", hour=hour)] = by_period.loc[period, "waiting"]
+        columns[say("In stock at hour {hour:g}", hour=hour)] = by_period.loc[period, "stock"]
+    frame = pd.DataFrame(columns | {say("From outside"): totals["outside"]}).loc[
         [row.group for row in case.blood_groups]
     ]
-    return pd.concat([frame, frame.sum().to_frame("All").T]).rename_axis("Group").reset_index()
+    return (
+        pd.concat([frame.rename(index=isolated), frame.sum().to_frame(say("All")).T])
+        .rename_axis(say("Group"))
+        .reset_index()
+    )
 
 
 def openings(plan: Plan) -> pd.DataFrame:
-    case, states = plan.case, {"existing": "Exists", "required": "To open, as required", "candidate": "To open"}
-    rows = [("Facility", d.name, d.site, d.site_cost) for d in case.districts if d.id in plan.open_sites]
+    case, states = (
+        plan.case,
+        {"existing": say("Exists"), "required": say("To open, as required"), "candidate": say("To open")},
+    )
+    rows = [(say("Facility"), d.label, d.site, d.site_cost) for d in case.districts if d.id in plan.open_sites]
     rows += [
-        ("Blood centre", c.name, c.rule, c.site_cost if c.rule != "existing" else 0)
+        (say("Blood centre"), c.label, c.rule, c.site_cost if c.rule != "existing" else 0)
         for c in case.rows("centres")
         if c.id in plan.open_centres
     ]
     unit = catalogue_of(case).field("districts.site_cost").unit_in(case.currency)
     cells = [(kind, name, states[rule], 0 if rule == "existing" else cost or 0) for kind, name, rule, cost in rows]
     return pd.DataFrame(
-        sorted(cells, key=lambda row: row[2] == "Exists"), columns=["What", "Where", "State", f"Cost ({unit})"]
+        sorted(cells, key=lambda row: row[2] == say("Exists")),
+        columns=[say("What"), say("Where"), say("State"), wording.with_unit(say("Cost"), unit)],
     )
 
 
 def prestock(plan: Plan) -> pd.DataFrame:
-    stock = pd.DataFrame([plan.prestock[centre.id] for centre in plan.case.centres])
-    stock.insert(0, "Blood centre", [centre.name for centre in plan.case.centres], allow_duplicates=True)
-    return stock.assign(**{"All groups": stock.iloc[:, 1:].sum(axis=1)})
+    stock = pd.DataFrame([plan.prestock[centre.id] for centre in plan.case.centres]).rename(columns=isolated)
+    stock.insert(0, say("Blood centre"), [centre.label for centre in plan.case.centres], allow_duplicates=True)
+    return stock.assign(**{say("All groups"): stock.iloc[:, 1:].sum(axis=1)})
 
 
 def scenario_costs(plan: Plan) -> pd.DataFrame:
     titles = {
-        "demand": "Needed",
-        "met_first_period": f"Given {wording.first_period(plan.case)}",
-        "outside": "From outside",
+        "demand": say("Needed"),
+        "met_first_period": say("Given {when}", when=wording.first_period(plan.case)),
+        "outside": say("From outside"),
     }
     blood = plan.table("shortage").query("product == 'blood'")[list(titles)].reset_index(drop=True)
-    return _by_scenario(plan, {"cost": f"Cost ({plan.case.currency})"}).join(blood.rename(columns=titles))
+    return _by_scenario(plan, {"cost": wording.with_unit(say("Cost"), plan.case.currency)}).join(
+        blood.rename(columns=titles)
+    )
 
 
 def scenario_shortages(plan: Plan) -> pd.DataFrame:
-    titles = {"urgent": "Urgent red cells", "missed_today": "Missed today", "missed": "With the plan"}
+    titles = {
+        "urgent": say("Urgent red cells"),
+        "missed_today": say("Missed today"),
+        "missed": say("With the plan"),
+    }
     return _by_scenario(
-        plan, titles | {"unmet": "Non-urgent never given", "beyond_capacity": "Patients with no bed"}
+        plan, titles | {"unmet": say("Non-urgent never given"), "beyond_capacity": say("Patients with no bed")}
     )
 
 
 def _by_scenario(plan: Plan, titles: dict[str, str]) -> pd.DataFrame:
     rows = plan.table("scenarios")
     frame = pd.DataFrame(
-        {"Scenario": rows["name"], "Chance, if one strikes": rows["probability"].map("{:.1%}".format)}
+        {
+            say("Scenario"): rows["scenario"].map(wording.names_of(plan.case, "scenarios")),
+            say("Chance, if one strikes"): rows["probability"].map(lambda chance: number(chance, ".1%")),
+        }
     )
     return frame.join(rows[list(titles)].rename(columns=titles))
+
+
+def days_of_use(product: str) -> str:
+    return say("{product}: days of use", product=PRODUCT_NAMES[product])
 
 
 def reserve(plan: Plan) -> pd.DataFrame:
     """A row for each place that keeps something."""
     rows, frame = plan.table("reserve"), []
-    for _, kept in rows.groupby("place", sort=False):
-        cells = {"Place": kept["name"].iloc[0]}
+    names = {row.id: row.label for row in plan.case.stores}
+    for place, kept in rows.groupby("place", sort=False):
+        cells: dict[str, object] = {say("Place"): names[place]}
         for row in kept.itertuples():
-            is_kept, name = row.units >= 0.5, PRODUCT_NAMES[row.product]
+            is_kept, name = row.units >= 0.5, spoken(PRODUCT_NAMES[row.product])
             cells[name] = row.units
-            cells[f"{name}: days of use"] = f"{row.days_of_use:.1f}" if is_kept and row.daily_use else ""
+            cells[days_of_use(row.product)] = number(row.days_of_use, ".1f") if is_kept and row.daily_use else ""
             if row.product == "blood":
-                cells["Group O"] = wording.percent(row.group_o / row.units) if is_kept else ""
+                cells[say("Group O")] = wording.percent(row.group_o / row.units) if is_kept else ""
         if kept["units"].max() >= 0.5:
-            frame.append(cells | {f"Cost a year ({plan.case.currency})": kept["cost"].sum()})
-    unused = [
-        PRODUCT_NAMES[product] for product, units in rows.groupby("product")["units"].max().items() if units < 0.5
-    ]
+            frame.append(cells | {wording.with_unit(say("Cost a year"), plan.case.currency): kept["cost"].sum()})
+    unused = [product for product, units in rows.groupby("product")["units"].max().items() if units < 0.5]
     return pd.DataFrame(frame).drop(
-        columns=[*unused, *(f"{name}: days of use" for name in unused)], errors="ignore"
+        columns=[*(spoken(PRODUCT_NAMES[product]) for product in unused), *map(days_of_use, unused)],
+        errors="ignore",
     )
 
 
 def reserve_by_group(plan: Plan) -> pd.DataFrame:
     """Of the centres. Groups that suit the same patients are told as one: the split between them is a tie."""
     case, rows = plan.case, []
-    names = {centre.id: centre.name for centre in case.centres}
+    names = wording.names_of(case, "centres")
     suits: dict[tuple[str, str], set[str]] = defaultdict(set)
     for pair in case.compatibility:
         suits[pair.product, pair.donor].add(pair.recipient)
@@ -141,11 +174,19 @@ def reserve_by_group(plan: Plan) -> pd.DataFrame:
                 alike: dict[frozenset[str], list[str]] = defaultdict(list)
                 for group in units:
                     alike[frozenset(suits[product, group])].append(group)
-                totals = {" or ".join(groups): sum(units[group] for group in groups) for groups in alike.values()}
-                told = "; ".join(
-                    f"{wording.whole(total)} of {groups}" for groups, total in totals.items() if total >= 0.5
+                totals = {either(groups): sum(units[group] for group in groups) for groups in alike.values()}
+                told = clauses(
+                    say("{units} of {groups}", units=wording.whole(total), groups=groups)
+                    for groups, total in totals.items()
+                    if total >= 0.5
                 )
-                rows.append({"Blood centre": names[id_], "Product": PRODUCT_NAMES[product], "Units": told})
+                rows.append(
+                    {
+                        say("Blood centre"): names[id_],
+                        say("Product"): spoken(PRODUCT_NAMES[product]),
+                        say("Units"): told,
+                    }
+                )
     return pd.DataFrame(rows)
 
 
@@ -156,17 +197,18 @@ def hospitals(plan: Plan, scenario: str, product: str) -> pd.DataFrame:
         periods.groupby("hospital")[["demand", "from_shelf", "delivered", "missed", "unmet"]].sum().loc[each.index]
     )
     met = map(wording.share, totals["from_shelf"] + totals["delivered"], totals["demand"])
-    titles = {"demand": "Needed", "from_shelf": "From its shelf", "delivered": "Delivered"}
-    titles |= {"missed": "Urgent, missed", "unmet": "Never given"}
-    cut_off = [f"{hours:g} hours" if hours else "" for hours in each["cut_off_hours"]]
-    frame = pd.DataFrame({"Hospital": each["name"], "Patients": each["patients"], "Cut off for": cut_off})
-    return frame.join(totals.rename(columns=titles)).assign(**{"Need met": list(map(wording.percent, met))})
+    titles = {"demand": say("Needed"), "from_shelf": say("From its shelf"), "delivered": say("Delivered")}
+    titles |= {"missed": say("Urgent, missed"), "unmet": say("Never given")}
+    cut_off = [say("{hours:g} hours", hours=hours) if hours else "" for hours in each["cut_off_hours"]]
+    names = each.index.map(wording.names_of(plan.case, "hospitals"))
+    frame = pd.DataFrame({say("Hospital"): names, say("Patients"): each["patients"], say("Cut off for"): cut_off})
+    return frame.join(totals.rename(columns=titles)).assign(**{say("Need met"): list(map(wording.percent, met))})
 
 
 def _by_period(plan: Plan, flows: pd.DataFrame, start: str, end: str, titles: tuple[str, str]) -> pd.DataFrame:
     """A row for each pair of ends, and a column for each period."""
     case = plan.case
-    names = {row.id: row.name for row in case.stores}
+    names = {row.id: row.label for row in case.stores}
     wide = flows.pivot_table("units", [start, end], "period", "sum", 0, sort=False)
     wide = wide.reindex(columns=range(1, len(case.periods.hours) + 1), fill_value=0)
     wide = wide[wide.max(axis=1) >= 0.5].rename(columns=lambda period: wording.period_name(case, period))
@@ -178,12 +220,19 @@ def _by_period(plan: Plan, flows: pd.DataFrame, start: str, end: str, titles: tu
 
 def transfers(plan: Plan, scenario: str, product: str) -> pd.DataFrame:
     flows = plan.table("transfers").query("scenario == @scenario and product == @product")
-    return _by_period(plan, flows.sort_values(["centre", "hospital"]), "centre", "hospital", ("From", "To"))
+    return _by_period(
+        plan,
+        flows.sort_values(["centre", "hospital"]),
+        "centre",
+        "hospital",
+        (say_in("place", "From"), say_in("place", "To")),
+    )
 
 
 def arrivals(plan: Plan, scenario: str, product: str) -> pd.DataFrame:
     flows = plan.table("arrivals").query("scenario == @scenario and product == @product")
-    return _by_period(plan, flows, "supplier", "centre", ("From", "To"))
+    flows["supplier"] = [wording.supplier_name(plan.case, name) for name in flows["supplier"]]
+    return _by_period(plan, flows, "supplier", "centre", (say_in("place", "From"), say_in("place", "To")))
 
 
 def as_text(frame: pd.DataFrame) -> list[list[str]]:

@@ -10,6 +10,7 @@ from bloodmodel.case.names import folded
 from bloodmodel.case.schema import Case, Centre, District
 from bloodmodel.figures.hospital_map import add_hospitals
 from bloodmodel.figures.scene import MARKER_NAMES, Marker, Scene, base_scene, fault_names
+from bloodmodel.language import listed, mark, number, say, say_count, together
 from bloodmodel.plan.plan import Plan
 
 
@@ -20,16 +21,16 @@ class Measure:
 
 
 _MEASURES = {
-    "deaths": Measure("Deaths", "people"),
-    "injured": Measure("Injured", "people"),
-    "intensity": Measure("Intensity", "MMI"),
-    "donors": Measure("Donors available", "units"),
-    "collected": Measure("Blood collected here", "units"),
-    "waiting": Measure("Shortage, waiting", "units, pro rata"),
-    "outside": Measure("Shortage, from outside", "units, pro rata"),
-    "beyond_capacity": Measure("Patients with no bed", "people, pro rata"),
+    "deaths": Measure(mark("Deaths"), mark("people")),
+    "injured": Measure(mark("Injured"), mark("people")),
+    "intensity": Measure(mark("Intensity"), mark("MMI")),
+    "donors": Measure(mark("Donors available"), mark("units")),
+    "collected": Measure(mark("Blood collected here"), mark("units")),
+    "waiting": Measure(mark("Shortage, waiting"), mark("units, pro rata")),
+    "outside": Measure(mark("Shortage, from outside"), mark("units, pro rata")),
+    "beyond_capacity": Measure(mark("Patients with no bed"), mark("people, pro rata")),
 }
-OVERLAYS = {"donors": "Donor flows", "deliveries": "Deliveries", "faults": "All faults"}
+OVERLAYS = {"donors": mark("Donor flows"), "deliveries": mark("Deliveries"), "faults": mark("All faults")}
 
 
 def measures(plan: Plan) -> dict[str, Measure]:
@@ -50,7 +51,9 @@ def described(figures: pd.Series) -> list[tuple[str, str]]:
     return [
         (
             measure.name,
-            f"{figures[key]:.1f} MMI" if key == "intensity" else f"{wording.whole(figures[key])} {measure.unit}",
+            together(
+                number(figures[key], ".1f") if key == "intensity" else wording.whole(figures[key]), measure.unit
+            ),
         )
         for key, measure in _MEASURES.items()
         if pd.notna(figures.get(key))
@@ -70,7 +73,8 @@ def plan_scene(
     details = {
         id_: "\n".join(f"{name}: {value}" for name, value in described(row)) for id_, row in figures.iterrows()
     }
-    title = f"{_MEASURES[measure].name}{'' if scenario else ', on average'} ({_MEASURES[measure].unit})"
+    name, unit = _MEASURES[measure].name, _MEASURES[measure].unit
+    title = wording.with_unit(name if scenario else say("{measure}, on average", measure=name), unit)
     faults = fault_names(case) if "faults" in overlays else _faults_of(case, scenario)
     scene = base_scene(case, figures[measure].to_dict(), title, details, measure != "intensity", faults, measure)
     _mark_centres(scene, plan)
@@ -80,15 +84,21 @@ def plan_scene(
         if d.id in open_sites:
             kind = "existing" if d.site == "existing" else "new" if has_existing else "facility"
             kind = "opened" if d.id not in earlier else kind
-            tooltip = f"{MARKER_NAMES[kind]}{' (required)' * (d.site == 'required')}, {d.name}"
-            tooltip += f"\n{wording.whole(d.site_capacity)} units a day"
+            what = say("{what} (required)", what=MARKER_NAMES[kind]) if d.site == "required" else MARKER_NAMES[kind]
+            tooltip = together(
+                listed([what, d.label]),
+                say("{units} units a day", units=wording.whole(d.site_capacity)),
+                between="\n",
+            )
             scene.markers.append(Marker(kind, (d.lon, d.lat), d.id, tooltip=tooltip))
         elif d.id in earlier:
             scene.markers.append(
-                Marker("closed", (d.lon, d.lat), d.id, tooltip=f"{MARKER_NAMES['closed']}, {d.name}")
+                Marker("closed", (d.lon, d.lat), d.id, tooltip=listed([MARKER_NAMES["closed"], d.label]))
             )
         elif d.site == "excluded":
-            scene.markers.append(Marker("excluded", (d.lon, d.lat), d.id, tooltip=f"Site excluded, {d.name}"))
+            scene.markers.append(
+                Marker("excluded", (d.lon, d.lat), d.id, tooltip=listed([MARKER_NAMES["excluded"], d.label]))
+            )
     if scenario is not None:
         _add_response(scene, plan, scenario, period, overlays)
     if case.rows("hospitals"):
@@ -98,7 +108,7 @@ def plan_scene(
 
 def threat_scene(plan: Plan, scenario: str) -> Scene:
     deaths = district_figures(plan, scenario)["deaths"].to_dict()
-    scene = base_scene(plan.case, deaths, "Deaths", faults=_faults_of(plan.case, scenario))
+    scene = base_scene(plan.case, deaths, say("Deaths"), faults=_faults_of(plan.case, scenario))
     scene.markers = [marker for marker in scene.markers if marker.kind != "unopened"]
     return scene
 
@@ -113,11 +123,21 @@ def _mark_centres(scene: Scene, plan: Plan) -> None:
     reserve, opened = plan.reserve, plan.open_centres
     for at, centre in enumerate(plan.case.centres):
         kind = "centre" if centre.rule == "existing" else "backup" if centre.id in opened else "unopened"
-        stock = f"{wording.story(plan).stock_name}: {wording.whole(reserve[centre.id]['blood'])} units"
-        about = (
-            [stock, f"Mobile units based here: {centre.mobile_units}"] if centre.id in opened else ["Not opened"]
+        stock = say(
+            "{stock}: {units} units",
+            stock=wording.story(plan).stock_name,
+            units=wording.whole(reserve[centre.id]["blood"]),
         )
-        scene.markers[at] = Marker(kind, (centre.lon, centre.lat), tooltip="\n".join([centre.name, *about]))
+        about = (
+            [stock, say("Mobile units based here: {count}", count=centre.mobile_units)]
+            if centre.id in opened
+            else [say("Not opened")]
+        )
+        scene.markers[at] = Marker(kind, (centre.lon, centre.lat), tooltip="\n".join([centre.label, *about]))
+
+
+def _mobile_units(count: int) -> str:
+    return say_count("{count:,} mobile unit", "{count:,} mobile units", count)
 
 
 def _add_response(scene: Scene, plan: Plan, scenario: str, period: int, overlays: Collection[str]) -> None:
@@ -129,7 +149,7 @@ def _add_response(scene: Scene, plan: Plan, scenario: str, period: int, overlays
         return frame[(frame["scenario"] == scenario) & (frame["period"] == period)]
 
     def arrow(kind: str, start: District | Centre, end: District | Centre, width: float, what: str) -> None:
-        tooltip = f"{what}\n{start.name} → {end.name}"
+        tooltip = together(what, say("{start} → {end}", start=start.label, end=end.label), between="\n")
         scene.add_arrow(kind, (start.lon, start.lat), (end.lon, end.lat), width, tooltip)
 
     flows: list[tuple[str, District, District | Centre, float]] = []
@@ -143,17 +163,23 @@ def _add_response(scene: Scene, plan: Plan, scenario: str, period: int, overlays
     largest = max((flow[3] for flow in flows), default=1)
     for kind, start, end, units in flows:
         if units >= 0.5:
-            arrow(kind, start, end, 1 + 4 * units / largest, f"{wording.whole(units)} units")
+            arrow(
+                kind,
+                start,
+                end,
+                1 + 4 * units / largest,
+                say_count("{count:,} unit", "{count:,} units", round(units)),
+            )
 
     for (action, origin, id_), count in (
         rows("itineraries").groupby(["action", "origin", "district"]).size().items()
     ):
         if action != "stay":
             base = centres[origin] if action == "launch" else districts[origin]
-            arrow(action, base, districts[id_], min(1.2 + 0.6 * count, 5), wording.counted(count, "mobile unit"))
+            arrow(action, base, districts[id_], min(1.2 + 0.6 * count, 5), _mobile_units(count))
     for row in rows("mobile_units").itertuples():
         d = districts[row.district]
-        tooltip = f"{wording.counted(row.units, 'mobile unit')}, {d.name}"
+        tooltip = listed([_mobile_units(row.units), d.label])
         scene.markers.append(Marker("mobile", (d.lon, d.lat), d.id, row.units, tooltip))
 
 
@@ -165,5 +191,5 @@ def change_scene(before: Plan, after: Plan) -> Scene:
         if d.id in old | new:
             kept = "existing" if d.site == "existing" else "facility"
             kind = kept if d.id in old & new else "opened" if d.id in new else "closed"
-            scene.markers.append(Marker(kind, (d.lon, d.lat), d.id, tooltip=f"{MARKER_NAMES[kind]}, {d.name}"))
+            scene.markers.append(Marker(kind, (d.lon, d.lat), d.id, tooltip=listed([MARKER_NAMES[kind], d.label])))
     return scene

@@ -6,8 +6,9 @@ from typing import Any, NamedTuple
 
 from bloodmodel.case.catalogue import HOSPITALS, PAPER
 from bloodmodel.figures import charts, hospital_charts, listings, paper_charts
+from bloodmodel.language import say
 from bloodmodel.plan.plan import Plan
-from bloodmodel.wording.hospitals import PRODUCT_NAMES
+from bloodmodel.wording import PRODUCT_NAMES, with_unit
 
 
 class Panel(NamedTuple):
@@ -48,153 +49,166 @@ class Panels(ABC):
     def response(self, scenario: str, product: str) -> list[Row]:
         """The first stands beside the map."""
 
+    def _in_money(self, title: str) -> str:
+        return with_unit(title, self.case.currency)
+
     def itineraries(self, scenario: str) -> Panel:
-        none = "No mobile unit is sent out in this scenario."
-        return Panel("Each mobile unit's itinerary", listings.itineraries, (scenario,), if_empty=none)
+        none = say("No mobile unit is sent out in this scenario.")
+        return Panel(say("Each mobile unit's itinerary"), listings.itineraries, (scenario,), if_empty=none)
 
     def substitutions(self, scenario: str, product: str) -> Panel:
         return Panel(
-            "Which groups stood in for which (units; stand-ins in yellow)",
+            say("Which groups stood in for which (units; stand-ins in yellow)"),
             charts.substitutions,
             (scenario, product),
-            if_empty="The city gives patients none of this product here.",
+            if_empty=say("The city gives patients none of this product here."),
         )
 
 
 class _PaperPanels(Panels):
     def _need(self, product: str) -> Panel:
-        note = "A bar is the whole need. Its label is the share that the city itself meets by the end."
+        note = say("A bar is the whole need. Its label is the share that the city itself meets by the end.")
         return Panel(
-            f"{PRODUCT_NAMES[product]}: the need that the city meets",
+            say("{product}: the need that the city meets", product=PRODUCT_NAMES[product]),
             paper_charts.need_by_scenario,
             (product,),
             note,
         )
 
     def beside_the_map(self) -> list[Panel]:
-        return [self._need("blood"), Panel(f"Expected cost ({self.case.currency})", paper_charts.cost_by_component)]
+        return [self._need("blood"), Panel(self._in_money(say("Expected cost")), paper_charts.cost_by_component)]
 
     def today(self) -> Panel:
         return self._need("blood")
 
     def stock(self) -> Panel:
-        note = "The split by group has little effect on cost. A smaller gap pins it down."
-        return Panel("Pre-stock (units)", listings.prestock, note=note)
+        note = say("The split by group has little effect on cost. A smaller gap pins it down.")
+        return Panel(say("Pre-stock (units)"), listings.prestock, note=note)
 
     def details(self) -> list[Row]:
         return [
             [self._need("plasma"), self._need("platelets")],
-            [Panel(f"Cost if each earthquake strikes ({self.case.currency})", paper_charts.cost_by_scenario)],
+            [Panel(self._in_money(say("Cost if each earthquake strikes")), paper_charts.cost_by_scenario)],
         ]
 
     def by_scenario(self) -> Panel:
-        return Panel("Each earthquake: red cells", listings.scenario_costs)
+        return Panel(say("Each earthquake: red cells"), listings.scenario_costs)
 
     def whom_to_ask(self, scenario: str) -> Panel:
         return Panel(
-            "To ask for from outside the city (units)", listings.from_outside, (scenario,), if_empty="Nothing."
+            say("To ask for from outside the city (units)"),
+            listings.from_outside,
+            (scenario,),
+            if_empty=say("Nothing."),
         )
 
     def response(self, scenario: str, product: str) -> list[Row]:
-        flow = "All three products. Separating one unit can give several products."
+        flow = say("All three products. Separating one unit can give several products.")
         return [
-            [Panel("Who is served, and who waits", paper_charts.supply_by_group, (scenario, product))],
-            [Panel("From donors to patients (units)", paper_charts.supply_flow, (scenario,), flow)],
+            [Panel(say("Who is served, and who waits"), paper_charts.supply_by_group, (scenario, product))],
+            [Panel(say("From donors to patients (units)"), paper_charts.supply_flow, (scenario,), flow)],
             [self.itineraries(scenario), self.substitutions(scenario, product)],
-            [Panel("Stock and shortage by group (units)", listings.balance, (scenario, product))],
+            [Panel(say("Stock and shortage by group (units)"), listings.balance, (scenario, product))],
         ]
 
 
 class _HospitalPanels(Panels):
     def beside_the_map(self) -> list[Panel]:
-        today = (
+        today = say(
             "A bar is the whole urgent need. Today is the existing facilities, centres and everyday stock, used "
             "as well as they can be."
         )
         return [
             Panel(
-                "Urgent red cells missed: today → with the plan",
+                say("Urgent red cells missed: today → with the plan"),
                 hospital_charts.missed_today_and_planned,
                 note=today,
             ),
-            Panel(f"Cost a year ({self.case.currency})", hospital_charts.yearly_cost),
+            Panel(self._in_money(say("Cost a year")), hospital_charts.yearly_cost),
         ]
 
     def today(self) -> Panel:
-        return Panel("Urgent red cells missed today", hospital_charts.missed_today)
+        return Panel(say("Urgent red cells missed today"), hospital_charts.missed_today)
 
     def stock(self) -> Panel:
-        note = "Units above everyday stock. Days of use are of that place's own normal use."
-        return Panel("What to keep where", listings.reserve, note=note, if_empty="The plan keeps no reserve.")
+        note = say("Units above everyday stock. Days of use are of that place's own normal use.")
+        return Panel(
+            say("What to keep where"), listings.reserve, note=note, if_empty=say("The plan keeps no reserve.")
+        )
 
     def details(self) -> list[Row]:
         def need(product: str) -> Panel:
-            title = f"{PRODUCT_NAMES[product]}: how much of the hospitals' need is met"
-            return Panel(title, hospital_charts.need_by_scenario, (product,), "Everyday patients included.")
+            title = say("{product}: how much of the hospitals' need is met", product=PRODUCT_NAMES[product])
+            return Panel(title, hospital_charts.need_by_scenario, (product,), say("Everyday patients included."))
 
-        groups = "Hospitals keep theirs in the product's urgent group."
-        beyond = "They are not counted as shortage of blood: only more beds or field hospitals would help them."
+        groups = say("Hospitals keep theirs in the product's urgent group.")
+        beyond = say(
+            "They are not counted as shortage of blood: only more beds or field hospitals would help them."
+        )
         return [
             [
                 Panel(
-                    "The centres' reserve by group",
+                    say("The centres' reserve by group"),
                     listings.reserve_by_group,
                     note=groups,
-                    if_empty="They keep none.",
+                    if_empty=say("They keep none."),
                 )
             ],
             [
                 need("blood"),
-                Panel("Patients beyond the hospitals' capacity", hospital_charts.patients_placed, note=beyond),
+                Panel(say("Patients beyond the hospitals' capacity"), hospital_charts.patients_placed, note=beyond),
             ],
             [need("plasma"), need("platelets")],
             [
                 Panel(
-                    f"Cost of the response, if each earthquake strikes ({self.case.currency})",
+                    self._in_money(say("Cost of the response, if each earthquake strikes")),
                     hospital_charts.response_cost,
                 )
             ],
         ]
 
     def by_scenario(self) -> Panel:
-        return Panel("Each earthquake", listings.scenario_shortages)
+        return Panel(say("Each earthquake"), listings.scenario_shortages)
 
     def whom_to_ask(self, scenario: str) -> Panel:
         return Panel(
-            "Whom to ask for what (units)",
+            say("Whom to ask for what (units)"),
             listings.requests,
             (scenario,),
-            if_empty="The city needs nothing from outside.",
+            if_empty=say("The city needs nothing from outside."),
         )
 
     def response(self, scenario: str, product: str) -> list[Row]:
         where, name = (scenario, product), PRODUCT_NAMES[product]
-        origins = (
+        origins = say(
             "A bar is the period's new need + what still waits from before. A centre's own stock is counted as "
             "given first; provinces' and donors' units then share the rest."
         )
-        shared = "Shortage is shared as evenly as roads and shelves allow at no more cost."
+        shared = say("Shortage is shared as evenly as roads and shelves allow at no more cost.")
         return [
             [
                 Panel(
-                    f"{name}: the need, and where it is met from", hospital_charts.supply_by_period, where, origins
+                    say("{product}: the need, and where it is met from", product=name),
+                    hospital_charts.supply_by_period,
+                    where,
+                    origins,
                 )
             ],
-            [Panel(f"{name} at each hospital (units)", listings.hospitals, where, shared)],
+            [Panel(say("{product} at each hospital (units)", product=name), listings.hospitals, where, shared)],
             [
                 Panel(
-                    f"{name} to ask of other provinces (units)",
+                    say("{product} to ask of other provinces (units)", product=name),
                     listings.arrivals,
                     where,
-                    if_empty="None are brought in.",
+                    if_empty=say("None are brought in."),
                 )
             ],
             [
                 Panel(
-                    f"{name} to deliver, from the nearest centre that has them",
+                    say("{product} to deliver, from the nearest centre that has them", product=name),
                     listings.transfers,
                     where,
-                    if_empty="None.",
+                    if_empty=say("None."),
                 )
             ],
             [self.itineraries(scenario)],

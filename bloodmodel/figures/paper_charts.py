@@ -7,7 +7,8 @@ from bloodmodel import wording
 from bloodmodel.case.schema import PRODUCTS
 from bloodmodel.figures import style
 from bloodmodel.figures.charts import charted_scenarios, cost_bars, costs_by_scenario, need_bars, share_of
-from bloodmodel.figures.style import bars, framed, named_rows
+from bloodmodel.figures.style import bars, framed, named_rows, text
+from bloodmodel.language import isolated, raised, say, say_in
 from bloodmodel.plan.plan import Plan
 
 
@@ -24,9 +25,9 @@ def need_by_scenario(plan: Plan, product: str) -> go.Figure:
     rows = plan.table("shortage").set_index(["product", "scenario"]).loc[product].loc[scenarios["scenario"]]
     early = rows["met_first_period"]
     parts = [
-        (early, wording.first_period(plan.case).capitalize(), style.MET),
-        (rows["demand"] - early - rows["outside"], "Later", style.WAITING),
-        (rows["outside"], "From outside", style.OUTSIDE),
+        (early, raised(wording.first_period(plan.case)), style.MET),
+        (rows["demand"] - early - rows["outside"], say("Later"), style.WAITING),
+        (rows["outside"], say("From outside"), style.OUTSIDE),
     ]
     return need_bars(
         scenarios["name"].tolist(), parts, list(map(share_of, rows["demand"] - rows["outside"], rows["demand"]))
@@ -53,22 +54,23 @@ def supply_flow(plan: Plan, scenario: str) -> go.Figure:
     totals = balance.groupby("product")[["met", "outside"]].sum()
     left = balance[balance["period"] == len(case.periods.hours)].groupby("product")["stock"].sum()
     links = [
-        ("Donors", "Facilities", drawn.get("facility", 0)),
-        ("Donors", "Mobile units", drawn.get("mobile", 0)),
-        ("Facilities", "Centres", drawn.get("facility", 0)),
-        ("Mobile units", "Centres", drawn.get("mobile", 0)),
-        ("Pre-stock", "Centres", stock),
-        ("Centres", "Discarded or lost", collected - usable + lost),
-        ("Centres", "Separation", separated),
-        ("Centres", "Blood", usable + stock - lost - separated),
+        (say("Donors"), say("Facilities"), drawn.get("facility", 0)),
+        (say("Donors"), say("Mobile units"), drawn.get("mobile", 0)),
+        (say("Facilities"), say("Centres"), drawn.get("facility", 0)),
+        (say("Mobile units"), say("Centres"), drawn.get("mobile", 0)),
+        (say("Pre-stock"), say("Centres"), stock),
+        (say("Centres"), say("Discarded or lost"), collected - usable + lost),
+        (say("Centres"), say("Separation"), separated),
+        (say("Centres"), raised(say_in("choice", "blood")), usable + stock - lost - separated),
     ]
     for product in PRODUCTS:
+        name = raised(say_in("choice", product))
         links += [
-            ("Separation", product.title(), separated * case.products[product].separation_yield),
-            (product.title(), "Patients", totals.loc[product, "met"]),
-            (product.title(), "Left in stock", left[product]),
+            (say("Separation"), name, separated * case.products[product].separation_yield),
+            (name, say("Patients"), totals.loc[product, "met"]),
+            (name, say("Left in stock"), left[product]),
         ]
-    links.append(("Not met by the city", "Patients", totals["outside"].sum()))
+    links.append((say("Not met by the city"), say("Patients"), totals["outside"].sum()))
     links = [link for link in links if link[2] >= 0.5]
     names = list(dict.fromkeys(name for link in links for name in link[:2]))
     through = [
@@ -76,15 +78,15 @@ def supply_flow(plan: Plan, scenario: str) -> go.Figure:
         for name in names
     ]
     colours = {
-        "Facilities": style.FACILITY,
-        "Mobile units": style.MOBILE,
-        "Pre-stock": style.PRESTOCK,
-        "Not met by the city": style.OUTSIDE,
+        say("Facilities"): style.FACILITY,
+        say("Mobile units"): style.MOBILE,
+        say("Pre-stock"): style.PRESTOCK,
+        say("Not met by the city"): style.OUTSIDE,
     }
     sankey = go.Sankey(
-        valueformat=",.0f",
         node={
-            "label": [f"{name}<br>{wording.whole(units)}" for name, units in zip(names, through, strict=True)],
+            "label": [text(f"{name}\n{wording.whole(units)}") for name, units in zip(names, through, strict=True)],
+            "hoverinfo": "none",
             "color": [colours.get(name, style.NEUTRAL) for name in names],
             "pad": 34,
             "thickness": 14,
@@ -94,8 +96,10 @@ def supply_flow(plan: Plan, scenario: str) -> go.Figure:
             "source": [names.index(link[0]) for link in links],
             "target": [names.index(link[1]) for link in links],
             "value": [link[2] for link in links],
+            "label": [text(wording.whole(link[2])) for link in links],
+            "hovertemplate": "%{label}<extra></extra>",
             "color": [
-                "rgba(213,94,0,0.3)" if link[0] == "Not met by the city" else "rgba(127,135,148,0.25)"
+                "rgba(213,94,0,0.3)" if link[0] == say("Not met by the city") else "rgba(127,135,148,0.25)"
                 for link in links
             ],
         },
@@ -114,10 +118,21 @@ def supply_by_group(plan: Plan, scenario: str, product: str) -> go.Figure:
     first = balance["period"] == 1
     figure = go.Figure(
         [
-            bars(by_group(balance[first], "met"), style.MET, f"Given {wording.first_period(plan.case)}"),
-            bars(by_group(balance[~first], "met"), style.WAITING, "Given later"),
-            bars(by_group(balance, "outside"), style.OUTSIDE, "From outside"),
+            bars(
+                by_group(balance[first], "met"),
+                style.MET,
+                say("Given {when}", when=wording.first_period(plan.case)),
+            ),
+            bars(by_group(balance[~first], "met"), style.WAITING, say("Given later")),
+            bars(by_group(balance, "outside"), style.OUTSIDE, say("From outside")),
         ]
     )
-    figure.update_xaxes(title="Units, by the patient's group", tickformat=",.0f", rangemode="nonnegative")
-    return framed(named_rows(figure.update_layout(barmode="stack"), groups), 100 + 26 * len(groups))
+    figure.update_xaxes(
+        title=text(say("Units, by the patient's group")),
+        rangemode="nonnegative",
+        **style.ticks([0, by_group(balance, "demand").max()], wording.short),
+    )
+    return framed(
+        named_rows(figure.update_layout(barmode="stack"), [isolated(group) for group in groups]),
+        100 + 26 * len(groups),
+    )

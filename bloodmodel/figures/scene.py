@@ -11,9 +11,11 @@ import numpy as np
 import shapely
 
 from bloodmodel import wording
+from bloodmodel.case.faults import fault_label
 from bloodmodel.case.geography import KM_A_DEGREE, beside, lon_lat, wrapped
 from bloodmodel.case.schema import Case
 from bloodmodel.figures import style
+from bloodmodel.language import mark, number, say, without_marks
 
 Point = tuple[float, float]  # longitude, latitude
 # The darkest shade of each measure. They are pale, so that markers and labels stand out.
@@ -62,30 +64,30 @@ class Line:
 
 
 MARKER_NAMES = {
-    "facility": "Permanent facility",
-    "new": "New facility",
-    "existing": "Existing facility",
-    "opened": "Newly in the plan",
-    "closed": "Dropped from the plan",
-    "excluded": "Site excluded",
-    "centre": "Blood centre",
-    "backup": "Backup centre",
-    "unopened": "Backup, not opened",
-    "hospital": "Hospital",
-    "served": "Hospital (green: need met)",
-    "cut_off": "Cut off",
-    "mobile": "Mobile unit",
-    "supplier": "Other provinces",
-    "epicentre": "Epicentre",
+    "facility": mark("Permanent facility"),
+    "new": mark("New facility"),
+    "existing": mark("Existing facility"),
+    "opened": mark("Newly in the plan"),
+    "closed": mark("Dropped from the plan"),
+    "excluded": mark("Site excluded"),
+    "centre": mark("Blood centre"),
+    "backup": mark("Backup centre"),
+    "unopened": mark("Backup, not opened"),
+    "hospital": mark("Hospital"),
+    "served": mark("Hospital (green: need met)"),
+    "cut_off": mark("Cut off"),
+    "mobile": mark("Mobile unit"),
+    "supplier": mark("Other provinces"),
+    "epicentre": mark("Epicentre"),
 }
 LINE_STYLES = {
-    "fault": ("Fault", style.FAULT),
-    "donors": ("Donors travel", style.MET),
-    "delivery": ("Blood delivered", style.NEUTRAL),
-    "supply": ("Supplies arrive", "#5B4A9B"),
-    "transfer": ("To hospitals", style.FACILITY),
-    "launch": ("Sent from a centre", "#B4508B"),
-    "move": ("Moves on", "#7A1F57"),
+    "fault": (mark("Fault"), style.FAULT),
+    "donors": (mark("Donors travel"), style.MET),
+    "delivery": (mark("Blood delivered"), style.NEUTRAL),
+    "supply": (mark("Supplies arrive"), "#5B4A9B"),
+    "transfer": (mark("To hospitals"), style.FACILITY),
+    "launch": (mark("Sent from a centre"), "#B4508B"),
+    "move": (mark("Moves on"), "#7A1F57"),
 }
 
 
@@ -131,6 +133,11 @@ class Scene:
         self.lines.append(Line(kind, degrees(shaft), width, tooltip, degrees(corners)))
 
 
+def both_names(place: Any) -> list[str]:
+    """The reader's, and under it the local one if that is another."""
+    return [place.label] + [place.local_name] * (place.local_name not in (None, place.label))
+
+
 def shades_of(measure: str) -> tuple[str, ...]:
     darkest = np.array(list(bytes.fromhex(_DARKEST[measure][1:])))
     return tuple(
@@ -147,27 +154,31 @@ def fault_names(case: Case) -> list[str]:
     )
 
 
-def _add_faults(scene: Scene, geojson: str, names: Collection[str]) -> None:
+def _add_faults(scene: Scene, case: Case, geojson: str, names: Collection[str]) -> None:
     """A fault that lies off the map is named at the edge nearest to it."""
     document = json.loads(geojson)
     scene.notes += filter(None, [document.get("note")])
     west, south, east, north = scene.bounds
     inside = shapely.box(west, south, east, north)
     for name in names:
+        label = fault_label(case, name)
         shapes = [
             beside(shapely.geometry.shape(f["geometry"]), west)
             for f in document["features"]
             if f["properties"]["name"] == name
         ]
-        scene.lines += [Line("fault", list(part.coords), 3, name) for part in shapely.get_parts(shapes)]
+        scene.lines += [Line("fault", list(part.coords), 3, label) for part in shapely.get_parts(shapes)]
         if (shown := (trace := shapely.union_all(shapes)).intersection(inside)).length:
             # At its western end, where the city seldom is.
-            scene.captions.append((min(map(tuple, shapely.get_coordinates(shown).tolist())), name))
+            scene.captions.append((min(map(tuple, shapely.get_coordinates(shown).tolist())), label))
         else:
             edge, end = shapely.shortest_line(inside, trace).coords
             away = complex((end[0] - edge[0]) * scene.squeeze, end[1] - edge[1])
             way = "→↗↑↖←↙↓↘"[round(math.atan2(away.imag, away.real) / (math.pi / 4)) % 8]
-            scene.captions.append((edge, f"{name}: {max(abs(away) * KM_A_DEGREE, 1):.0f} km off the map {way}"))
+            km = max(abs(away) * KM_A_DEGREE, 1)
+            scene.captions.append(
+                (edge, say("{name}: {km:.0f} km off the map {arrow}", name=label, km=km, arrow=way))
+            )
 
 
 def base_scene(
@@ -199,11 +210,11 @@ def base_scene(
     numbered = all(len(d.id) <= 3 and d.id in d.name for d in case.districts)
     areas = []
     for d in case.districts:
-        tooltip = "\n".join(filter(None, [d.name, d.local_name, (details or {}).get(d.id)]))
+        tooltip = "\n".join(filter(None, [*both_names(d), (details or {}).get(d.id)]))
         areas.append(
             Area(
                 d.id,
-                d.id if numbered else d.name[:16],
+                number(d.id) if numbered else without_marks(d.label)[:16],
                 (wrapped(d.lon, middle), d.lat),
                 outlines.get(d.id, []),
                 shade(d.id),
@@ -217,13 +228,15 @@ def base_scene(
     west, south, east, north = np.r_[points.min(axis=0) - margin, points.max(axis=0) + margin].tolist()
     scene = Scene(areas, (west, south, east, north), [note] if note else [], shading, shades=shades)
     if known:
-        scene.scale = (wording.short(low), wording.short(high)) if from_zero else (f"{low:.1f}", f"{high:.1f}")
+        scene.scale = (
+            (wording.short(low), wording.short(high)) if from_zero else (number(low, ".1f"), number(high, ".1f"))
+        )
     for centre in case.centres:
         kind = "centre" if centre.rule == "existing" else "backup" if centre.rule == "required" else "unopened"
-        scene.markers.append(Marker(kind, (centre.lon, centre.lat), tooltip=centre.name))
-    scene.markers += [Marker("hospital", (h.lon, h.lat), tooltip=h.name) for h in case.rows("hospitals")]
+        scene.markers.append(Marker(kind, (centre.lon, centre.lat), tooltip=centre.label))
+    scene.markers += [Marker("hospital", (h.lon, h.lat), tooltip=h.label) for h in case.rows("hospitals")]
     if faults and case.faults:
-        _add_faults(scene, case.faults, faults)
+        _add_faults(scene, case, case.faults, faults)
     return scene
 
 

@@ -1,37 +1,54 @@
 """Colours, which mean the same everywhere and are Okabe and Ito's colour-blind-safe set, and the charts' frame."""
 
 import html
-from collections.abc import Iterable, Sequence
+import math
+from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
 import plotly.graph_objects as go
+
+from bloodmodel import wording
+from bloodmodel.language import current, mark, number, spoken, together, without_marks
 
 FACILITY, PRESTOCK, MOBILE = "#0072B2", "#56B4E9", "#CC79A7"
 MET, WAITING, OUTSIDE = "#009E73", "#E69F00", "#D55E00"
 # The hospital model's worst shortage has the colour of the paper's. Its provinces are supply, not shortage.
 MISSED, PROVINCES, BACKUP, DONATIONS = OUTSIDE, "#8474B8", "#3D4F7C", MOBILE
-SUM = ",.5~r"  # the format of money, which may be counted in billions
+# Those that Windows, macOS, Android and Debian have for Persian.
+FONTS = "'Segoe UI', Tahoma, 'Geeza Pro', 'Noto Sans Arabic', 'DejaVu Sans', sans-serif"  # not shown
 FAULT = "#7A4718"
 NEUTRAL, FAINT, INK = "#7F8794", "#B9BFC9", "#22262E"
-COST_COLOURS = {  # by heading; any other is neutral
-    "Facilities": FACILITY,
-    "Backup centres": BACKUP,
-    "Pre-stock": PRESTOCK,
-    "Reserve": PRESTOCK,
-    "Replacing what expires": FAINT,
-    "Mobile units": MOBILE,
-    "Waiting (penalty)": WAITING,
-    "Outside supply": OUTSIDE,
-    "Other provinces": PROVINCES,
+COST_COLOURS: dict[str, str] = {  # by heading; any other is neutral
+    mark("Facilities"): FACILITY,
+    mark("Backup centres"): BACKUP,
+    mark("Pre-stock"): PRESTOCK,
+    mark("Reserve"): PRESTOCK,
+    mark("Replacing what expires"): FAINT,
+    mark("Mobile units"): MOBILE,
+    mark("Waiting (penalty)"): WAITING,
+    mark("Outside supply"): OUTSIDE,
+    mark("Other provinces"): PROVINCES,
 }
 FIGURE_COLOURS = {"waiting": WAITING, "unmet": WAITING, "outside": OUTSIDE, "missed": MISSED}  # likewise
 _KEY_LETTERS = 52  # in a line, on a phone
 
 
+def _in_direction(line: str) -> str:
+    """A chart runs left to right, whatever its words do."""
+    return f"\u2067{line}\u2069" if line and current().is_rtl else line
+
+
 def text(value: object, longest: int = 0) -> str:
-    """A user's text for Plotly, which would read tags in it."""
-    plain = str(value)
-    return html.escape(plain[: longest - 1] + "…" if longest and len(plain) > longest else plain, quote=False)
+    """For Plotly, which would read tags in a user's text."""
+    plain = spoken(value)
+    if longest and len(without_marks(plain)) > longest:
+        plain = without_marks(plain)[: longest - 1] + "…"
+    return "<br>".join(_in_direction(html.escape(line, quote=False)) for line in plain.split("\n"))
+
+
+def hover(tips: Iterable[str]) -> dict[str, Any]:
+    """Plotly's own formats know only Latin digits."""
+    return {"hovertext": [text(tip) for tip in tips], "hovertemplate": "%{hovertext}<extra></extra>"}
 
 
 def framed(figure: go.Figure, height: int, legend: bool = True) -> go.Figure:
@@ -53,12 +70,12 @@ def with_key(figure: go.Figure) -> go.Figure:
     """A legend as lines of text above the bars. Plotly's own would stack up in a narrow chart."""
     lines, length = [""], 0
     for trace in figure.select_traces(selector={"type": "bar"}):
-        if length and (length + len(trace.name) > _KEY_LETTERS):
+        if length and (length + len(without_marks(trace.name)) > _KEY_LETTERS):
             lines, length = [*lines, ""], 0
         lines[-1] += f'<span style="color:{trace.marker.color}">■</span> {trace.name}\u2003'
-        length += len(trace.name) + 4
+        length += len(without_marks(trace.name)) + 4
     title = {
-        "text": "<br>".join(lines),
+        "text": "<br>".join(map(_in_direction, lines)),
         "x": 0,
         "y": 1,
         "yanchor": "top",
@@ -89,33 +106,53 @@ def scaled(figure: go.Figure, factor: float) -> go.Figure:
     return figure if factor == 1 else go.Figure(grow(figure.to_dict()))
 
 
-def named_rows(figure: go.Figure, names: Sequence[str]) -> go.Figure:
+def named_rows(figure: go.Figure, names: Sequence[str], longest: int = 32) -> go.Figure:
     """Label the bars at 0, 1, 2... from the top. Positions keep two rows of the same name apart."""
     return figure.update_yaxes(
         tickvals=list(range(len(names))),
-        ticktext=[text(name, 32) + " " for name in names],
+        ticktext=[text(name, longest) + " " for name in names],
         range=[len(names) - 0.5, -0.5],
         showgrid=False,
         zeroline=False,
     )
 
 
-def ticks(values: Iterable[float]) -> str:
-    """A format for their axis. With SI prefixes, 0.27 of a sum in millions would read "270m"."""
-    return ".4~s" if any(abs(value) >= 1000 for value in values) else ",.4~r"
+def ticks(values: Iterable[float], told: Callable[[float], str] = wording.short_sum) -> dict[str, Any]:
+    """For an axis that shows these values: round numbers, in the reader's digits."""
+    finite = [value for value in values if math.isfinite(value)] or [0]
+    low, high = min(finite), max(finite)
+    rough = max(high - low, 1e-4 * abs(high)) / 6 or 1
+    size = 10 ** math.floor(math.log10(rough))
+    step = next(size * factor for factor in (1, 2, 5, 10) if size * factor >= rough)
+    marks = [float(f"{step * n:.12g}") for n in range(math.floor(low / step), math.ceil(high / step) + 1)]
+    labels = [told(value) for value in marks]
+    if len(set(labels)) < len(labels):
+        labels = [number(value, ",.12g") for value in marks]
+    return {"tickvals": marks, "ticktext": [text(label) for label in labels]}
+
+
+def percentage(share: float) -> str:
+    return number(f"{100 * share:.4g}%")
 
 
 def bars(
-    values: Sequence[float], colour: str | Sequence[str], name: str = "", is_money: bool = False, **options: object
+    values: Sequence[float],
+    colour: str | Sequence[str],
+    name: str = "",
+    is_money: bool = False,
+    labels: Iterable[str] = (),
+    **options: object,
 ) -> go.Bar:
-    if "text" in options:
-        options = {
-            "textposition": "outside",
-            "cliponaxis": False,
-            "constraintext": "none",
-            "textfont_size": 13,
-        } | options
-    options.setdefault("hovertemplate", f"%{{x:{SUM if is_money else ',.0f'}}}<extra>{name}</extra>")
+    if texts := [text(label) for label in labels]:
+        look = {"textposition": "outside", "cliponaxis": False, "constraintext": "none", "textfont_size": 13}
+        options = look | {"text": texts} | options
+    told = wording.full_sum if is_money else wording.whole
+    options = hover(together(name, told(value), between="\n") for value in values) | options
     return go.Bar(
-        x=list(values), y=list(range(len(values))), orientation="h", marker_color=colour, name=name, **options
+        x=list(values),
+        y=list(range(len(values))),
+        orientation="h",
+        marker_color=colour,
+        name=text(name, 40),
+        **options,
     )

@@ -6,6 +6,7 @@ from collections.abc import Iterable
 from bloodmodel.figures import style, symbols
 from bloodmodel.figures.layout import Layout
 from bloodmodel.figures.scene import LINE_STYLES, Point, Scene
+from bloodmodel.language import say
 
 _SVG = 'xmlns="http://www.w3.org/2000/svg" font-family="Arial,sans-serif"'
 
@@ -40,9 +41,10 @@ def svg_of(scene: Scene, width: int = 680, height: int = 400) -> str:
             f'{font.replace(style.INK, style.FAULT)} font-weight="700" stroke="#fff" stroke-width="3" '
             'paint-order="stroke"'
         )
-        parts.append(f'<text x="{x + dx:.1f}" y="{y + dy:.1f}" {halo}>{html.escape(text)}</text>')
+        parts.append(f'<text x="{x + dx:.1f}" y="{y + dy:.1f}" {halo}>\u2068{html.escape(text)}\u2069</text>')
     for marker, (dx, dy) in layout.markers:
         (x, y), size = xy(marker.point), layout.marker_size
         box = f'x="{x + dx - size / 2:.1f}" y="{y + dy - size / 2:.1f}" width="{size}" height="{size}"'
         parts.append(f'<image {box} href="{symbols.icon(marker.kind, marker.count)}"/>')
-    return f'<svg {_SVG} viewBox="0 0 {width} {height}" role="img" aria-label="Map">{"".join(parts)}</svg>'
+    label = say("Map of the districts")
+    return f'<svg {_SVG} viewBox="0 0 {width} {height}" role="img" aria-label="{label}">{"".join(parts)}</svg>'

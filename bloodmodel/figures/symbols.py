@@ -5,8 +5,10 @@ import html
 
 from bloodmodel.figures import style
 from bloodmodel.figures.scene import LINE_STYLES, MARKER_NAMES, Scene
+from bloodmodel.language import known, number, say
 
 MOBILE_DISC = "#A8427F"  # darker than in the charts, to carry a white number
+LETTERING_SIZE, _LETTER_WIDTH = 28, 0.8  # pixels, in an image twice as high; and a share of that
 _EDGE = 'stroke="#fff" stroke-width="5" stroke-linejoin="round"'
 _SQUARE = '<rect x="8" y="8" width="48" height="48" rx="6"'
 _DROP = '<path d="M32 16c6 9 10 14 10 21a10 10 0 0 1-20 0c0-7 4-12 10-21z" fill="#fff"/>'
@@ -63,9 +65,24 @@ def _hospital(kind: str, percent: int) -> str:
 def icon(kind: str, count: int = 0) -> str:
     """As a data address, so that nothing is fetched."""
     font = f'font-family="Arial,sans-serif" font-weight="700" font-size="{27 if count < 10 else 19}"'
-    number = f'<text x="22" y="38" text-anchor="middle" fill="#fff" {font}>×{count}</text>' if count > 1 else ""
+    times = (
+        f'<text x="22" y="38" text-anchor="middle" fill="#fff" {font}>×{number(count)}</text>' if count > 1 else ""
+    )
     frame = 'xmlns="http://www.w3.org/2000/svg" width="64" height="64" viewBox="0 0 64 64"'
-    drawing = f"<svg {frame}>{_SHAPES[kind] + number if kind in _SHAPES else _hospital(kind, count)}</svg>"
+    return _address(f"<svg {frame}>{_SHAPES[kind] + times if kind in _SHAPES else _hospital(kind, count)}</svg>")
+
+
+def lettering(text: str, colour: str) -> dict[str, str | int]:
+    """A label as an image. deck.gl sets text letter by letter from the left, so Persian would be backwards."""
+    width, size = min(round(_LETTER_WIDTH * LETTERING_SIZE * len(text)) + 16, 1000), LETTERING_SIZE
+    font = f'font-family="{style.FONTS}" font-size="{size}" font-weight="700" text-anchor="middle" fill="{colour}"'
+    halo = 'stroke="#fff" stroke-width="7" stroke-linejoin="round" paint-order="stroke"'
+    frame = f'xmlns="http://www.w3.org/2000/svg" width="{width}" height="{2 * size}"'
+    words = f'<text x="{width / 2}" y="{1.3 * size}" {font} {halo}>\u2068{html.escape(text)}\u2069</text>'
+    return {"url": _address(f"<svg {frame}>{words}</svg>"), "width": width, "height": 2 * size}
+
+
+def _address(drawing: str) -> str:
     return "data:image/svg+xml;base64," + base64.b64encode(drawing.encode()).decode()
 
 
@@ -76,7 +93,7 @@ def legend_html(scene: Scene) -> str:
         boxes = "".join(f'<i style="background:{shade}"></i>' for shade in scene.shades)
         items.append(f"{html.escape(scene.shading)}: {scene.scale[0]} <b>{boxes}</b> {scene.scale[1]}")
     elif scene.shading:
-        items.append(f"{html.escape(scene.shading)}: not given in this case")
+        items.append(html.escape(say("{measure}: not given in this case", measure=scene.shading)))
     markers, lines = {marker.kind for marker in scene.markers}, {line.kind for line in scene.lines}
     markers |= {"served"} if "cut_off" in markers else set()
     items += [
@@ -89,7 +106,7 @@ def legend_html(scene: Scene) -> str:
         for kind, (name, colour) in LINE_STYLES.items()
         if kind in lines
     ]
-    notes = html.escape(" ".join(note.rstrip(".") + "." for note in scene.notes))
+    notes = html.escape(" ".join(known(note).rstrip(".") + "." for note in scene.notes))
     return f'<div class="legend">{"".join(f"<span>{item}</span>" for item in items)}<small>{notes}</small></div>'
 
 
@@ -99,6 +116,7 @@ LEGEND_CSS = """
 .legend img { width: 1.35rem; height: 1.35rem; }
 .legend b { display: inline-flex; border: 1px solid #8886; }
 .legend i { width: 16px; height: 12px; }
+[dir="rtl"] .legend em { transform: scaleX(-1); }
 .legend em { font-style: normal; font-weight: 700; }
 .legend small { flex-basis: 100%; font-size: .8rem; opacity: .85; }
 """

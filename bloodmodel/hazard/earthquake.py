@@ -110,8 +110,8 @@ def _on_grid(case: Case, grid: ShakeMap) -> Array:
 
 
 def outside_of(case: Case, grid: ShakeMap) -> list[str]:
-    """The names of the districts for which it has no intensity."""
-    return [row.label for row, mmi in zip(case.districts, _on_grid(case, grid), strict=True) if np.isnan(mmi)]
+    """The ids of the districts for which it has no intensity."""
+    return [row.id for row, mmi in zip(case.districts, _on_grid(case, grid), strict=True) if np.isnan(mmi)]
 
 
 def _mapped_intensity(case: Case, grid: ShakeMap, unharmed_outside: bool) -> Array:
@@ -130,7 +130,10 @@ def _mapped_intensity(case: Case, grid: ShakeMap, unharmed_outside: bool) -> Arr
     if outside and not unharmed_outside:
         raise OptionError(
             together(
-                say("The ShakeMap has no intensity for {names}.", names=listed(outside)),
+                say(
+                    "The ShakeMap has no intensity for {names}.",
+                    names=listed(row.label for row in case.districts if row.id in outside),
+                ),
                 covered,
                 say("Give a wider one, or take them as unharmed."),
             )

@@ -9,6 +9,7 @@ import pandas as pd
 from bloodmodel.case.change import change
 from bloodmodel.case.schema import PRODUCTS
 from bloodmodel.hazard.sampling import Sampling, sampled_case
+from bloodmodel.language import stored
 from bloodmodel.plan.options import DEFAULT_GAP, Options
 from bloodmodel.plan.plan import Plan
 from bloodmodel.plan.solving import Watch, solve_watched
@@ -45,9 +46,9 @@ def summarise(scenarios: pd.DataFrame, figures: Sequence[str]) -> pd.DataFrame:
     """Bootstrap percentile intervals."""
     resamples = np.random.default_rng(0).integers(len(scenarios), size=(_RESAMPLES, len(scenarios)))
     statistics = {
-        "mean": lambda values: values.mean(axis=-1),
-        "median": lambda values: np.median(values, axis=-1),
-        "worst 1 in 20": lambda values: np.quantile(values, 0.95, axis=-1),
+        stored("mean"): lambda values: values.mean(axis=-1),
+        stored("median"): lambda values: np.median(values, axis=-1),
+        stored("worst 1 in 20"): lambda values: np.quantile(values, 0.95, axis=-1),
     }
     rows = [
         (figure, name, statistic(values), *np.quantile(statistic(values[resamples]), [0.025, 0.975]))

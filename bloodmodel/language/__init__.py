@@ -4,9 +4,11 @@ from bloodmodel.language.catalogues import ENGLISH, Language, available, best_fo
 from bloodmodel.language.messages import (
     Message,
     english,
+    isolated,
     known,
     mark,
     mark_in,
+    reason,
     say,
     say_count,
     say_in,
@@ -15,7 +17,7 @@ from bloodmodel.language.messages import (
     together,
     without_marks,
 )
-from bloodmodel.language.values import dated, joined, listed, named, number
+from bloodmodel.language.values import clauses, dated, joined, listed, lowered, named, number, raised, timed
 
 __all__ = [
     "ENGLISH",
@@ -23,22 +25,28 @@ __all__ = [
     "Message",
     "available",
     "best_for",
+    "clauses",
     "current",
     "dated",
     "english",
+    "isolated",
     "joined",
     "known",
     "listed",
+    "lowered",
     "mark",
     "mark_in",
     "named",
     "number",
+    "raised",
+    "reason",
     "say",
     "say_count",
     "say_in",
     "speaking",
     "spoken",
     "stored",
+    "timed",
     "together",
     "without_marks",
 ]

@@ -36,7 +36,7 @@ class Language:
         """The stored texts that have placeholders, the longest wording first."""
         texts = [text for context, text in self.texts if context == STORED and "{" in text]
         texts.sort(key=lambda text: -len(re.sub("{.*?}", "", text)))
-        return [(re.compile(re.sub(r"\\{(\w+).*?\\}", r"(?P<\1>.+?)", re.escape(text))), text) for text in texts]
+        return [(re.compile(re.sub(r"\\{(\w+)(.*?)\\}", _group, re.escape(text))), text) for text in texts]
 
     def writes(self, text: str) -> bool:
         """Whether the text is in this language's script."""
@@ -44,6 +44,12 @@ class Language:
             {unicodedata.name(c, "").partition(" ")[0] for c in one if c.isalpha()} for one in (text, self.name)
         )
         return bool(set.intersection(*scripts))
+
+
+def _group(placeholder: re.Match[str]) -> str:
+    """One that stands for a number takes nothing else, so a user's own "Fault zone" is not "Fault {number}"."""
+    name, spec = placeholder.groups()
+    return f"(?P<{name}>{'[-+e.,%0-9]+' if spec or name in ('number', 'count') else '.+?'})"
 
 
 ENGLISH = Language("en", "English")

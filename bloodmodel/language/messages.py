@@ -43,6 +43,11 @@ def spoken(text: object) -> str:
     return str(text.recipe[0](*text.recipe[1])) if isinstance(text, Message) else str(text)
 
 
+def reason(error: BaseException) -> str:
+    """Its text, still as a message if it was raised with one."""
+    return error.args[0] if len(error.args) == 1 and isinstance(error.args[0], Message) else str(error)
+
+
 def english(text: object) -> str:
     with speaking(ENGLISH):
         return spoken(text)

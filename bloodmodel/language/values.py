@@ -1,7 +1,7 @@
 """Numbers, lists, names and dates."""
 
 from collections.abc import Iterable
-from datetime import date
+from datetime import date, datetime
 from typing import Any
 
 from bloodmodel.language.catalogues import ENGLISH, current
@@ -59,6 +59,26 @@ def named(name: str, local_name: str | None = None) -> Message:
     return Message.of(_name, name, local_name)
 
 
+def clauses(parts: Iterable[str]) -> Message:
+    """With semicolons."""
+    return together(*parts, between=say_in("list", "; "))
+
+
+def _cased(text: str, is_upper: bool) -> str:
+    said = spoken(text)
+    return (said[:1].upper() if is_upper else said[:1].lower()) + said[1:]
+
+
+def lowered(label: str) -> Message:
+    """A label as it stands inside a sentence."""
+    return Message.of(_cased, label, False)
+
+
+def raised(phrase: str) -> Message:
+    """A phrase as a label."""
+    return Message.of(_cased, phrase, True)
+
+
 def dated(day: date) -> str:
     if say_in("calendar", "gregorian") != "solar hijri":
         return isolated(in_numerals(day.isoformat()))
@@ -66,3 +86,7 @@ def dated(day: date) -> str:
 
     solar = jdatetime.date.fromgregorian(date=day).strftime("%Y/%m/%d")
     return say("{local} ({gregorian} Gregorian)", local=number(solar), gregorian=number(day.strftime("%Y/%m/%d")))
+
+
+def timed(moment: datetime) -> str:
+    return listed([together(dated(moment.date())), number(moment.strftime("%H:%M"))])

@@ -3,6 +3,7 @@
 from bloodmodel.case.catalogue import catalogue_of
 from bloodmodel.case.problems import CaseError, Problem
 from bloodmodel.case.schema import Case
+from bloodmodel.language import say
 from bloodmodel.model.inputs import Inputs
 from bloodmodel.model.money import BUDGET, Entry, entries, sums_of_money, usual_price
 
@@ -22,16 +23,26 @@ def check_prices(case: Case) -> None:
 def check_need(case: Case, inputs: Inputs) -> None:
     if (need := inputs.need.max()) > _MOST_NEED:
         behind = [one for one in entries(case, lambda _: True) if one.path.endswith(_MAKES_NEED)]
-        outcome = f"makes one earthquake need {need:.3g} units of a product, and the solver takes {_MOST_NEED:,.0f}"
         largest = max(behind, key=lambda one: one.value)
-        raise CaseError([_problem(case, largest, outcome, "Give a smaller figure, here or for the need.")])
+        outcome = say(
+            "{value:.12g} makes one earthquake need {need:.3g} units of a product, and the solver takes "
+            "{most:,.0f}.",
+            value=largest.value,
+            need=need,
+            most=_MOST_NEED,
+        )
+        raise CaseError([_problem(case, largest, outcome, say("Give a smaller figure, here or for the need."))])
 
 
 def suspects(case: Case) -> list[Problem]:
     """What to blame if HiGHS fails. An ordinary case has none."""
-    outcome = "is too far in size from the case's other figures for the solver"
     sized = [
-        _problem(case, one, outcome, "Give a smaller figure." if one.value > 1 else "Give 0, or a larger figure.")
+        _problem(
+            case,
+            one,
+            say("{value:.12g} is too far in size from the case's other figures for the solver.", value=one.value),
+            say("Give a smaller figure.") if one.value > 1 else say("Give 0, or a larger figure."),
+        )
         for one in entries(case, lambda unit: "money" not in unit and "degrees" not in unit)
         if not 1 / _DOUBTFUL_SIZE < one.value < _DOUBTFUL_SIZE
         and not one.path.endswith(("population", "probability"))
@@ -41,16 +52,25 @@ def suspects(case: Case) -> list[Problem]:
 
 def _far_above_usual(case: Case, spread: float) -> list[Problem]:
     usual = usual_price(case)
-    outcome = f"is over {spread:,.0f} times the case's usual price of {usual:g}, which the solver cannot weigh"
     return [
-        _problem(case, one, outcome, f"Give less than {spread * usual:.3g}: that still outweighs all else.")
+        _problem(
+            case,
+            one,
+            say(
+                "{value:.12g} is over {spread:,.0f} times the case's usual price of {usual:g}, which the solver "
+                "cannot weigh.",
+                value=one.value,
+                spread=spread,
+                usual=usual,
+            ),
+            say("Give less than {most:.3g}: that still outweighs all else.", most=spread * usual),
+        )
         for one in sums_of_money(case)
         if one.path != BUDGET and one.value > spread * usual
     ]
 
 
-def _problem(case: Case, entry: Entry, outcome: str, remedy: str) -> Problem:
-    message = f"{entry.value:.12g} {outcome}."
+def _problem(case: Case, entry: Entry, message: str, remedy: str) -> Problem:
     if entry.row is None:
         return Problem("case.toml", None, entry.path, message, remedy)
     name, column = entry.path.split(".")

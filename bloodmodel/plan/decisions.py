@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from bloodmodel.case.catalogue import HOSPITALS, PAPER
+from bloodmodel.language import known, mark, say
 
 Array = NDArray[np.float64]
 
@@ -40,7 +41,7 @@ class Figure(NamedTuple):
     is_money: bool = False
 
     def title(self, currency: str) -> str:
-        return f"{self.label} ({currency})" if self.is_money else self.label
+        return say("{what} ({name})", what=self.label, name=known(currency)) if self.is_money else self.label
 
 
 @dataclass(frozen=True)
@@ -66,41 +67,49 @@ def _after(axes: str, component: Component | None = None, is_whole: bool = False
     return Decision(("scenario", *axes.split()), component, is_whole)
 
 
-_HANDLING = "Collection and handling"
-_SITE = _before("district", Component("facilities", "Permanent facilities", "Facilities"), True)
-_MOBILE = Component("mobile_units", "Mobile units", "Mobile units")
-_DELAY = Component("delay", "Waiting (penalty)", "Waiting (penalty)", is_spent=False)
-_RESERVE = Component("reserve", "Reserve", "Reserve")
-_EXPIRY = Component("expiry", "Replacing what expires", "Replacing what expires")
+_HANDLING = mark("Collection and handling")
+_SITE = _before("district", Component("facilities", mark("Permanent facilities"), mark("Facilities")), True)
+_MOBILE = Component("mobile_units", mark("Mobile units"), mark("Mobile units"))
+_DELAY = Component("delay", mark("Waiting (penalty)"), mark("Waiting (penalty)"), is_spent=False)
+_RESERVE = Component("reserve", mark("Reserve"), mark("Reserve"))
+_EXPIRY = Component("expiry", mark("Replacing what expires"), mark("Replacing what expires"))
 _SHARED = {
     "units": _after("district period", _MOBILE, True),
     "launch": _after("centre district period", _MOBILE, True),
     "move": _after("district district period", _MOBILE, True),  # from, to
     # The donors' district, then the one where it is drawn.
-    "draw": _after("district district period drawn_by", Component("collection", "Collection", _HANDLING)),
-    "ship": _after("district centre period", Component("transport", "Deliveries", _HANDLING)),
-    "separate": _after("centre group period", Component("separation", "Separation", _HANDLING)),
-    "stock": _after("centre product group period", Component("holding", "Storage", _HANDLING)),
+    "draw": _after("district district period drawn_by", Component("collection", mark("Collection"), _HANDLING)),
+    "ship": _after("district centre period", Component("transport", mark("Deliveries"), _HANDLING)),
+    "separate": _after("centre group period", Component("separation", mark("Separation"), _HANDLING)),
+    "stock": _after("centre product group period", Component("holding", mark("Storage"), _HANDLING)),
     # The unit's group, then the patient's.
     "issue": _after(
-        "centre product group group period", Component("substitution", "Group substitution", _HANDLING)
+        "centre product group group period", Component("substitution", mark("Group substitution"), _HANDLING)
     ),
 }
 DECLARATIONS = {
     PAPER.model: Declaration(
         {
             "site": _SITE,
-            "prestock": _before("centre group", Component("prestock", "Pre-stock", "Pre-stock")),
+            "prestock": _before("centre group", Component("prestock", mark("Pre-stock"), mark("Pre-stock"))),
             **_SHARED,
             "waiting": _after("centre product group period", _DELAY),
-            "outside": _after("centre product group", Component("outside", "Outside supply", "Outside supply")),
+            "outside": _after(
+                "centre product group", Component("outside", mark("Outside supply"), mark("Outside supply"))
+            ),
         },
-        (Figure("cost", "Cost", True), Figure("waiting", "Units waiting"), Figure("outside", "Units from outside")),
+        (
+            Figure("cost", mark("Cost"), True),
+            Figure("waiting", mark("Units waiting")),
+            Figure("outside", mark("Units from outside")),
+        ),
     ),
     HOSPITALS.model: Declaration(
         {
             "site": _SITE,
-            "is_open": _before("centre", Component("centres", "Backup centres", "Backup centres"), True),
+            "is_open": _before(
+                "centre", Component("centres", mark("Backup centres"), mark("Backup centres")), True
+            ),
             "reserve": _before("centre product group", _RESERVE),
             "shelf_reserve": _before("hospital product", _RESERVE),
             "expiring": _before("centre product group", _EXPIRY),
@@ -108,24 +117,28 @@ DECLARATIONS = {
             **_SHARED,
             "made": _after("centre product group period"),
             "rush": _after("centre product group period"),
-            "bring": _after("load centre period", Component("outside", "Outside supply", "Other provinces")),
+            "bring": _after(
+                "load centre period", Component("outside", mark("Outside supply"), mark("Other provinces"))
+            ),
             "urgent_shelf": _after("hospital product group period"),
             "urgent_deliver": _after("hospital product period"),
             "shelf": _after("hospital product group period"),
             "deliver": _after("hospital product group period"),
             "send": _after("centre hospital product period"),  # no variable: `ties` works it out
             "missed": _after(
-                "hospital product period", Component("missed", "Urgent need missed (weight)", "Missed", False)
+                "hospital product period",
+                Component("missed", mark("Urgent need missed (weight)"), mark("Missed"), False),
             ),
             "waiting": _after("hospital product group period", _DELAY),
             "unmet": _after(
-                "hospital product group", Component("unmet", "Never given (weight)", "Never given", False)
+                "hospital product group",
+                Component("unmet", mark("Never given (weight)"), mark("Never given"), False),
             ),
         },
         (
-            Figure("spending", "Cost of the response", True),
-            Figure("missed", "Urgent red cells missed"),
-            Figure("unmet", "Other red cells never given"),
+            Figure("spending", mark("Cost of the response"), True),
+            Figure("missed", mark("Urgent red cells missed")),
+            Figure("unmet", mark("Other red cells never given")),
         ),
     ),
 }

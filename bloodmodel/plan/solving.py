@@ -8,6 +8,7 @@ from typing import Any
 
 from bloodmodel.case.problems import CaseError
 from bloodmodel.case.schema import Case
+from bloodmodel.language import say
 from bloodmodel.lshaped.clock import Clock, Stopped
 from bloodmodel.lshaped.cluster import ClusterError, DaskExecutor
 from bloodmodel.lshaped.extensive import solve_extensive
@@ -39,8 +40,8 @@ class NoPlanError(Exception):
 
     def __str__(self) -> str:
         if self.cancelled:
-            return "Cancelled before there was anything to show."
-        return "The time ran out before a plan was found. Allow more."
+            return say("Cancelled before there was anything to show.")
+        return say("The time ran out before a plan was found. Allow more.")
 
 
 @dataclass

@@ -12,14 +12,16 @@ from markupsafe import Markup
 from plotly.offline import get_plotlyjs
 
 from bloodmodel import wording
-from bloodmodel.analysis.compare import can_compare, compare
+from bloodmodel.analysis.compare import can_compare, compare_as
+from bloodmodel.case.sources import status_label
 from bloodmodel.figures import analysis_charts, charts, listings, maps, style
 from bloodmodel.figures.panels import Panel, panels
 from bloodmodel.figures.scene import Scene
 from bloodmodel.figures.svg import svg_of
 from bloodmodel.figures.symbols import LEGEND_CSS, legend_html
+from bloodmodel.language import Message, current, dated, known, number, say, say_count, say_in, spoken
 from bloodmodel.plan.plan import Plan
-from bloodmodel.report.assumptions import assumptions, in_a_sentence
+from bloodmodel.report.assumptions import entries, in_a_sentence
 from bloodmodel.report.findings import Finding
 
 _WIDTH = 680  # pixels: A4 less its margins
@@ -27,8 +29,12 @@ _MOST_DIFFERENCES = 25
 _MOST_CARDS, _MOST_CARD_ROWS = 8, 16
 
 
+def _fonts() -> str:
+    return style.FONTS if current().is_rtl else "Arial, sans-serif"  # not shown
+
+
 def _chart(figure: go.Figure) -> Markup:
-    figure = go.Figure(figure).update_layout(width=_WIDTH, font={"family": "Arial, sans-serif", "color": style.INK})
+    figure = go.Figure(figure).update_layout(width=_WIDTH, font={"family": _fonts(), "color": style.INK})
     return Markup(figure.to_html(full_html=False, include_plotlyjs=False, config={"staticPlot": True}))
 
 
@@ -52,8 +58,8 @@ class Baseline(NamedTuple):
 
 
 def _comparison(plan: Plan, baseline: Baseline) -> dict[str, Any]:
-    changes = compare(baseline.plan, plan)
-    summary = baseline.summary or changes.summary.replace("The second plan", "This plan", 1)
+    changes = compare_as(say("This plan"), baseline.plan, plan)
+    summary = baseline.summary or changes.summary
     if not can_compare(baseline.plan, plan):
         return {"name": baseline.name, "summary": summary, "map": "", "chart": "", "inputs": [], "more": 0}
     return {
@@ -80,21 +86,31 @@ def _card(plan: Plan, scenario: str) -> dict[str, Any]:
     }
 
 
+def _said(value: object) -> object:
+    return spoken(value) if isinstance(value, Message) else value
+
+
 def briefing(
     plan: Plan, name: str = "", baseline: Baseline | None = None, findings: Mapping[str, Finding] = {}
 ) -> str:
     """`findings` are by their titles."""
     environment = jinja2.Environment(
-        loader=jinja2.PackageLoader("bloodmodel.report", "."), autoescape=True, undefined=jinja2.StrictUndefined
+        loader=jinja2.PackageLoader("bloodmodel.report", "."),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        finalize=_said,
     )
-    scenarios, figures, views = charts.charted_scenarios(plan), assumptions(plan.case), panels(plan)
+    environment.globals |= {one.__name__: one for one in (say, say_in, say_count, known, number, status_label)}
+    scenarios, figures, views = charts.charted_scenarios(plan), entries(plan.case), panels(plan)
     main = scenarios.loc[scenarios.eval("probability * cost").nlargest(_MOST_CARDS).index.sort_values(), "scenario"]
     first, *others = views.beside_the_map()
     return environment.get_template("briefing.html").render(
         plan=plan,
         case=plan.case,
         name=name,
-        today=date.today().isoformat(),
+        today=dated(date.today()),
+        language=current(),
+        fonts=Markup(_fonts()),
         w=wording,
         told=wording.story(plan),
         plotly=Markup(get_plotlyjs()),
@@ -106,7 +122,7 @@ def briefing(
         comparison=baseline and _comparison(plan, baseline),
         findings=[(title, one, one.chart and _chart(one.chart)) for title, one in findings.items()],
         assumed=in_a_sentence(plan.case),
-        figures=figures.to_dict("records"),
-        bases=list(dict.fromkeys(filter(None, figures["Basis"]))),
+        figures=figures,
+        bases=list(dict.fromkeys(one.basis for one in figures if one.basis)),
         cards=[_card(plan, scenario) for scenario in main],
     )

@@ -16,6 +16,7 @@ from bloodmodel.case.catalogue import HOSPITALS, PAPER
 from bloodmodel.case.schema import Case
 from bloodmodel.figures import analysis_charts
 from bloodmodel.hazard.stress import StressTest
+from bloodmodel.language import clauses, joined, known, lowered, mark, raised, say, say_count, stored, together
 from bloodmodel.plan.decisions import Figure
 from bloodmodel.plan.plan import Plan
 
@@ -47,7 +48,7 @@ def _solved(rows: pd.DataFrame) -> pd.DataFrame:
     return rows[rows["plan"].notna()]
 
 
-_NO_PLAN = Finding("None of these variants has a plan.")
+_NO_PLAN = Finding(mark("None of these variants has a plan."))
 
 
 def budget(rows: pd.DataFrame, case: Case, _: Any = None) -> Finding:
@@ -58,44 +59,53 @@ def budget(rows: pd.DataFrame, case: Case, _: Any = None) -> Finding:
     start = solved.iloc[0] if start.name == most.name else start
     old, new = (_amount(row[aim.column], aim, case) for row in (start, most))
     spent = [wording.money(row["spent"], case) for row in (start, most)]
-    answer = f"Spending {spent[1]} in place of {spent[0]} takes the {aim.label.lower()} from {old} to {new}."
-    if "unmet" in solved:
-        answer += (
-            f" Non-urgent ones never given go from {wording.whole(start['unmet'])} to "
-            f"{wording.whole(most['unmet'])}."
-        )
-    answer = "No spending here is worth its cost." if len(solved) == 1 else answer
-    chart = _BUDGET_CHARTS[case.model](rows, "budget", f"Budget ({case.currency})", case, now)
-    return Finding(
-        answer,
-        chart,
-        (
-            "Figures are averages. The curve ends where more would cost more than the case's prices of shortage "
-            "allow. Raise those prices to see further.",
-        ),
+    answer = say(
+        "Spending {more} in place of {less} takes the {figure} from {old} to {new}.",
+        more=spent[1],
+        less=spent[0],
+        figure=lowered(aim.label),
+        old=old,
+        new=new,
     )
+    if "unmet" in solved:
+        old, new = (wording.whole(row["unmet"]) for row in (start, most))
+        answer = together(answer, say("Non-urgent ones never given go from {old} to {new}.", old=old, new=new))
+    answer = say("No spending here is worth its cost.") if len(solved) == 1 else answer
+    chart = _BUDGET_CHARTS[case.model](rows, "budget", wording.with_unit(say("Budget"), case.currency), case, now)
+    note = say(
+        "Figures are averages. The curve ends where more would cost more than the case's prices of shortage "
+        "allow. Raise those prices to see further."
+    )
+    return Finding(answer, chart, (note,))
 
 
 def site_verdict(row: Any, plan: Plan) -> str:
-    """A sentence on one row of `site_alternatives`."""
-    action, told = "Dropping it" if row.is_open else "Opening it", wording.story(plan)
+    """Sentences on one row of `site_alternatives`."""
+    action, told = say("Dropping it") if row.is_open else say("Opening it"), wording.story(plan)
     if row.plan is None:
-        return f"{action} {'leaves no plan' if row.status == 'infeasible' else 'could not be tried'}. {row.note}"
-    most = told.amount(abs(row.extra_most), abs(row.extra_most))
-    if row.near_tie:
-        cost = f"is a near-tie: it adds at most {most}" + ", and perhaps nothing" * bool(row.extra_least <= 0)
+        failed = (
+            say("{action} leaves no plan.", action=action)
+            if row.status == "infeasible"
+            else say("{action} could not be tried.", action=action)
+        )
+        return together(failed, row.note)
+    figures = {"action": action, "amount": told.amount(abs(row.extra_most), abs(row.extra_most))}
+    if row.near_tie and row.extra_least <= 0:
+        cost: str = say("{action} is a near-tie: it adds at most {amount}, and perhaps nothing.", **figures)
+    elif row.near_tie:
+        cost = say("{action} is a near-tie: it adds at most {amount}.", **figures)
     elif row.extra_least <= 0 <= row.extra_most:
-        cost = f"is not settled, as a solve ended early: it adds at most {most}"
+        cost = say("{action} is not settled, as a solve ended early: it adds at most {amount}.", **figures)
     elif row.extra_most < 0:
-        cost = f"saves at least {most}"
+        cost = say("{action} saves at least {amount}.", **figures)
     else:
-        cost = told.worse_by(row.plan, row.extra_least, row.extra_most)
-    return f"{action} {cost}. The best such plan {row.switch}."
+        cost = told.worse_by(action, row.plan, row.extra_least, row.extra_most)
+    return together(cost, say("The best such plan {changes}.", changes=row.switch))
 
 
 def _names(rows: pd.DataFrame, case: Case) -> str:
-    centres = rows.loc[rows["centre"].notna(), "name"]
-    return "; ".join(filter(None, [wording.district_names(case, rows["district"].dropna()), *centres]))
+    centres = [wording.names_of(case, "centres")[id_] for id_ in rows["centre"].dropna()]
+    return clauses([wording.district_names(case, rows["district"].dropna()), *centres])
 
 
 def firmness(firm: Firmness, case: Case, _: Any = None) -> Finding:
@@ -103,19 +113,33 @@ def firmness(firm: Firmness, case: Case, _: Any = None) -> Finding:
     chosen = rows[rows["is_open"]] if len(rows) else rows
     is_loose = chosen["near_tie"] | (chosen["status"] == "time_limit") if len(chosen) else chosen["is_open"]
     if len(chosen) and not is_loose.all():
-        parts.append(f"The choice of {_names(chosen[~is_loose], case)} is firm.")
+        parts.append(say("The choice of {places} is firm.", places=_names(chosen[~is_loose], case)))
     if len(chosen) and is_loose.any():
-        parts.append(f"The choice of {_names(chosen[is_loose], case)} is only a near-tie.")
+        parts.append(say("The choice of {places} is only a near-tie.", places=_names(chosen[is_loose], case)))
     if len(rows) and len(rivals := rows[rows["near_tie"] & ~rows["is_open"]]):
-        parts.append(f"A plan with {_names(rivals, case)} in it would do about as well.")
+        parts.append(say("A plan with {places} in it would do about as well.", places=_names(rivals, case)))
     turns = [
-        f"With {label.lower()} {firm.spread:.0%} {'higher' if factor > 1 else 'lower'}, the plan changes: {how}."
+        say(
+            "With {input} {spread:.0%} higher, the plan changes: {how}.",
+            input=lowered(known(label)),
+            spread=firm.spread,
+            how=how,
+        )
+        if factor > 1
+        else say(
+            "With {input} {spread:.0%} lower, the plan changes: {how}.",
+            input=lowered(known(label)),
+            spread=firm.spread,
+            how=how,
+        )
         for label, factor, how in firm.turns
     ]
-    steady = f"No main input alters the advice when it moves by up to {firm.spread:.0%}."
-    verdicts = [f"{row.name}: {site_verdict(row, firm.plan)}" for row in chosen.itertuples()]
+    steady = say("No main input alters the advice when it moves by up to {spread:.0%}.", spread=firm.spread)
+    verdicts = [
+        f"{analysis_charts.site_name(row, case)}: {site_verdict(row, firm.plan)}" for row in chosen.itertuples()
+    ]
     chart = analysis_charts.site_stakes(rows, firm.plan) if len(_solved(rows)) else None
-    return Finding(" ".join([*parts, *(turns[:1] or [steady])]), chart, (*verdicts, *turns[1 : _MOST_POINTS + 1]))
+    return Finding(together(*parts, *(turns[:1] or [steady])), chart, (*verdicts, *turns[1 : _MOST_POINTS + 1]))
 
 
 def bottlenecks(rows: pd.DataFrame, case: Case, plan: Plan) -> Finding:
@@ -125,19 +149,28 @@ def bottlenecks(rows: pd.DataFrame, case: Case, plan: Plan) -> Finding:
         held_back[words[id_][0]].append(id_)
     limits = sorted((one for one in held_back.items() if one[0] != "none"), key=lambda one: -len(one[1]))
     if not limits:
-        return Finding("No single extra would help much in any of these earthquakes.")
+        return Finding(say("No single extra would help much in any of these earthquakes."))
+    names = wording.names_of(case, "scenarios")
     points = [
-        f"{resource.capitalize()}, in {wording.counted(len(ids), 'earthquake')}. In {scenarios['name'][ids[0]]}: "
-        f"{words[ids[0]][1]}"
+        say_count(
+            "{resource}, in {count:,} earthquake. In {name}: {gain}",
+            "{resource}, in {count:,} earthquakes. In {name}: {gain}",
+            len(ids),
+            resource=raised(known(resource)),
+            name=names[ids[0]],
+            gain=words[ids[0]][1],
+        )
         for resource, ids in limits
     ]
     resource, ids = limits[0]
-    return Finding(
-        f"The main bottleneck is the {resource}, in {len(ids):,} of "
-        f"{wording.counted(len(scenarios), 'earthquake')}.",
-        None,
-        tuple(points),
+    answer = say_count(
+        "The main bottleneck is the {resource}, in {some:,} of {count:,} earthquake.",
+        "The main bottleneck is the {resource}, in {some:,} of {count:,} earthquakes.",
+        len(scenarios),
+        resource=known(resource),
+        some=len(ids),
     )
+    return Finding(answer, None, tuple(points))
 
 
 def sweep(rows: pd.DataFrame, case: Case, swept: Swept) -> Finding:
@@ -146,16 +179,29 @@ def sweep(rows: pd.DataFrame, case: Case, swept: Swept) -> Finding:
         return _NO_PLAN
     aim, at = wording.STORIES[case.model].aim, [wording.entry(value) for value in rows["value"]]
     first, last = solved.iloc[0], solved.iloc[-1]
-    switches = [f"Between {at[n - 1]} and {at[n]}: {how}." for n, how in enumerate(rows["switch"]) if how]
-    answer = (
-        f"As {swept.label.lower()} goes from {at[first.name]} to {at[last.name]}, the {aim.label.lower()} "
-        f"{'goes' if aim.is_money else 'go'} from {_amount(first[aim.column], aim, case)} to "
-        f"{_amount(last[aim.column], aim, case)}, "
-        f"and the advice {'changes ' + wording.counted(len(switches), 'time') if switches else 'hardly changes'}."
+    switches = [
+        say("Between {low} and {high}: {how}.", low=at[n - 1], high=at[n], how=how)
+        for n, how in enumerate(rows["switch"])
+        if how
+    ]
+    old, new = (_amount(row[aim.column], aim, case) for row in (first, last))
+    moves = (
+        say("the {figure} goes from {old} to {new}", figure=lowered(aim.label), old=old, new=new)
+        if aim.is_money
+        else wording.story(last["plan"]).from_to(aim.column, old, new)
+    )
+    changes = say_count("the advice changes {count:,} time", "the advice changes {count:,} times", len(switches))
+    answer = say(
+        "As {input} goes from {low} to {high}, {effect}, and {advice}.",
+        input=lowered(swept.label),
+        low=at[first.name],
+        high=at[last.name],
+        effect=moves,
+        advice=changes if switches else say("the advice hardly changes"),
     )
     return Finding(
         answer,
-        analysis_charts.curve(rows, "value", f"{swept.label} ({swept.unit})", case, swept.now),
+        analysis_charts.curve(rows, "value", wording.with_unit(swept.label, swept.unit), case, swept.now),
         tuple(switches),
     )
 
@@ -168,17 +214,25 @@ def tornado(rows: pd.DataFrame, case: Case, _: Any = None) -> Finding:
     moves = order[["lower", "higher"]].abs().max(axis=1) > (
         2 * (rows["cost"] - rows["bound"]).max() if aim.is_money else 1
     )
-    doubtful = order.loc[moves & ~order["source"].isin(_TRUSTED), "input"].str.lower()
-    answer = (
-        f"Collect first: {wording.joined(doubtful[:3])}. Of what is not well known, they move the "
-        f"{aim.label.lower()} most."
+    doubtful = [lowered(known(name)) for name in order.loc[moves & ~order["source"].isin(_TRUSTED), "input"]]
+    answer = say(
+        "Collect first: {inputs}. Of what is not well known, they move the {figure} most.",
+        inputs=joined(doubtful[:3]),
+        figure=lowered(aim.label),
     )
-    notes = [f"{row.input} x {row.factor:g}: {row.note}" for row in rows[rows["note"] != ""].itertuples()]
+    notes = [
+        say("{input} x {factor:g}: {note}", input=known(row.input), factor=row.factor, note=row.note)
+        for row in rows.itertuples()
+        if row.note
+    ]
     notes.append(
-        "Each bar has its own best plan, which is proven only to within its gap: the smallest bars mean nothing."
+        say(
+            "Each bar has its own best plan, which is proven only to within its gap: the smallest bars mean "
+            "nothing."
+        )
     )
     return Finding(
-        answer if len(doubtful) else "No doubtful input moves the result by more than the gap.",
+        answer if doubtful else say("No doubtful input moves the result by more than the gap."),
         analysis_charts.tornado(rows, aim, case.currency),
         tuple(notes),
     )
@@ -193,31 +247,45 @@ def risk(rows: pd.DataFrame, case: Case, level: float) -> Finding:
     if (solved := _solved(rows := with_tails(rows, case))).empty:
         return _NO_PLAN
     aim, first, last = wording.STORIES[case.model].aim, solved.iloc[0], solved.iloc[-1]
-    worst = f"the worst {1 - level:.0%} of outcomes"
     if first["tail_cost"] - last["tail_cost"] <= 2 * first["plan"].gap * first["tail_cost"]:
-        answer = f"Guarding against {worst} changes nothing beyond the solver's gap."
+        answer = say(
+            "Guarding against the worst {share:.0%} of outcomes changes nothing beyond the solver's gap.",
+            share=1 - level,
+        )
     else:
         old_tail, new_tail, old, new = (
             _amount(row[column], aim, case) for column in ("tail", aim.column) for row in (first, last)
         )
-        answer = (
-            f"Guarding against {worst} takes the {aim.label.lower().removeprefix('expected ')} in those from "
-            f"{old_tail} to {new_tail}, and on average from {old} to {new}."
+        figure = lowered(say("Cost") if aim.is_money else aim.label)
+        answer = say(
+            "Guarding against the worst {share:.0%} of outcomes takes the {figure} in those from {old_tail} to "
+            "{new_tail}, and on average from {old} to {new}.",
+            share=1 - level,
+            figure=figure,
+            old_tail=old_tail,
+            new_tail=new_tail,
+            old=old,
+            new=new,
         )
     return Finding(answer, analysis_charts.risk_trade_off(rows, aim, level, case.currency))
 
 
 def information(value: InformationValue, case: Case, _: Any = None) -> Finding:
-    ranges = "Each is a range, as each plan behind it is proven only to within its gap."
+    ranges = say("Each is a range, as each plan behind it is proven only to within its gap.")
     return Finding(value.vss_summary, None, (value.evpi_summary, ranges))
 
 
 def stress(test: StressTest, case: Case, _: Any = None) -> Finding:
     figure, values = test.tested.figures[1], test.summary.set_index(["figure", "statistic"])["value"]
-    mean, worst = (wording.rounded(values[figure.column, statistic]) for statistic in ("mean", "worst 1 in 20"))
-    answer = (
-        f"In {len(test.tested.case.scenarios):,} random earthquakes, the {figure.label.lower()} are {mean} on "
-        f"average, and {worst} or more in 1 of 20."
+    mean, worst = (
+        wording.rounded(values[figure.column, statistic]) for statistic in ("mean", stored("worst 1 in 20"))
+    )
+    answer = say(
+        "In {count:,} random earthquakes, the {figure} are {mean} on average, and {worst} or more in 1 of 20.",
+        count=len(test.tested.case.scenarios),
+        figure=lowered(figure.label),
+        mean=mean,
+        worst=worst,
     )
     spread = test.tested.table("scenarios")[figure.column]
     return Finding(answer, analysis_charts.spread_of(spread, figure.label, analysis_charts.colour_of(figure)))
@@ -225,12 +293,12 @@ def stress(test: StressTest, case: Case, _: Any = None) -> Finding:
 
 # By the analysis's name: its title, and its finding from the result, the case, and what the page noted.
 FINDINGS: dict[str, tuple[str, Callable[[Any, Case, Any], Finding]]] = {
-    "budget": ("What more money would buy", budget),
-    "firmness": ("How firm the advice is", firmness),
-    "bottlenecks": ("What holds the response back", bottlenecks),
-    "sweep": ("One input over a range", sweep),
-    "tornado": ("Data to collect", tornado),
-    "risk": ("Guarding against the worst", risk),
-    "information": ("The value of planning", information),
-    "stress": ("Stress test", stress),
+    "budget": (mark("What more money would buy"), budget),
+    "firmness": (mark("How firm the advice is"), firmness),
+    "bottlenecks": (mark("What holds the response back"), bottlenecks),
+    "sweep": (mark("One input over a range"), sweep),
+    "tornado": (mark("Data to collect"), tornado),
+    "risk": (mark("Guarding against the worst"), risk),
+    "information": (mark("The value of planning"), information),
+    "stress": (mark("Stress test"), stress),
 }

@@ -10,18 +10,31 @@ import shapely
 
 from bloodmodel import wording
 from bloodmodel.case.geography import cut_at_180, lon_lat
+from bloodmodel.case.schema import PRODUCTS
 from bloodmodel.figures import listings
 from bloodmodel.figures.charts import charted_scenarios
 from bloodmodel.figures.maps import district_figures
 from bloodmodel.figures.panels import Panel, panels
 from bloodmodel.files import workbook_of
 from bloodmodel.files.maps.layer import oriented
+from bloodmodel.language import (
+    ENGLISH,
+    current,
+    english,
+    known,
+    mark,
+    number,
+    say,
+    speaking,
+    together,
+    without_marks,
+)
 from bloodmodel.plan.plan import Plan
 from bloodmodel.report.assumptions import assumptions
 
 _EXCEL_ROWS = 1_048_575
-_SHARES = "^Group O$|^Chance, if"
-_GUIDE = (
+_PRO_RATA = "District shortages are pro rata."  # not shown
+_GUIDE = mark(
     "The next six are for reading. Those with grey tabs hold every figure, for programs: amounts of blood are "
     "in units, and money in the currency above."
 )
@@ -29,33 +42,46 @@ _GUIDE = (
 
 def workbook(plan: Plan) -> bytes:
     told = wording.story(plan)
-    summary = {
-        "Case": plan.case.name,
-        "About the case": " ".join(filter(None, (plan.case.description, *plan.case.notices))),
-        "Plan": told.recommendation(),
-        "What is proven": wording.assurance(plan),
-        "Currency": plan.case.currency,
+    summary: dict[str, Any] = {
+        say("Case"): plan.case.label,
+        say("About the case"): together(known(plan.case.description or ""), *plan.case.notices),
+        say("Plan"): told.recommendation(),
+        say("What is proven"): wording.assurance(plan),
+        say("Currency"): known(plan.case.currency),
         told.price.label: told.cost,
-        "Objective": plan.objective,
-        "Lower bound": plan.bound,
-        "Gap": plan.gap,
+        say("Objective"): plan.objective,
+        say("Lower bound"): plan.bound,
+        say("Gap"): plan.gap,
         **told.key_figures(),
     }
     tables = {name: _with_names(plan, plan.table(name)) for name in plan.table_names}
-    summary |= {"What it does for patients": f"{told.finding()} {told.caution()}".strip(), "The sheets": _GUIDE}
+    summary |= {
+        say("What it does for patients"): together(told.finding(), told.caution()),
+        say("The sheets"): _GUIDE,
+    }
+    if current() is not ENGLISH:
+        summary[say("Language")] = say(
+            "This translation was made by a model, and has not been checked by a native reader."
+        )
     if too_long := [name for name, table in tables.items() if len(table) > _EXCEL_ROWS]:
-        summary["Left out, as too long for Excel"] = ", ".join(too_long)
+        summary[say("Left out, as too long for Excel")] = ", ".join(too_long)
     for_programs = {name: table for name, table in tables.items() if name not in too_long}
-    first = {"summary": pd.DataFrame(summary.items(), columns=["figure", "value"])}
+    first = {"summary": pd.DataFrame(summary.items(), columns=["figure", "value"], dtype=object)}
     return workbook_of(
-        first | _for_people(plan) | {"assumptions": assumptions(plan.case)} | for_programs, _format, for_programs
+        first | _for_people(plan) | {"assumptions": _plain(assumptions(plan.case))} | for_programs,
+        _format,
+        for_programs,
     )
+
+
+def _shares() -> tuple[str, ...]:
+    return say("Group O"), say("Chance, if one strikes")
 
 
 def _format(heading: str, value: float) -> str:
     """`heading` is a column's, or in the summary a row's."""
-    if re.search(f"probability|share|^gap|reach$|{_SHARES}", heading, re.I):
-        return "0.000%" if heading.lower() == "gap" else "0.0%"
+    if heading in _shares() or re.search("probability|share|^gap|reach$", english(heading), re.I):
+        return "0.000%" if english(heading).lower() == "gap" else "0.0%"
     if heading in ("worst", "seconds", "days_of_use", "km", "intensity"):
         return "0.0E+0" if heading == "worst" else "0.0"
     return "#,##0" if abs(value) >= 10 or abs(value - round(value)) < 0.005 else "0.00"
@@ -70,31 +96,41 @@ def _with_names(plan: Plan, table: pd.DataFrame) -> pd.DataFrame:
 
 
 def _for_people(plan: Plan) -> dict[str, pd.DataFrame]:
-    views, scenarios = panels(plan), charted_scenarios(plan)
+    views, scenarios, first = panels(plan), charted_scenarios(plan), say("Earthquake")
 
     def each(panel: Callable[[str], Panel]) -> pd.DataFrame:
         tables = [(row.name, panel(row.scenario)) for row in scenarios.itertuples()]
-        frames = [one.draw(plan, *one.arguments).assign(Earthquake=name) for name, one in tables]
+        frames = [one.draw(plan, *one.arguments).assign(**{first: name}) for name, one in tables]
         whole = pd.concat([frame for frame in frames if len(frame)] or frames)
-        return whole[["Earthquake", *whole.columns.drop("Earthquake")]]
+        return whole[[first, *whole.columns.drop(first)]]
 
     sheets = {
-        "What to open": listings.openings(plan),
-        "What to keep (units)": views.stock().draw(plan),
-        "Each earthquake (red cells)": views.by_scenario().draw(plan),
-        "Who goes where": each(views.itineraries),
-        "What to ask for (units)": each(views.whom_to_ask),
+        say("What to open"): listings.openings(plan),
+        say("What to keep (units)"): views.stock().draw(plan),
+        say("Each earthquake (red cells)"): views.by_scenario().draw(plan),
+        say("Who goes where"): each(views.itineraries),
+        say("What to ask for (units)"): each(views.whom_to_ask),
     }
-    return {name: sheet.apply(_as_numbers) for name, sheet in sheets.items()}
+    return {name: _plain(sheet).apply(_as_numbers) for name, sheet in sheets.items()}
 
 
 def _as_numbers(column: pd.Series) -> pd.Series:
     """The pages' tables hold these figures as text, which a spreadsheet could not add up."""
-    if not re.search(f"{_SHARES}|: days of use$", str(column.name)):
+    is_share = column.name in _shares()
+    if not is_share and column.name not in [without_marks(listings.days_of_use(product)) for product in PRODUCTS]:
         return column
-    return pd.to_numeric(column.str.strip("<>%"), errors="coerce") / (1 if "days" in str(column.name) else 100)
+    digits = {ord(own): latin for latin, own in zip("0123456789.", number("0123456789."), strict=True)}
+    figures = column.str.translate(digits).str.extract("([0-9.]+)", expand=False)
+    return pd.to_numeric(figures) / (100 if is_share else 1)
 
 
+def _plain(table: pd.DataFrame) -> pd.DataFrame:
+    return table.map(lambda cell: without_marks(cell) if isinstance(cell, str) else cell).rename(
+        columns=without_marks
+    )
+
+
+@speaking(ENGLISH)
 def geojson(plan: Plan) -> str:
     """One collection; the property `kind` says what each feature is."""
     case, features = plan.case, []
@@ -104,7 +140,7 @@ def geojson(plan: Plan) -> str:
         features.append({"type": "Feature", "geometry": geometry, "properties": {"kind": kind, **properties}})
 
     def point(row: Any) -> dict[str, Any]:
-        return {"type": "Point", "coordinates": [row.lon, row.lat]}
+        return {"type": "Point", "coordinates": [row.lon, row.lat]}  # not shown
 
     boundaries = json.loads(oriented(case.boundaries)) if case.boundaries else {"features": []}
     figures, open_sites = district_figures(plan, None).add_prefix("expected_"), plan.open_sites
@@ -128,7 +164,7 @@ def geojson(plan: Plan) -> str:
     for leg in plan.table("itineraries").query("action != 'stay'").to_dict("records"):
         ends = (centres if leg["action"] == "launch" else districts)[leg["origin"]], districts[leg["district"]]
         add("trip", cut_at_180(shapely.LineString(lon_lat(ends))).__geo_interface__, **leg)
-    notes = [case.description, wording.assurance(plan), "District shortages are pro rata.", boundaries.get("note")]
+    notes = [case.description, wording.assurance(plan), _PRO_RATA, boundaries.get("note")]
     document = {
         "type": "FeatureCollection",
         "name": case.name,

@@ -4,65 +4,81 @@ from typing import Any
 
 from bloodmodel.case.hospitals import HospitalCase
 from bloodmodel.case.schema import PRODUCTS
+from bloodmodel.language import clauses, joined, known, mark, number, say, say_count, say_in, together
 from bloodmodel.plan.decisions import Figure
 from bloodmodel.plan.plan import Plan
 from bloodmodel.wording.telling import Story, Tile
 from bloodmodel.wording.words import (
+    between,
     beyond_noise,
-    counted,
     district_names,
     is_worth_naming,
-    joined,
     money,
     more_or_fewer,
+    names_of,
     percent,
     rounded,
     share,
     short_sum,
+    units_of,
     whole,
+    with_unit,
 )
 
-PRODUCT_NAMES: dict[str, str] = dict(zip(PRODUCTS, ("Red cells", "Plasma", "Platelets"), strict=True))
-_URGENT = "Red cells for patients who cannot wait, or wait to be typed."
-_OTHER = (
+_URGENT = mark("Red cells for patients who cannot wait, or wait to be typed.")
+_OTHER = mark(
     "Red cells for patients who can wait, still unmet at the end. New donations help mostly here: most urgent "
     "need comes before they have been tested."
 )
-_BEYOND = "Patients who need blood and find no hospital with room. More blood would not help them."
+_BEYOND = mark("Patients who need blood and find no hospital with room. More blood would not help them.")
 
 
 class HospitalStory(Story):
-    name = "With hospitals"
-    in_a_line = "Hospitals start on their own shelves, testing takes time, and roads and provinces are late."
-    in_brief = """
-The model keeps the facilities, mobile units and collection of Salehi et al. (2021, *Advances in Industrial
-Engineering* 55(1)), and follows the blood on to the hospitals.
-
-- **Before the earthquake** it chooses facilities, backup centres, and a reserve above everyday stock, within a
-  yearly budget. What everyday use cannot rotate expires, and costs more.
-- **In each scenario** patients go to hospitals by a rule. Urgent ones take only untyped units, and cannot wait.
-  Donations are usable once tested, suppliers come after their lead time, and closed roads stop deliveries.
-- **It minimises** an objective: the yearly cost, plus the probability-weighted cost of the response and weights
-  on the need that is missed. That sum only ranks plans, and nobody pays it.
-"""
-    limits = (
-        "A year's spending is weighed against one earthquake, taken as certain. The budget and the weights on "
-        "shortage decide how much is bought.",
-        "Patients beyond the hospitals' capacity get no blood here, and are not counted as shortage.",
-        "The response knows the whole scenario from its first hour, so it saves group O for urgent patients to "
-        "come.",
-        "A typed patient gets only their own group from a hospital's shelf.",
-        "Time is counted in periods: a road that reopens within one brings all that can wait.",
-        "Only centres pay to hold stock, so they deliver before hospitals use their own shelves.",
-        "Centres are never cut off, and a damaged one still passes supplies on.",
-        "Staff, reagents and power count only through the available shares.",
-        "Need follows from deaths by a formula that may be several times too high. Try demand low and high.",
-        "Plans within the gap of each other count as equally good. They may differ in a site, or in where "
-        "plasma is.",
+    name = mark("With hospitals")
+    in_a_line = mark("Hospitals start on their own shelves, testing takes time, and roads and provinces are late.")
+    in_brief = (
+        mark(
+            "The model keeps the facilities, mobile units and collection of Salehi et al. (2021, *Advances in "
+            "Industrial Engineering* 55(1)), and follows the blood on to the hospitals."
+        ),
+        mark(
+            "**Before the earthquake** it chooses facilities, backup centres, and a reserve above everyday stock, "
+            "within a yearly budget. What everyday use cannot rotate expires, and costs more."
+        ),
+        mark(
+            "**In each scenario** patients go to hospitals by a rule. Urgent ones take only untyped units, and "
+            "cannot wait. Donations are usable once tested, suppliers come after their lead time, and closed "
+            "roads stop deliveries."
+        ),
+        mark(
+            "**It minimises** an objective: the yearly cost, plus the probability-weighted cost of the response "
+            "and weights on the need that is missed. That sum only ranks plans, and nobody pays it."
+        ),
     )
-    stock_name = "Red-cell reserve"
-    price = Figure("spent", "Cost a year", True)
-    aim = worst_shortage = Figure("missed", "Urgent red cells missed")
+    limits = (
+        mark(
+            "A year's spending is weighed against one earthquake, taken as certain. The budget and the weights on "
+            "shortage decide how much is bought."
+        ),
+        mark("Patients beyond the hospitals' capacity get no blood here, and are not counted as shortage."),
+        mark(
+            "The response knows the whole scenario from its first hour, so it saves group O for urgent patients "
+            "to come."
+        ),
+        mark("A typed patient gets only their own group from a hospital's shelf."),
+        mark("Time is counted in periods: a road that reopens within one brings all that can wait."),
+        mark("Only centres pay to hold stock, so they deliver before hospitals use their own shelves."),
+        mark("Centres are never cut off, and a damaged one still passes supplies on."),
+        mark("Staff, reagents and power count only through the available shares."),
+        mark("Need follows from deaths by a formula that may be several times too high. Try demand low and high."),
+        mark(
+            "Plans within the gap of each other count as equally good. They may differ in a site, or in where "
+            "plasma is."
+        ),
+    )
+    stock_name = mark("Red-cell reserve")
+    price = Figure("spent", mark("Cost a year"), True)
+    aim = worst_shortage = Figure("missed", mark("Urgent red cells missed"))
     case: HospitalCase
 
     @property
@@ -72,76 +88,90 @@ Engineering* 55(1)), and follows the blood on to the hospitals.
     def recommendation(self) -> str:
         new, opens = self.new_sites, []
         if new:
-            opens.append(f"{'a facility' if len(new) == 1 else 'facilities'} in {district_names(self.case, new)}")
-        if backups := self.backups:
-            opens.append(counted(len(backups), "backup centre") if len(backups) > 1 else "a backup centre")
+            districts = district_names(self.case, new)
+            opens.append(
+                say_count("a facility in {districts}", "facilities in {districts}", len(new), districts=districts)
+            )
+        if backups := len(self.backups):
+            opens.append(say_count("a backup centre", "{count:,} backup centres", backups))
         totals = self.plan.table("reserve").groupby("product")["units"].sum()
-        kept = [f"{rounded(totals[p])} {PRODUCT_NAMES[p].lower()}" for p in PRODUCTS if totals[p] >= 0.5]
-        if not opens and not kept:
-            return "Add nothing to what the city has today."
-        build = f"Open {', and '.join(opens)}" if opens else "Open nothing new"
-        reserve = f"keep {joined(kept)} in reserve" if kept else "keep no reserve"
-        return f"{build}, and {reserve}, for {money(self.cost, self.case)} a year."
+        stock = joined(units_of(p, rounded(totals[p])) for p in PRODUCTS if totals[p] >= 0.5)
+        places, cost = together(*opens, between=say_in("list", ", and ")), money(self.cost, self.case)
+        if places and stock:
+            return say(
+                "Open {places}, and keep {stock} in reserve, for {cost} a year.",
+                places=places,
+                stock=stock,
+                cost=cost,
+            )
+        if places:
+            return say("Open {places}, and keep no reserve, for {cost} a year.", places=places, cost=cost)
+        if stock:
+            return say("Open nothing new, and keep {stock} in reserve, for {cost} a year.", stock=stock, cost=cost)
+        return say("Add nothing to what the city has today.")
 
     def finding(self) -> str:
-        scenarios = self.plan.table("scenarios")
-        worst = scenarios[["missed", "missed_today"]].max()
-        if worst.max() < 0.5:
-            return "No urgent red cells are missed in any of these earthquakes, even today."
+        most = self.plan.table("scenarios")[["missed", "missed_today"]].max()
+        if most.max() < 0.5:
+            return say("No urgent red cells are missed in any of these earthquakes, even today.")
         today, planned = (self.plan.expected(name) for name in ("missed_today", "missed"))
-        return (
-            f"Urgent red cells missed {'fall' if planned < today - 0.5 else 'stay'} "
-            + (
-                f"from {whole(today)} today to {whole(planned)}"
-                if planned < today - 0.5
-                else f"at {whole(planned)}"
+        figures = {"planned": whole(planned), "worst": whole(most["missed"])}
+        if planned < today - 0.5:
+            return say(
+                "Urgent red cells missed fall from {today} today to {planned} on average, and are {worst} at the "
+                "worst.",
+                today=whole(today),
+                **figures,
             )
-            + f" on average, and are {whole(worst['missed'])} at the worst."
-        )
+        return say("Urgent red cells missed stay at {planned} on average, and are {worst} at the worst.", **figures)
 
     def caution(self, scenario: str | None = None) -> str:
-        scenarios = self.plan.table("scenarios").set_index("scenario")
-        if scenario:
-            beyond = scenarios.loc[scenario, "beyond_capacity"]
-            told = (
-                f"{rounded(beyond)} more patients need blood and find no hospital with room. No blood plan "
-                "reaches them."
-            )
-            return told if beyond >= 0.5 else ""
-        if (overrun := scenarios[scenarios["beyond_capacity"] >= 0.5]).empty:
+        row = self.scenario(scenario) if scenario else self._worst("beyond_capacity")
+        if row["beyond_capacity"] < 0.5:
             return ""
-        worst = overrun.loc[overrun["beyond_capacity"].idxmax()]
-        return (
-            f"In {worst['name']}, {rounded(worst['beyond_capacity'])} patients find no room in a hospital: more "
-            "blood would not help them."
+        patients = rounded(row["beyond_capacity"])
+        if scenario:
+            return say(
+                "{patients} more patients need blood and find no hospital with room. No blood plan reaches them.",
+                patients=patients,
+            )
+        return say(
+            "In {name}, {patients} patients find no room in a hospital: more blood would not help them.",
+            name=row["name"],
+            patients=patients,
         )
+
+    def _worst(self, column: str) -> Any:
+        return self.scenario(self.plan.table("scenarios").set_index("scenario")[column].idxmax())
 
     def _reserve_tile(self) -> Tile:
         red_cells = self.plan.table("reserve").query("product == 'blood'")
         # The centres issue what the hospitals use, so the two are not added.
         daily_use = red_cells.groupby("kind")["daily_use"].sum().max()
-        value = f"{self.stock / daily_use:.1f} days" if daily_use else whole(self.stock)
-        group_o = (
-            f"{percent(share(red_cells['group_o'].sum(), self.stock))} group O" if self.stock >= 0.5 else "none"
+        value = say("{days:.1f} days", days=self.stock / daily_use) if daily_use else whole(self.stock)
+        group_o = say("{share} group O", share=percent(share(red_cells["group_o"].sum(), self.stock)))
+        meaning = say(
+            "{units} units above everyday stock, at centres and hospitals, in days of normal use.",
+            units=whole(self.stock),
         )
-        meaning = (
-            f"{whole(self.stock)} units above everyday stock, at centres and hospitals, in days of normal use."
-        )
-        return Tile(self.stock_name, value, meaning, group_o)
+        return Tile(self.stock_name, value, meaning, group_o if self.stock >= 0.5 else say("none"))
 
     def _value_tile(self) -> Tile | None:
         years, units = self.case.policy.return_period_years, self.case.products.blood.units_per_patient
         if not years or not units:
             return None
         patients = (self.plan.expected("missed_today") - self.plan.expected("missed")) / units
-        meaning = (
-            f"For each more patient reached: {years:g} years of the plan's cost, over the "
-            f"{rounded(max(patients, 0))} "
-            f"more urgent patients reached in the average earthquake, at {units:g} red cells each. It is not "
-            "discounted, and counts no everyday benefit. A patient reached is not a life saved."
+        meaning = say(
+            "For each more patient reached: {years:g} years of the plan's cost, over the {patients} more urgent "
+            "patients reached in the average earthquake, at {units:g} red cells each. It is not discounted, and "
+            "counts no everyday benefit. A patient reached is not a life saved.",
+            years=years,
+            patients=rounded(max(patients, 0)),
+            units=units,
         )
-        value = short_sum(self.cost * years / patients) if patients >= 0.5 else "none reached"
-        return Tile(f"{self.case.currency} a patient reached", value, meaning, f"if 1 quake in {years:g} years")
+        value = short_sum(self.cost * years / patients) if patients >= 0.5 else say("none reached")
+        label = say("{currency} a patient reached", currency=known(self.case.currency))
+        return Tile(label, value, meaning, say("if 1 quake in {years:g} years", years=years))
 
     def tiles(self, scenario: str | None = None) -> list[Tile]:
         row = (
@@ -149,60 +179,63 @@ Engineering* 55(1)), and follows the blood on to the hospitals.
             if scenario
             else {c: self.plan.expected(c) for c in ("missed", "missed_today", "unmet")}
         )
-        when, today = "in this quake" if scenario else "on average", whole(row["missed_today"])
+        when = say("in this quake") if scenario else say("on average")
+        today = clauses([when, say("today {units}", units=whole(row["missed_today"]))])
         tiles = [
-            Tile("Urgent red cells missed", whole(row["missed"]), _URGENT, f"{when}; today {today}", row["missed"]),
-            Tile("Non-urgent never given", whole(row["unmet"]), _OTHER, when, row["unmet"]),
+            Tile(self.aim.label, whole(row["missed"]), _URGENT, today, row["missed"]),
+            Tile(say("Non-urgent never given"), whole(row["unmet"]), _OTHER, when, row["unmet"]),
             self._reserve_tile(),
             self._value_tile(),
         ]
         return list(filter(None, tiles))
 
     def today(self) -> str:
-        rows = self.plan.table("scenarios")
-        if (worst := rows.loc[rows["missed_today"].idxmax()])["missed_today"] < 0.5:
-            return "Today's stock meets all urgent need for red cells, in each of these earthquakes."
-        return (
-            f"Today, {percent(worst['missed_today'] / worst['urgent'])} of urgent red cells would be missed in "
-            f"{worst['name']}."
+        if (worst := self._worst("missed_today"))["missed_today"] < 0.5:
+            return say("Today's stock meets all urgent need for red cells, in each of these earthquakes.")
+        return say(
+            "Today, {share} of urgent red cells would be missed in {name}.",
+            share=percent(worst["missed_today"] / worst["urgent"]),
+            name=worst["name"],
         )
 
     def stock_in_words(self) -> str:
         tile = self._reserve_tile()
-        return (
-            f"The red-cell reserve is {tile.value} above everyday stock, and {tile.detail}."
-            if self.stock >= 0.5
-            else ""
+        told = say(
+            "The red-cell reserve is {size} above everyday stock, and {groups}.",
+            size=tile.value,
+            groups=tile.detail,
         )
+        return told if self.stock >= 0.5 else ""
 
     def main_limits(self) -> list[str]:
         return [
-            "Need follows from deaths by a formula that may be several times too high.",
-            "Patients who find no room in a hospital are not counted as a shortage of blood.",
-            "The response is assumed to know the whole earthquake from its first hour.",
+            say("Need follows from deaths by a formula that may be several times too high."),
+            say("Patients who find no room in a hospital are not counted as a shortage of blood."),
+            say("The response is assumed to know the whole earthquake from its first hour."),
         ]
 
     def outcome(self) -> dict[str, str]:
-        missed, unmet = (whole(self.plan.expected(name)) for name in ("missed", "unmet"))
-        return {
-            "urgent red cells missed go": missed,
-            "non-urgent red cells never given go": unmet,
-            "the cost a year goes": money(self.cost, self.case),
+        return {name: whole(self.plan.expected(name)) for name in ("missed", "unmet")} | {
+            "cost": money(self.cost, self.case)
         }
+
+    def from_to(self, figure: str, old: str, new: str) -> str:
+        return {
+            "missed": say("urgent red cells missed go from {old} to {new}", old=old, new=new),
+            "unmet": say("non-urgent red cells never given go from {old} to {new}", old=old, new=new),
+            "cost": say("the cost a year goes from {old} to {new}", old=old, new=new),
+        }[figure]
 
     def stock_changes(self, before: Plan) -> list[str]:
         new, old = (plan.table("reserve").groupby("product")["units"].sum() for plan in (self.plan, before))
-        nouns = dict(zip(PRODUCTS, ("red cell", "plasma unit", "platelet unit"), strict=True))
-        return [
-            more_or_fewer(new[p] - old[p], noun) for p, noun in nouns.items() if is_worth_naming(old[p], new[p])
-        ]
+        return [more_or_fewer(new[p] - old[p], p) for p in PRODUCTS if is_worth_naming(old[p], new[p])]
 
     def key_figures(self) -> dict[str, Any]:
         means = {
-            "Urgent red cells missed today, on average": "missed_today",
-            "Urgent red cells missed with the plan, on average": "missed",
-            "Other red cells never given with the plan, on average": "unmet",
-            "Patients beyond the hospitals' capacity, on average": "beyond_capacity",
+            say("Urgent red cells missed today, on average"): "missed_today",
+            say("Urgent red cells missed with the plan, on average"): "missed",
+            say("Other red cells never given with the plan, on average"): "unmet",
+            say("Patients beyond the hospitals' capacity, on average"): "beyond_capacity",
         }
         return {self.stock_name: self.stock} | {
             label: self.plan.expected(column) for label, column in means.items()
@@ -210,76 +243,87 @@ Engineering* 55(1)), and follows the blood on to the hospitals.
 
     def response(self, scenario: str) -> str:
         row = self.scenario(scenario)
-        need = (
-            f"Hospitals transfuse {rounded(row['patients'])} injured, and need {rounded(row['demand'])} red cells"
+        need = say(
+            "Hospitals transfuse {patients} injured, and need {units} red cells.",
+            patients=rounded(row["patients"]),
+            units=rounded(row["demand"]),
         )
-        if row["missed"] + row["unmet"] < 0.5:
-            return f"{need}. All are given."
-        missed = (
-            f"{rounded(row['missed'])} urgent ones are missed"
-            if row["missed"] >= 0.5
-            else "No urgent one is missed"
-        )
-        return f"{need}. {missed}" + (
-            f", and {rounded(row['unmet'])} non-urgent ones are never given." if row["unmet"] >= 0.5 else "."
-        )
+        missed, unmet = (rounded(row[name]) if row[name] >= 0.5 else "" for name in ("missed", "unmet"))
+        if missed and unmet:
+            short = say(
+                "{missed} urgent ones are missed, and {unmet} non-urgent ones are never given.",
+                missed=missed,
+                unmet=unmet,
+            )
+        elif missed:
+            short = say("{missed} urgent ones are missed.", missed=missed)
+        elif unmet:
+            short = say("No urgent one is missed, and {unmet} non-urgent ones are never given.", unmet=unmet)
+        else:
+            short = say("All are given.")
+        return together(need, short)
 
     def cut_off(self, scenario: str) -> str:
         rows = self.plan.table("hospitals").query("scenario == @scenario and cut_off_hours > 0")
-        names = [
-            f"{row.name} ({row.cut_off_hours:g} h)"
+        names = names_of(self.case, "hospitals")
+        hospitals = joined(
+            say("{name} ({hours:g} h)", name=names[row.hospital], hours=row.cut_off_hours)
             for row in rows.sort_values("cut_off_hours", ascending=False).itertuples()
-        ]
-        return f"Cut off at first, and on their own shelves: {joined(names)}." if names else ""
+        )
+        return (
+            say("Cut off at first, and on their own shelves: {hospitals}.", hospitals=hospitals)
+            if hospitals
+            else ""
+        )
 
     def response_tiles(self, scenario: str) -> list[Tile]:
         row = self.scenario(scenario)
-        spent = "Mobile units, collection, handling and outside supply."
+        spent = say("Mobile units, collection, handling and outside supply.")
+        missed, unmet = (say("today {units}", units=whole(row[name])) for name in ("missed_today", "unmet_today"))
+        of_urgent = clauses([say("of {units}", units=whole(row["urgent"])), missed])
+        placed = say("{patients} have one", patients=whole(row["patients"]))
+        response = with_unit(say_in("cost", "Response"), self.case.currency)
         return [
-            Tile("Deaths", rounded(row["deaths"]), "", f"in {row['probability']:.1%} of quakes"),
             Tile(
-                "Urgent red cells missed",
-                whole(row["missed"]),
-                _URGENT,
-                f"of {whole(row['urgent'])}; today {whole(row['missed_today'])}",
+                say("Deaths"),
+                rounded(row["deaths"]),
+                "",
+                say("in {chance:.1%} of quakes", chance=row["probability"]),
             ),
-            Tile("Non-urgent never given", whole(row["unmet"]), _OTHER, f"today {whole(row['unmet_today'])}"),
-            Tile(
-                "Patients with no bed", whole(row["beyond_capacity"]), _BEYOND, f"{whole(row['patients'])} have one"
-            ),
-            Tile(
-                f"Response ({self.case.currency})", short_sum(row["spending"]), spent, "spent after the earthquake"
-            ),
+            Tile(self.aim.label, whole(row["missed"]), _URGENT, of_urgent),
+            Tile(say("Non-urgent never given"), whole(row["unmet"]), _OTHER, unmet),
+            Tile(say("Patients with no bed"), whole(row["beyond_capacity"]), _BEYOND, placed),
+            Tile(response, short_sum(row["spending"]), spent, say("spent after the earthquake")),
         ]
 
     def _shortage_of(self, plan: Plan, before: Plan) -> str:
-        missed, unmet = (plan.expected(name) - before.expected(name) for name in ("missed", "unmet"))
-        return (
-            f"misses {more_or_fewer(missed, 'urgent red cell')} and {more_or_fewer(unmet, 'non-urgent one')}, "
-            "on average"
+        missed, unmet = (
+            more_or_fewer(plan.expected(name) - before.expected(name), name) for name in ("missed", "unmet")
         )
+        return say("It misses {missed} and {unmet}, on average.", missed=missed, unmet=unmet)
 
     def _price_of(self, plan: Plan, before: Plan) -> str:
         change = plan.yearly_cost - before.yearly_cost
+        if before.case.currency != plan.case.currency:
+            return say("Their costs are in different currencies.")
         if abs(change) <= 5e-4 * max(plan.yearly_cost, before.yearly_cost):
-            return "costs the same a year"
-        return f"costs {money(abs(change), self.case)} {'more' if change > 0 else 'less'} a year"
+            return say("It costs the same a year.")
+        amount = money(abs(change), self.case)
+        return (
+            say("It costs {amount} more a year.", amount=amount)
+            if change > 0
+            else say("It costs {amount} less a year.", amount=amount)
+        )
 
     def against(self, before: Plan) -> str:
-        is_comparable = before.case.currency == self.case.currency
-        cost = (
-            f"It {self._price_of(self.plan, before)}."
-            if is_comparable
-            else "Their costs are in different currencies."
-        )
-        return f"{cost} It {self._shortage_of(self.plan, before)}."
+        return together(self._price_of(self.plan, before), self._shortage_of(self.plan, before))
 
     def amount(self, low: float, high: float) -> str:
         low, high = (beyond_noise(value, self.plan.objective) for value in (low, high))
-        least, most = (f"{100 * value / (self.plan.objective or 1):.2g}%" for value in (low, high))
-        return f"{most if least == most else f'{least} to {most}'} of the objective"
+        least, most = (number(f"{100 * value / (self.plan.objective or 1):.2g}%") for value in (low, high))
+        return say("{share} of the objective", share=between(least, most))
 
-    def worse_by(self, other: Plan, low: float, high: float) -> str:
-        return (
-            f"ranks worse: the plan then {self._price_of(other, self.plan)}, {self._shortage_of(other, self.plan)}"
+    def worse_by(self, action: str, other: Plan, low: float, high: float) -> str:
+        return together(
+            say("{action} gives a plan that ranks worse.", action=action), HospitalStory(other).against(self.plan)
         )

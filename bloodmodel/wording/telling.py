@@ -3,9 +3,10 @@
 from abc import ABC, abstractmethod
 from typing import Any, ClassVar, NamedTuple
 
+from bloodmodel.language import clauses, say, together
 from bloodmodel.plan.decisions import Figure
 from bloodmodel.plan.plan import Plan
-from bloodmodel.wording.words import district_names, is_worth_naming, more_or_fewer, percent
+from bloodmodel.wording.words import district_names, is_worth_naming, more_or_fewer, names_of, percent
 
 
 class Tile(NamedTuple):
@@ -19,7 +20,7 @@ class Tile(NamedTuple):
 class Story(ABC):
     name: ClassVar[str]  # of the model
     in_a_line: ClassVar[str]
-    in_brief: ClassVar[str]  # Markdown
+    in_brief: ClassVar[tuple[str, ...]]  # Markdown: an opening, then points
     limits: ClassVar[tuple[str, ...]]
     stock_name: ClassVar[str]
     # Columns of an analysis's variants: the money that a planner goes by, and the one figure that matters most.
@@ -44,13 +45,16 @@ class Story(ABC):
     def backups(self) -> list[str]:
         """The names of the centres that it opens."""
         opened = self.plan.open_centres
-        return [centre.name for centre in self.case.centres if centre.id in opened and centre.rule != "existing"]
+        return [centre.label for centre in self.case.centres if centre.id in opened and centre.rule != "existing"]
 
     def opens(self) -> str:
-        return "; ".join(filter(None, [district_names(self.case, self.new_sites), *self.backups]))
+        return clauses([district_names(self.case, self.new_sites), *self.backups])
 
     def scenario(self, id_: str) -> Any:
-        return self.plan.table("scenarios").set_index("scenario").loc[id_]
+        """Its row of the table "scenarios", with its name in the reader's language."""
+        row = self.plan.table("scenarios").set_index("scenario").loc[id_].astype(object)
+        row["name"] = names_of(self.case, "scenarios")[id_]
+        return row
 
     @property
     @abstractmethod
@@ -74,11 +78,15 @@ class Story(ABC):
 
     @abstractmethod
     def outcome(self) -> dict[str, str]:
-        """Its main figures, each by the words that come before "from this to that"."""
+        """Its main figures, by what they are of."""
+
+    @abstractmethod
+    def from_to(self, figure: str, old: str, new: str) -> str:
+        """A clause on how one figure of `outcome` moves."""
 
     def stock_changes(self, before: Plan) -> list[str]:
         old = type(self)(before).stock
-        return [more_or_fewer(self.stock - old, "unit")] * is_worth_naming(old, self.stock)
+        return [more_or_fewer(self.stock - old, "units")] * is_worth_naming(old, self.stock)
 
     @abstractmethod
     def today(self) -> str:
@@ -98,7 +106,7 @@ class Story(ABC):
     def why_there(self) -> str:
         if not self.new_sites:
             return ""
-        told = (
+        told = say(
             "Facilities go where donors can still give, not where the injured are: blood reaches those through "
             "the centres."
         )
@@ -115,10 +123,12 @@ class Story(ABC):
         if len(sums) == 2 and (sums["all"] > 0).all():
             rest, chosen = sums["able"] / sums["all"]
             if chosen > rest + 0.02:
-                told += (
-                    f" In the earthquakes that weigh most, these keep {percent(chosen)} of their donors, and the "
-                    f"rest {percent(rest)}."
+                kept = say(
+                    "In the earthquakes that weigh most, these keep {chosen} of their donors, and the rest {rest}.",
+                    chosen=percent(chosen),
+                    rest=percent(rest),
                 )
+                return together(told, kept)
         return told
 
     @abstractmethod
@@ -140,8 +150,8 @@ class Story(ABC):
         """A range of the objective, as a planner may see it."""
 
     @abstractmethod
-    def worse_by(self, other: Plan, low: float, high: float) -> str:
-        """What a variant does, whose objective is higher by this range: "adds ...", with no subject."""
+    def worse_by(self, action: str, other: Plan, low: float, high: float) -> str:
+        """A sentence on a variant whose objective is higher by this range. `action` is its subject."""
 
     def tail_of(self, column: str) -> float:
         """The mean of a figure over its worst outcomes, those beyond the risk level."""

@@ -6,22 +6,38 @@ from collections.abc import Iterable
 import numpy as np
 
 from bloodmodel.case.schema import Case
+from bloodmodel.language import joined, known, listed, mark, number, say, say_count, say_in
 from bloodmodel.lshaped.search import PROVEN_GAP
 from bloodmodel.plan.plan import GIVEN, Plan
 
-_MOST_NAMED = 10
+PRODUCT_NAMES: dict[str, str] = {
+    "blood": mark("Red cells"),
+    "plasma": mark("Plasma"),
+    "platelets": mark("Platelets"),
+}
+_MAGNITUDES = (
+    (1e12, 1e12, lambda n: say_in("trillion", "{n}T", n=n)),
+    (1e9, 1e9, lambda n: say_in("billion", "{n}B", n=n)),
+    (1e6, 1e6, lambda n: say_in("million", "{n}M", n=n)),
+    (1e4, 1e3, lambda n: say_in("thousand", "{n}k", n=n)),
+)
+_NUMBERED = {
+    "District": lambda numbers: say("Districts {numbers}", numbers=numbers),  # not shown
+    "Ward": lambda numbers: say("Wards {numbers}", numbers=numbers),  # not shown
+    "Zone": lambda numbers: say("Zones {numbers}", numbers=numbers),  # not shown
+}
 
 
 def whole(value: float) -> str:
-    return f"{round(value):,}"
+    return number(round(value), ",")
 
 
 def short(value: float) -> str:
     """Three significant figures: 7.11M, 428k, 95."""
-    for size, suffix in ((1e12, "T"), (1e9, "B"), (1e6, "M"), (1e4, "k")):
-        if abs(value) >= size * 0.9995:
-            scaled = value / (1e3 if suffix == "k" else size)
-            return f"{scaled:,.{2 if abs(scaled) < 9.995 else 1 if abs(scaled) < 99.95 else 0}f}{suffix}"
+    for least, size, told in _MAGNITUDES:
+        if abs(value) >= least * 0.9995:
+            scaled = value / size
+            return told(number(scaled, f",.{2 if abs(scaled) < 9.995 else 1 if abs(scaled) < 99.95 else 0}f"))
     return whole(value)
 
 
@@ -29,18 +45,25 @@ def short_sum(value: float) -> str:
     """Of money, which may be counted in billions: as `short`, but 0.275 and 9.5 are not rounded to whole."""
     if abs(value) >= 99.95:
         return short(value)
-    return np.format_float_positional(value + 0.0, 3, fractional=False, trim="-")
+    return number(np.format_float_positional(value + 0.0, 3, fractional=False, trim="-"))
 
 
 def full_sum(value: float) -> str:
     """Of money: 7,114,623, or five figures of a small sum."""
     if abs(value) >= 9999.5:
         return whole(value)
-    return f"{value:,.5g}" if abs(value) >= 1 else np.format_float_positional(value + 0.0, 5, False, False, "-")
+    return number(
+        f"{value:,.5g}" if abs(value) >= 1 else np.format_float_positional(value + 0.0, 5, False, False, "-")
+    )
 
 
 def money(value: float, case: Case) -> str:
-    return f"{short_sum(value)} {case.currency}"
+    return say("{amount} {currency}", amount=short_sum(value), currency=known(case.currency))
+
+
+def with_unit(label: str, unit: str) -> str:
+    """`unit` may be a case's currency."""
+    return say("{what} ({name})", what=label, name=known(unit))
 
 
 def beyond_noise(change: float, size: float) -> float:
@@ -56,89 +79,128 @@ def share(part: float, total: float) -> float:
 def percent(fraction: float) -> str:
     """Never rounds to "all" or "none" what is neither."""
     if 1e-6 < fraction < 0.005:
-        return "<1%"
-    return ">99%" if 0.995 <= fraction < 1 - 1e-6 else f"{fraction:.0%}"
+        return say("<{share:.0%}", share=0.01)
+    return say(">{share:.0%}", share=0.99) if 0.995 <= fraction < 1 - 1e-6 else number(fraction, ".0%")
 
 
 def gap_percent(gap: float) -> str:
     """Rounded up, so that it never claims more than is proven."""
     if not math.isfinite(gap):
-        return "not known yet"
+        return say("not known yet")
     digits = 1 if gap >= 0.01 else 3 if gap < 0.001 else 2
-    return f"{math.ceil(gap * 10 ** (digits + 2) - 0.01) / 10**digits:.{digits}f}%"
+    return number(f"{math.ceil(gap * 10 ** (digits + 2) - 0.01) / 10**digits:.{digits}f}%")
 
 
-def counted(count: int, one: str, many: str = "") -> str:
-    return f"{count:,} {one if count == 1 else many or one + 's'}"
+def names_of(case: Case, table: str) -> dict[str, str]:
+    """By id, in the reader's language. A plan's own tables have them as the case gives them."""
+    return {row.id: row.label for row in case.rows(table)}
 
 
-def joined(names: Iterable[str]) -> str:
-    names = list(names)
-    if len(names) > _MOST_NAMED:
-        names = [*names[: _MOST_NAMED - 1], f"{len(names) - _MOST_NAMED + 1} more"]
-    return " and ".join(filter(None, [", ".join(names[:-1]), *names[-1:]]))
+def supplier_name(case: Case, name: str) -> str:
+    return next(row.label for row in case.rows("suppliers") if row.name == name)
 
 
 def district_names(case: Case, ids: Iterable[str]) -> str:
     """Numbered names share their noun: "Districts 11, 14 and 15"."""
-    name_of = {district.id: district.name for district in case.districts}
-    names = [name_of.get(id_, id_) for id_ in ids]
-    parts = [name.rpartition(" ") for name in names]
-    if len(names) > 1 and {noun for noun, _, _ in parts} in ({"District"}, {"Ward"}, {"Zone"}):
-        return f"{parts[0][0]}s {joined(number for _, _, number in parts)}"
-    return joined(names)
+    districts, ids = {district.id: district for district in case.districts}, list(ids)
+    parts = [(districts[id_].name if id_ in districts else id_).rpartition(" ") for id_ in ids]
+    if len(ids) > 1 and len({noun for noun, _, _ in parts}) == 1 and (told := _NUMBERED.get(parts[0][0])):
+        return told(joined(number(last) if last.isdigit() else last for _, _, last in parts))
+    return joined(districts[id_].label if id_ in districts else id_ for id_ in ids)
+
+
+def units_of(product: str, units: str) -> str:
+    return {
+        "blood": say("{units} red cells", units=units),
+        "plasma": say("{units} plasma", units=units),
+        "platelets": say("{units} platelets", units=units),
+    }[product]
 
 
 def period_name(case: Case, period: int) -> str:
     """`period` counts from 1."""
     start = sum(case.periods.hours[: period - 1])
-    return f"Hours {start:g}–{start + case.periods.hours[period - 1]:g}"
+    return say("Hours {start:g}–{end:g}", start=start, end=start + case.periods.hours[period - 1])
 
 
 def first_period(case: Case) -> str:
     hours = case.periods.hours[0]
-    return "on day one" if hours == 24 else f"in the first {hours:g} hours"
+    return say("on day one") if hours == 24 else say("in the first {hours:g} hours", hours=hours)
 
 
 def assurance(plan: Plan) -> str:
     """What is proven of the plan."""
     gap = gap_percent(plan.gap)
     if plan.method == GIVEN:
-        return f"Your own choice of sites and stock, not an optimum. Its cost is proven to within {gap}."
+        return say(
+            "Your own choice of sites and stock, not an optimum. Its cost is proven to within {gap}.", gap=gap
+        )
+    if plan.status == "optimal" and plan.risk.weight:
+        return say(
+            "Optimal for a risk weight of {weight:g}, to within a proven gap of {gap}.",
+            weight=plan.risk.weight,
+            gap=gap,
+        )
     if plan.status == "optimal":
-        aim = f" for a risk weight of {plan.risk.weight:g}," if plan.risk.weight else ""
-        return f"Optimal{aim} to within a proven gap of {gap}."
-    reason = {
-        "solving": "Best plan so far",
-        "cancelled": "Cancelled early",
-        "time_limit": "Stopped at the time limit",
-        "precision_limit": "Stopped at the limit of numerical precision",
+        return say("Optimal to within a proven gap of {gap}.", gap=gap)
+    ending = {
+        "solving": say("Best plan so far"),
+        "cancelled": say("Cancelled early"),
+        "time_limit": say("Stopped at the time limit"),
+        "precision_limit": say("Stopped at the limit of numerical precision"),
     }[plan.status]
-    return f"{reason}, and not proven optimal: the best plan may cost up to {gap} less."
+    return say("{ending}, and not proven optimal: the best plan may cost up to {gap} less.", ending=ending, gap=gap)
 
 
 def entry(value: object) -> str:
     """An input's value, in full."""
     if isinstance(value, tuple | list):
-        return ", ".join(map(entry, value))
-    return "blank" if value is None else f"{value:,.10g}" if isinstance(value, int | float) else str(value)
+        return listed(map(entry, value), len(value))
+    return (
+        say("blank")
+        if value is None
+        else number(value, ",.10g")
+        if isinstance(value, int | float)
+        else known(value if isinstance(value, str) else str(value))
+    )
 
 
-def size_of(case: Case) -> str:
-    tables = {
-        "district": case.districts,
-        "centre": case.centres,
-        "hospital": case.rows("hospitals"),
-        "scenario": case.scenarios,
-        "period": case.periods.hours,
-    }
-    return joined(counted(len(rows), noun) for noun, rows in tables.items() if rows)
-
-
-def more_or_fewer(change: float, one: str, many: str = "") -> str:
+def more_or_fewer(change: float, what: str) -> str:
+    """`what` is a key of the table below."""
     count = round(abs(change))
-    noun = one if count == 1 else many or one + "s"
-    return f"{count:,} {'more' if change > 0 else 'fewer'} {noun}" if count else f"as many {noun}"
+    more, fewer, as_many = {
+        "units": (
+            say_count("{count:,} more unit", "{count:,} more units", count),
+            say_count("{count:,} fewer unit", "{count:,} fewer units", count),
+            say("as many units"),
+        ),
+        "blood": (
+            say_count("{count:,} more red cell", "{count:,} more red cells", count),
+            say_count("{count:,} fewer red cell", "{count:,} fewer red cells", count),
+            say("as many red cells"),
+        ),
+        "plasma": (
+            say_count("{count:,} more plasma unit", "{count:,} more plasma units", count),
+            say_count("{count:,} fewer plasma unit", "{count:,} fewer plasma units", count),
+            say("as many plasma units"),
+        ),
+        "platelets": (
+            say_count("{count:,} more platelet unit", "{count:,} more platelet units", count),
+            say_count("{count:,} fewer platelet unit", "{count:,} fewer platelet units", count),
+            say("as many platelet units"),
+        ),
+        "missed": (
+            say_count("{count:,} more urgent red cell", "{count:,} more urgent red cells", count),
+            say_count("{count:,} fewer urgent red cell", "{count:,} fewer urgent red cells", count),
+            say("as many urgent red cells"),
+        ),
+        "unmet": (
+            say_count("{count:,} more non-urgent one", "{count:,} more non-urgent ones", count),
+            say_count("{count:,} fewer non-urgent one", "{count:,} fewer non-urgent ones", count),
+            say("as many non-urgent ones"),
+        ),
+    }[what]
+    return as_many if not count else more if change > 0 else fewer
 
 
 def is_worth_naming(old: float, new: float) -> bool:
@@ -146,8 +208,12 @@ def is_worth_naming(old: float, new: float) -> bool:
     return abs(new - old) >= max(0.02 * max(old, new), 0.5)
 
 
+def between(low: str, high: str) -> str:
+    return high if low == high else say("{low} to {high}", low=low, high=high)
+
+
 def span(least: float, most: float) -> str:
-    return rounded(most) if rounded(least) == rounded(most) else f"{rounded(least)} to {rounded(most)}"
+    return between(rounded(least), rounded(most))
 
 
 def rounded(value: float) -> str:

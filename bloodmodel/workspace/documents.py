@@ -45,8 +45,8 @@ def _draft(document: Document) -> Draft:
     }
     cells = [*settings.values(), *(cell for rows in tables.values() for row in rows for cell in row.values())]
     if any(isinstance(cell, dict | list) for cell in cells):
-        raise ValueError("not a case")
-    _check_map(document["boundaries"], "id", "Polygon")
+        raise ValueError("not a case")  # not shown
+    _check_map(document["boundaries"], "id", "Polygon")  # not shown
     _check_map(document["faults"], "name", "LineString")
     return Draft(settings, tables, document["boundaries"], document["faults"], model=catalogue.model)
 
@@ -56,7 +56,7 @@ def _check_map(text: str | None, label: str, kind: str) -> None:
     for feature in json.loads(text)["features"] if text else ():
         geometry = shapely.from_geojson(json.dumps(feature["geometry"]), on_invalid="ignore")
         if not (geometry and geometry.geom_type.endswith(kind) and isinstance(feature["properties"][label], str)):
-            raise ValueError("not a map")
+            raise ValueError("not a map")  # not shown
 
 
 def _case(document: Document) -> Case:
@@ -80,7 +80,7 @@ def read_setup(document: Document) -> Setup:
         list(map(str, document.get("typed", ()))),
     )
     if setup.draft.model != setup.baseline.model:
-        raise ValueError("not one case")
+        raise ValueError("not one case")  # not shown
     setup.options()  # raises if they are out of range
     return setup
 
@@ -138,7 +138,7 @@ def read_plan(document: Document) -> Plan:
         or not history
         or costs.shape[0] != len(case.scenarios)
     ):
-        raise ValueError("not a plan")
+        raise ValueError("not a plan")  # not shown
     plan = Plan(
         case,
         document["status"],

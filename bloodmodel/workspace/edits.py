@@ -9,6 +9,7 @@ from bloodmodel.case.cells import as_text, is_blank
 from bloodmodel.case.draft import Draft, Row
 from bloodmodel.case.problems import CaseError, Problem, shown
 from bloodmodel.case.schema import PRODUCTS
+from bloodmodel.language import say
 
 
 def undo(draft: Draft, difference: Difference) -> None:
@@ -42,8 +43,8 @@ def _new_id(draft: Draft, table: str, wanted: Any) -> str:
     id_ = "" if is_blank(wanted) else as_text(wanted)
     rivals = tables_behind(PLACES) if table in tables_behind(PLACES) else (table,)  # shelves name either by its id
     if not id_ or any(row[spec.key[0]] == id_ for name in rivals for row in draft.tables.get(name, ())):
-        message = f"{shown(id_)} is in use." if id_ else "An id cannot be blank."
-        raise CaseError([Problem(spec.file, None, spec.key[0], message, "Enter one that no other row has.")])
+        message = say("{shown} is in use.", shown=shown(id_)) if id_ else say("An id cannot be blank.")
+        raise CaseError([Problem(spec.file, None, spec.key[0], message, say("Enter one that no other row has."))])
     return id_
 
 

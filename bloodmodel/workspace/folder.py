@@ -6,6 +6,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple
 
+from bloodmodel.language import say
 from bloodmodel.workspace.store import WorkspaceError, data_folder, glance
 
 _NAME = "[0-9a-f]{32}"
@@ -37,7 +38,9 @@ def reopen(browser: str, name: str) -> None:
         draft.write_text(name, "ascii")
         draft.replace(_pointer(browser))
     except OSError as error:
-        raise WorkspaceError(f"It cannot be reopened ({error}). Check the data folder's rights.") from None
+        raise WorkspaceError(
+            say("It cannot be reopened ({error}). Check the data folder's rights.", error=error)
+        ) from None
 
 
 def other_files(browser: str) -> list[Path]:

@@ -5,6 +5,7 @@ import secrets
 from functools import lru_cache
 from pathlib import Path
 
+from bloodmodel.language import say
 from bloodmodel.plan.plan import Plan
 from bloodmodel.workspace.setup import Setup
 from bloodmodel.workspace.state import State
@@ -46,14 +47,14 @@ def withdraw(workshop: State, run: int) -> None:
         try:
             _file(code).unlink(missing_ok=True)
         except OSError as error:
-            workshop.mishap = f"The link still works ({error}). Check the data folder's rights."
+            workshop.mishap = say("The link still works ({error}). Check the data folder's rights.", error=error)
 
 
 @lru_cache(maxsize=2)  # a room opens one link all at once
 def _read(file: Path) -> tuple[str, Setup, Plan]:
     with Store(file, lazily=True) as shared:
         if not (runs := shared.runs()):
-            raise WorkspaceError("This link's run is damaged. Ask for a new link.")
+            raise WorkspaceError(say("This link's run is damaged. Ask for a new link."))
         return runs[0].name, *shared.read_run(runs[0].id)
 
 
@@ -61,7 +62,9 @@ def receive(workshop: State, code: str) -> int | None:
     """Add the link's run to the workshop, once. It is put on show, unless inputs that no run holds would go."""
     with workshop.saving():
         if not _is_live(code):
-            raise WorkspaceError("This link leads to no run: it is mistyped, or was withdrawn. Ask for a new one.")
+            raise WorkspaceError(
+                say("This link leads to no run: it is mistyped, or was withdrawn. Ask for a new one.")
+            )
         name, setup, plan = _read(_file(code))
         with workshop.keeping():
             received = workshop.store.get(_RECEIVED) or {}

@@ -11,13 +11,14 @@ import traceback
 from dataclasses import dataclass, field
 from typing import Any
 
+from bloodmodel.language import mark
 from bloodmodel.lshaped.highs import SolverError
 from bloodmodel.plan.solving import NoPlanError
 from bloodmodel.workspace.answers import Answers
 from bloodmodel.workspace.jobs import Call, Job
 from bloodmodel.workspace.process import Process
 
-_DIED = "The solver's process stopped unexpectedly, perhaps for lack of memory. Try again."
+_DIED = mark("The solver's process stopped unexpectedly, perhaps for lack of memory. Try again.")
 _SECONDS_BETWEEN_ROUNDS = 0.5
 
 

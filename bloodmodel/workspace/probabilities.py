@@ -8,13 +8,14 @@ from typing import Any
 from bloodmodel.case.catalogue import PAPER
 from bloodmodel.case.draft import Draft, Row
 from bloodmodel.case.problems import Problem
+from bloodmodel.language import mark, number, say
 from bloodmodel.workspace import typed
 
 PERCENT = replace(
     PAPER.field("scenarios.probability"),
     unit="%",
     maximum=100,
-    help="If an earthquake strikes, the chance that it is this one. The others share what you leave.",
+    help=mark("If an earthquake strikes, the chance that it is this one. The others share what you leave."),
 )
 _UNSETTLED = re.compile(
     r"(-?\d+(?:\.\d+)?(?:e[+-]\d+)?)%"
@@ -34,7 +35,7 @@ def shares(rows: Sequence[Row]) -> dict[str, Any]:
 
 
 def as_typed(share: Any) -> str:
-    return f"{100 * share:.4g}%" if _is_number(share) else typed.as_typed(share)
+    return number(f"{100 * share:.4g}%") if _is_number(share) else typed.as_typed(share)
 
 
 def enter(draft: Draft, held: list[str], texts: Mapping[str, Any]) -> str:
@@ -55,7 +56,10 @@ def enter(draft: Draft, held: list[str], texts: Mapping[str, Any]) -> str:
     elif given:
         kept = [id_ for id_ in held if id_ in others]
         while kept and (sum(others[id_] for id_ in kept) > left + 1e-9 or len(kept) == len(others)):
-            kept, note = kept[1:], "To make room for it, probabilities that you typed earlier have changed too."
+            kept, note = (
+                kept[1:],
+                say("To make room for it, probabilities that you typed earlier have changed too."),
+            )
         now |= given | _shared(
             max(left - sum(others[id_] for id_ in kept), 0), {id_: others[id_] for id_ in others if id_ not in kept}
         )
@@ -81,5 +85,11 @@ def unsettled(draft: Draft) -> Iterator[Problem]:
         float(found[1]) for text in texts if isinstance(text, str) and (found := _UNSETTLED.fullmatch(text))
     ]
     if percents:
-        message = "One is below 0%." if min(percents) < 0 else f"Those entered add up to {sum(percents):.6g}%."
-        yield Problem("scenarios.csv", None, "probability", message, "Change one, so that they can come to 100%.")
+        message = (
+            say("One is below 0%.")
+            if min(percents) < 0
+            else say("Those entered add up to {percents:.6g}%.", percents=sum(percents))
+        )
+        yield Problem(
+            "scenarios.csv", None, "probability", message, say("Change one, so that they can come to 100%.")
+        )

@@ -45,7 +45,7 @@ class Room:
             for workshop, used in list(self._last_used.items()):
                 is_idle = time.monotonic() - used > self._idle_seconds and not workshop.worker.job
                 if is_idle and not workshop.is_only_in_memory:
-                    workshop.runs.read.cache_clear()
+                    workshop.runs.forget_plans()
                     del self._last_used[workshop]
 
     def close(self) -> None:

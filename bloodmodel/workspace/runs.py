@@ -1,12 +1,17 @@
 """A workshop's saved runs, and which of them is each city's baseline. Its methods raise WorkspaceError."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 from functools import lru_cache
 from typing import Any
 
+from bloodmodel.case.currency import exchange_of
+from bloodmodel.case.exchange import Exchange
+from bloodmodel.case.problems import CaseError
 from bloodmodel.case.schema import Case
+from bloodmodel.language import ENGLISH, current, english, known, number, together
 from bloodmodel.lshaped.search import PROVEN_GAP
+from bloodmodel.plan.exchange import plan_in
 from bloodmodel.plan.options import Options
 from bloodmodel.plan.plan import Plan
 from bloodmodel.workspace.setup import Setup
@@ -14,18 +19,44 @@ from bloodmodel.workspace.store import Run, Store, WorkspaceError
 
 
 class Runs:
-    def __init__(self, store: Store, lock: Any) -> None:
-        self._store, self._lock = store, lock
+    def __init__(self, store: Store, lock: Any, exchange: Callable[[], Exchange]) -> None:
+        self._store, self._lock, self._exchange = store, lock, exchange
         self.all, self._pinned = store.runs(), store.pinned()
-        self.read = lru_cache(maxsize=8)(self._read)
+        self._read_in = lru_cache(maxsize=8)(self._read)
+        self._described: dict[int, str] = {}
         self._places: dict[int, str] = {}
 
-    def _read(self, id_: int) -> tuple[Setup, Plan]:
+    def read(self, id_: int) -> tuple[Setup, Plan]:
+        """In the workshop's currency, if its costs were first given in the same one."""
+        return self._read_in(id_, self._exchange())
+
+    def forget_plans(self) -> None:
+        self._read_in.cache_clear()
+
+    def _read(self, id_: int, exchange: Exchange) -> tuple[Setup, Plan]:
         with self._lock:
-            return self._store.read_run(id_)
+            setup, plan = self._store.read_run(id_)
+        if (was := exchange_of(setup.draft)) != exchange and was.base == exchange.base:
+            with suppress(CaseError):  # a sum would be too large: it stays in its own currency
+                return setup.in_currency(exchange), plan_in(plan, exchange)
+        return setup, plan
+
+    def title(self, run: Run) -> str:
+        """Names are saved in English. One that the app gave is made again, in the reader's language."""
+        if current() is ENGLISH:
+            return run.name
+        if run.id not in self._described:
+            self._described[run.id] = ""
+            with suppress(WorkspaceError), self._lock:
+                self._described[run.id] = self._store.setup_of(run.id).description()
+        return (
+            together(self._described[run.id]) if english(self._described[run.id]) == run.name else known(run.name)
+        )
 
     def name(self, id_: int | None) -> str:
-        return next((f"{run.id}. {run.name}" for run in self.all if run.id == id_), "")
+        return next(
+            (together(number(run.id), self.title(run), between=". ") for run in self.all if run.id == id_), ""
+        )
 
     def _place(self, run: Run) -> str:
         if run.id not in self._places:
@@ -56,7 +87,7 @@ class Runs:
                 yield run.id
 
     def add(self, name: str, setup: Setup, plan: Plan) -> int:
-        id_ = self._store.add_run(name, setup, plan)
+        id_ = self._store.add_run(english(name), setup, plan)
         self.all = self._store.runs()
         return id_
 

@@ -6,11 +6,14 @@ from typing import Any
 from bloodmodel import wording
 from bloodmodel.analysis.differences import Difference, differences
 from bloodmodel.analysis.what_if import what_if
+from bloodmodel.case.currency import case_in, converted, draft_in, exchange_of
 from bloodmodel.case.draft import Draft
+from bloodmodel.case.exchange import Exchange
 from bloodmodel.case.problems import CaseError, Problem
 from bloodmodel.case.schema import Case
 from bloodmodel.case.sources import with_edits_marked
 from bloodmodel.case.validate import validate
+from bloodmodel.language import listed, named, reason, say, say_count, together
 from bloodmodel.model.risk import Risk
 from bloodmodel.plan.options import DEFAULT_GAP, OptionError, Options
 from bloodmodel.workspace import probabilities, switches
@@ -53,10 +56,24 @@ class Setup:
         try:
             return what_if(edited, **switches.arguments(self.what_ifs))
         except (CaseError, OptionError) as error:
-            message = error.problems[0].message if isinstance(error, CaseError) else str(error)
+            message = error.problems[0].message if isinstance(error, CaseError) else reason(error)
             raise CaseError(
-                [Problem("What if", None, None, message, "Change that what-if, or switch it off.")]
+                [Problem(say("What if"), None, None, message, say("Change that what-if, or switch it off."))]
             ) from None
+
+    def in_currency(self, exchange: Exchange) -> "Setup":
+        """Raises CaseError if a sum of the case as loaded grows too large."""
+        factor = exchange.rate / exchange_of(self.draft).rate
+        what_ifs = {
+            key: converted(value, factor) if key == "budget" else value for key, value in self.what_ifs.items()
+        }
+        return Setup(
+            case_in(self.baseline, exchange),
+            draft_in(self.draft, exchange),
+            what_ifs,
+            dict(self.solver),
+            list(self.typed),
+        )
 
     def options(self) -> Options:
         s = self.solver
@@ -71,8 +88,8 @@ class Setup:
         """A name for a run of these inputs."""
         parts = self.what_if_names() + self._edits_since(Draft.of(self.baseline))
         if self.solver["risk_weight"]:
-            parts.append(f"Risk weight {self.solver['risk_weight']:.2g}")
-        return _listed(parts) or f"{self.baseline.name} as loaded"
+            parts.append(say("Risk weight {weight:.2g}", weight=self.solver["risk_weight"]))
+        return listed(parts, _MOST_NAMED) or say("{case} as loaded", case=self.baseline.label)
 
     def change_from(self, earlier: "Setup") -> str:
         """In a few words."""
@@ -80,33 +97,50 @@ class Setup:
             earlier.baseline.model,
             earlier.baseline.place_key(),
         ):
-            return f"{self.baseline.name}, {wording.STORIES[self.baseline.model].name.lower()}"
+            return listed([self.baseline.label, wording.STORIES[self.baseline.model].name])
+        if exchange_of(self.draft) != exchange_of(earlier.draft):
+            return say("The currency")
         old, new = earlier.what_if_names(), self.what_if_names()
-        parts = [name for name in new if name not in old] + [f"{name} (off)" for name in old if name not in new]
-        parts += self._edits_since(earlier.draft) + ["Solver settings"] * (self.solver != earlier.solver)
-        return _listed(parts) or "The map or the sources"
+        parts = [name for name in new if name not in old] + [
+            say("{name} (off)", name=name) for name in old if name not in new
+        ]
+        parts += self._edits_since(earlier.draft) + [say("Solver settings")] * (self.solver != earlier.solver)
+        return listed(parts, _MOST_NAMED) or say("The map or the sources")
 
     def _edits_since(self, earlier: Draft) -> list[str]:
         """One phrase for each field that differs."""
         by_field: dict[str, list[Difference]] = {}
         for one in differences(earlier, self.draft):
             by_field.setdefault(one.label, []).append(one)
-        names = {(name, row.get("id")): row.get("name") for name, rows in self.draft.tables.items() for row in rows}
-        parts = []
+        names = {
+            (name, row["id"]): named(str(row["name"]), row.get("local_name"))
+            for name, rows in self.draft.tables.items()
+            for row in rows
+            if "id" in row and row.get("name")
+        }
+        parts: list[str] = []
         for label, found in by_field.items():
             first = found[0]
             if first.field == "probability" and (own := [one for one in found if one.where in self.typed]):
-                parts += [f"{names[one.table, one.where]} {probabilities.as_typed(one.after)}" for one in own]
+                parts += [
+                    together(names.get((one.table, one.where), one.where), probabilities.as_typed(one.after))
+                    for one in own
+                ]
             elif not first.field:
-                parts.append(f"{label}: {wording.counted(len(found), 'row')} added or removed")
+                parts.append(
+                    say_count(
+                        "{table}: {count:,} row added or removed",
+                        "{table}: {count:,} rows added or removed",
+                        len(found),
+                        table=label,
+                    )
+                )
             elif len(found) > 1:
-                parts.append(f"{label} ({len(found):,} rows)")
+                parts.append(
+                    say_count("{field} ({count:,} row)", "{field} ({count:,} rows)", len(found), field=label)
+                )
             else:
-                where = f" ({names.get((first.table, first.where)) or first.where})" if first.where else ""
-                parts.append(f"{label}{where} {wording.entry(first.after)}")
+                where = names.get((first.table, first.where)) or first.where
+                what = say("{field} ({where})", field=label, where=where) if where else label
+                parts.append(together(what, wording.entry(first.after)))
         return parts
-
-
-def _listed(parts: list[str]) -> str:
-    more = len(parts) - _MOST_NAMED
-    return ", ".join(parts[:_MOST_NAMED]) + (f" and {more} more" if more > 0 else "")

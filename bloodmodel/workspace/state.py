@@ -7,10 +7,13 @@ from dataclasses import replace
 from pathlib import Path
 
 from bloodmodel.analysis.compare import can_compare
+from bloodmodel.case.currency import exchange_of
 from bloodmodel.case.draft import Draft
+from bloodmodel.case.exchange import Exchange
 from bloodmodel.case.problems import CaseError, Problem
 from bloodmodel.case.schema import Case
 from bloodmodel.files.cases.loading import shipped_twin
+from bloodmodel.language import reason, say, together
 from bloodmodel.plan.plan import Plan
 from bloodmodel.workspace.history import Change, History
 from bloodmodel.workspace.jobs import Outcome
@@ -19,7 +22,7 @@ from bloodmodel.workspace.setup import Setup
 from bloodmodel.workspace.store import Store, WorkspaceError, inputs_key, key_of_inputs
 
 SOLVE = "solve"
-_OTHER_COPY = "another running copy"  # as the author of a change
+_OTHER_COPY = "another running copy"  # not shown
 
 
 class State:
@@ -55,7 +58,7 @@ class State:
 
     def _read_runs(self) -> None:
         self.solves_by_itself = bool(self.store.get("solves_by_itself"))
-        self.runs = Runs(self.store, self.lock)
+        self.runs = Runs(self.store, self.lock, lambda: self.exchange)
         self._show(None, None)
         with self.saving():
             if self.runs.name(shown := self.store.get("shown")):
@@ -64,7 +67,7 @@ class State:
     # Saving
 
     def _warn(self, error: WorkspaceError) -> None:
-        self.warning = f"{error} Until then, this workshop lasts only as long as the app runs."
+        self.warning = together(reason(error), say("Until then, this workshop lasts only as long as the app runs."))
 
     @contextmanager
     def saving(self) -> Iterator[None]:
@@ -72,7 +75,7 @@ class State:
             try:
                 yield
             except WorkspaceError as error:
-                self.mishap = str(error)
+                self.mishap = reason(error)
 
     def _persist(self) -> None:
         try:
@@ -122,6 +125,26 @@ class State:
     def model(self) -> str:
         return self.setup.baseline.model
 
+    @property
+    def exchange(self) -> Exchange:
+        return exchange_of(self.setup.draft)
+
+    def show_costs_in(self, exchange: Exchange) -> None:
+        """All money is converted: the inputs now, and each run as it is read."""
+        try:
+            changed = self.setup.in_currency(exchange)
+        except CaseError as error:
+            self.mishap = together(say("At that rate a cost would be too large."), reason(error))
+            return
+        with self.editing():
+            self.setup = changed
+
+    def _follow_exchange(self) -> None:
+        if self.plan and self.shown_run is not None:
+            was = Exchange.of(self.plan.case.currency, self.plan.case.sources)
+            if was != self.exchange and was.base == self.exchange.base:
+                self.show_run(self.shown_run)
+
     def _check_inputs(self) -> None:
         self.revision += 1
         self.edited: Case | None = None  # without the what-ifs
@@ -148,6 +171,7 @@ class State:
                 yield self.setup
             finally:
                 self._check_inputs()
+                self._follow_exchange()
                 if self.setup != before:
                     if is_a_step and before.baseline.model == self.model:
                         self.history.remember(before)
@@ -277,4 +301,4 @@ class State:
             if before.baseline.model != self.model and not self.store.aside(before.baseline, before.baseline.model):
                 self.store.set_aside(before, shown)
             self.history.remember(before)
-            self.history.changes.append(Change(self.revision, author, "A workspace was opened"))
+            self.history.changes.append(Change(self.revision, author, say("A workspace was opened")))

@@ -17,8 +17,10 @@ import platformdirs
 
 from bloodmodel import wording
 from bloodmodel.case.catalogue import PAPER
+from bloodmodel.case.exchange import Exchange
 from bloodmodel.case.problems import CaseError
 from bloodmodel.case.schema import Case
+from bloodmodel.language import mark, say
 from bloodmodel.plan.audit import AuditError
 from bloodmodel.plan.plan import Plan
 from bloodmodel.workspace import documents
@@ -28,14 +30,19 @@ from bloodmodel.workspace.setup import Setup
 # all that format 1 holds is read as it stands.
 FORMAT = 2
 MOST_UNPACKED = 200 * 2**20
-_KIND = "bloodmodel workspace"
-_SCHEMA = """
+_KIND = "bloodmodel workspace"  # not shown
+_SCHEMA_SQL = """
 CREATE TABLE state (key TEXT PRIMARY KEY, value BLOB NOT NULL);
 CREATE TABLE runs (
     id INTEGER PRIMARY KEY AUTOINCREMENT, name TEXT NOT NULL, created TEXT NOT NULL,
     summary TEXT NOT NULL, setup BLOB NOT NULL, plan BLOB NOT NULL
 );
 """
+_DAMAGED_WORKSHOP = mark(
+    "The saved workshop is damaged, or is not a bloodmodel workspace. Open a downloaded copy instead."
+)
+_DAMAGED_RUN = mark("This run is damaged, or is not a bloodmodel workspace. Delete it, and solve again.")
+_DAMAGED_FILE = mark("The file is damaged, or is not a bloodmodel workspace. Download the workspace again.")
 _DAMAGE = (
     ValueError,
     LookupError,
@@ -87,11 +94,11 @@ def _unpacked(blob: bytes) -> Any:
 
 
 @contextmanager
-def _reading(what: str, remedy: str) -> Iterator[None]:
+def _reading(told: str) -> Iterator[None]:
     try:
         yield
     except (*_DAMAGE, CaseError, AuditError):
-        raise WorkspaceError(f"{what} is damaged, or is not a bloodmodel workspace. {remedy}") from None
+        raise WorkspaceError(told) from None
 
 
 @contextmanager
@@ -99,8 +106,12 @@ def _using() -> Iterator[None]:
     try:
         yield
     except sqlite3.Error as error:
-        remedy = "Check the data folder's rights and free space."
-        raise WorkspaceError(f"The saved workshop cannot be used ({error}). {remedy}") from None
+        raise WorkspaceError(
+            say(
+                "The saved workshop cannot be used ({error}). Check the data folder's rights and free space.",
+                error=error,
+            )
+        ) from None
 
 
 def _connect(path: Path | None) -> sqlite3.Connection:
@@ -109,15 +120,17 @@ def _connect(path: Path | None) -> sqlite3.Connection:
             path.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
         return sqlite3.connect(path or ":memory:", check_same_thread=False, isolation_level=None)
     except (OSError, sqlite3.Error) as error:
-        raise WorkspaceError(f"The data folder cannot be used ({error}). Set BLOODMODEL_DATA to another.") from None
+        raise WorkspaceError(
+            say("The data folder cannot be used ({error}). Set BLOODMODEL_DATA to another.", error=error)
+        ) from None
 
 
 def _prepare(database: sqlite3.Connection) -> bool:
     """Returns whether it was empty."""
     version: int = database.execute("PRAGMA user_version").fetchone()[0]
     if version > FORMAT:
-        raise WorkspaceError("The saved workshop is from a newer release. Upgrade bloodmodel to open it.")
-    for statement in _SCHEMA.split(";") if version == 0 else ():
+        raise WorkspaceError(say("The saved workshop is from a newer release. Upgrade bloodmodel to open it."))
+    for statement in _SCHEMA_SQL.split(";") if version == 0 else ():
         database.execute(statement)
     if version < FORMAT:
         database.execute(f"PRAGMA user_version = {FORMAT}")
@@ -129,7 +142,7 @@ def glance(path: Path) -> tuple[str, list[str]]:
     with _using(), closing(sqlite3.connect(f"{path.resolve().as_uri()}?mode=ro", uri=True)) as database:
         setup = database.execute("SELECT value FROM state WHERE key = 'setup'").fetchone()
         names = [str(name) for (name,) in database.execute("SELECT name FROM runs ORDER BY id")]
-    with _reading("The saved workshop", "Open a downloaded copy instead."):
+    with _reading(_DAMAGED_WORKSHOP):
         return str(_unpacked(setup[0])["baseline"]["settings"]["name"]), names
 
 
@@ -218,7 +231,7 @@ class Store:
 
     def get(self, key: str) -> Any:
         rows = self._rows("SELECT value FROM state WHERE key = ?", key)
-        with _reading("The saved workshop", "Open a downloaded copy instead."):
+        with _reading(_DAMAGED_WORKSHOP):
             return _unpacked(rows[0][0]) if rows else None
 
     def put(self, key: str, value: Any) -> None:
@@ -230,7 +243,7 @@ class Store:
         if not rows or (if_changed and rows[0][0] == self._known_setup):
             return None
         self._known_setup = rows[0][0]
-        with _reading("The saved workshop", "Open a downloaded copy instead."):
+        with _reading(_DAMAGED_WORKSHOP):
             return documents.read_setup(_unpacked(rows[0][0]))
 
     def save_setup(self, setup: Setup) -> None:
@@ -244,7 +257,7 @@ class Store:
         self.put(_aside_key(setup.baseline, setup.baseline.model), aside)
 
     def aside(self, city: Case, model: str) -> tuple[Setup, int | None] | None:
-        with _reading("The saved workshop", "Open a downloaded copy instead."):
+        with _reading(_DAMAGED_WORKSHOP):
             saved = self.get(_aside_key(city, model))
             return (documents.read_setup(saved["setup"]), saved["shown"]) if saved else None
 
@@ -265,12 +278,17 @@ class Store:
 
     def read_run(self, id_: int) -> tuple[Setup, Plan]:
         rows = self._rows("SELECT setup, plan FROM runs WHERE id = ?", id_)
-        with _reading("This run", "Delete it, and solve again."):
+        with _reading(_DAMAGED_RUN):
             return documents.read_setup(_unpacked(rows[0][0])), documents.read_plan(_unpacked(rows[0][1]))
+
+    def setup_of(self, id_: int) -> Setup:
+        rows = self._rows("SELECT setup FROM runs WHERE id = ?", id_)
+        with _reading(_DAMAGED_RUN):
+            return documents.read_setup(_unpacked(rows[0][0]))
 
     def has_run_of(self, setup: Setup) -> bool:
         wanted = json.loads(json.dumps(documents.setup_document(setup)))
-        with _reading("A run", "Delete it."):
+        with _reading(_DAMAGED_RUN):
             return any(_unpacked(blob) == wanted for (blob,) in self._rows("SELECT setup FROM runs ORDER BY -id"))
 
     def rename_run(self, id_: int, name: str) -> None:
@@ -301,17 +319,20 @@ class Store:
 
     def take_in(self, content: bytes) -> None:
         """Add a downloaded workspace's runs to these, and take its inputs. All of it, or nothing."""
-        with _reading("The file", "Download the workspace again."):
+        with _reading(_DAMAGED_FILE):
             text = gzip.GzipFile(fileobj=io.BytesIO(content)).read(MOST_UNPACKED + 1)
             if len(text) > MOST_UNPACKED:
                 raise WorkspaceError(
-                    f"The file unpacks to over {MOST_UNPACKED >> 20} MB. Delete runs, and download it again."
+                    say(
+                        "The file unpacks to over {most_unpacked} MB. Delete runs, and download it again.",
+                        most_unpacked=MOST_UNPACKED >> 20,
+                    )
                 )
             document = json.loads(text)
             if document["kind"] != _KIND:
                 raise ValueError(_KIND)
             if document["format"] > FORMAT:
-                raise WorkspaceError("The file is from a newer release. Upgrade bloodmodel to open it.")
+                raise WorkspaceError(say("The file is from a newer release. Upgrade bloodmodel to open it."))
             setup = documents.read_setup(document["setup"])
             pinned = self.pinned()
             with self._transaction() as database:
@@ -334,7 +355,7 @@ def _insert(database: sqlite3.Connection, name: str, created: str, setup: Setup,
     summary = {
         "inputs": inputs_key(plan),
         "case": plan.case.name,
-        "currency": plan.case.currency,
+        **Exchange.of(plan.case.currency, plan.case.sources)._asdict(),
         "status": plan.status,
         "method": plan.method,
         "cuts": setup.solver["cuts"],

@@ -8,6 +8,7 @@ from bloodmodel.analysis.what_if import major_faults, suggested_budget
 from bloodmodel.case.hospitals import HospitalCase
 from bloodmodel.case.paper import PaperCase
 from bloodmodel.case.schema import PRODUCTS, Case
+from bloodmodel.language import known, mark, say, say_count
 
 
 class Switch(NamedTuple):
@@ -37,62 +38,74 @@ def _largest(field: str) -> Callable[[Case], str]:
 
 
 SWITCHES = {
-    "donors_halved": Switch("Donors halved", lambda _: True),
-    "fleet_doubled": Switch("Fleet doubled", lambda case: any(centre.mobile_units for centre in case.centres)),
+    "donors_halved": Switch(mark("Donors halved"), lambda _: True),
+    "fleet_doubled": Switch(
+        mark("Fleet doubled"), lambda case: any(centre.mobile_units for centre in case.centres)
+    ),
     "centre_lost": Switch(
-        "A centre loses its stock", lambda _: True, str, _largest("blood_storage"), "{} loses its stock".format
+        mark("A centre loses its stock"),
+        lambda _: True,
+        str,
+        _largest("blood_storage"),
+        lambda id_: say("{centre} loses its stock", centre=id_),
     ),
     "laboratory_lost": Switch(
-        "Laboratory lost",
+        mark("Laboratory lost"),
         _has_hospitals,
         str,
         _largest("processing_capacity"),
-        "{} loses its laboratory".format,
-        meaning="that centre can take in no donations, in any earthquake.",
+        lambda id_: say("{centre} loses its laboratory", centre=id_),
+        meaning=mark("that centre can take in no donations, in any earthquake."),
     ),
     "provinces_late": Switch(
-        "Provinces late",
+        mark("Provinces late"),
         lambda case: case.rows("suppliers"),
         float,
         lambda _: 24.0,
-        "Provinces {:g} hours late".format,
+        lambda hours: say_count("Provinces {count:g} hour late", "Provinces {count:g} hours late", hours),
     ),
     "roads_closed_longer": Switch(
-        "Roads closed longer",
+        mark("Roads closed longer"),
         lambda case: any(row.cut_off_hours for row in case.rows("hospital_impacts")),
         float,
         lambda _: 12.0,
-        "Roads closed {:g} hours longer".format,
+        lambda hours: say_count("Roads closed {count:g} hour longer", "Roads closed {count:g} hours longer", hours),
     ),
     "testing_faster": Switch(
-        "Faster testing", _takes_time_to_test, rival="testing_slower", meaning="in half the time."
+        mark("Faster testing"), _takes_time_to_test, rival="testing_slower", meaning=mark("in half the time.")
     ),
     "testing_slower": Switch(
-        "Slower testing", _takes_time_to_test, rival="testing_faster", meaning="in twice the time."
+        mark("Slower testing"), _takes_time_to_test, rival="testing_faster", meaning=mark("in twice the time.")
     ),
     "likelier_fault": Switch(
-        "A fault twice as likely",
+        mark("A fault twice as likely"),
         major_faults,
         str,
         lambda case: major_faults(case)[0],
-        "{} twice as likely".format,
+        lambda fault: say("{fault} twice as likely", fault=known(fault)),
     ),
     "blood_bank_practice": Switch(
-        "Blood-bank practice",
+        mark("Blood-bank practice"),
         _is_paper,
-        meaning="keeps the red cells at separation, and separates only fresh blood.",
+        meaning=mark("keeps the red cells at separation, and separates only fresh blood."),
     ),
     "budget": Switch(
-        "Budget cap", _is_paper, float, suggested_budget, lambda budget: f"Budget {wording.short(budget)}"
+        mark("Budget cap"),
+        _is_paper,
+        float,
+        suggested_budget,
+        lambda budget: say("Budget {amount}", amount=wording.short_sum(budget)),
     ),
     "outside_tight": Switch(
-        "Tight outside supply",
+        mark("Tight outside supply"),
         _is_paper,
         rival="outside_unlimited",
-        meaning="in the worst scenario, the city must supply 60% of all the blood that it could stock and collect.",
+        meaning=mark(
+            "in the worst scenario, the city must supply 60% of all the blood that it could stock and collect."
+        ),
     ),
     "outside_unlimited": Switch(
-        "No outside limit",
+        mark("No outside limit"),
         lambda case: any(case.products[product].outside_limit is not None for product in PRODUCTS),
         rival="outside_tight",
     ),
@@ -121,8 +134,8 @@ def arguments(on: dict[str, Any]) -> dict[str, Any]:
 
 
 def names(on: dict[str, Any]) -> list[str]:
-    told = [f"Donor turnout {on['turnout']:.0%}"] if "turnout" in on else []
-    told += [f"Demand {on['demand']}"] if "demand" in on else []
+    told: list[str] = [say("Donor turnout {share:.0%}", share=on["turnout"])] if "turnout" in on else []
+    told += [say("Demand low") if on["demand"] == "low" else say("Demand high")] if "demand" in on else []
     return told + [
         switch.told(on[key]) if switch.told else switch.name for key, switch in SWITCHES.items() if key in on
     ]

@@ -6,12 +6,14 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any, NamedTuple
 
+from bloodmodel import language
 from bloodmodel.case.catalogue import FieldSpec
 from bloodmodel.case.cells import is_blank
 from bloodmodel.case.names import unaccented
 from bloodmodel.files.tables.numbers import Column, is_dash
+from bloodmodel.language import say, spoken
 
-_COUNTED = ("people", "units", "units a day", "vehicles")
+_COUNTED = ("people", "units", "units a day", "vehicles")  # not shown
 _NEAR = 20  # times: of two readings a thousand apart, only one can be this near the old value
 
 
@@ -20,11 +22,13 @@ class Typed(NamedTuple):
     note: str = ""  # how a text with two readings was taken
 
 
-def as_typed(value: Any) -> str:
+def as_typed(value: Any, spec: FieldSpec | None = None) -> str:
     """A value as a field shows it."""
+    if spec and value in spec.choices:
+        return spoken(spec.choice_label(value))
     if isinstance(value, tuple | list):
         return "; ".join(map(as_typed, value))
-    return f"{value:,.12g}" if isinstance(value, int | float) else str(value or "")
+    return str(language.number(value, ",.12g")) if isinstance(value, int | float) else str(value or "")
 
 
 def read(texts: Sequence[Any], spec: FieldSpec, old: Sequence[Any]) -> list[Typed]:
@@ -46,7 +50,7 @@ def read(texts: Sequence[Any], spec: FieldSpec, old: Sequence[Any]) -> list[Type
 
 def _choice(text: str, spec: FieldSpec) -> str:
     started = [choice for choice in spec.choices if choice.startswith(unaccented(text))]
-    return started[0] if len(started) == 1 else text
+    return started[0] if len(started) == 1 else spec.choice_named(text) or text
 
 
 def _number(text: str, column: Column, mark: str | None, old: Any) -> Typed:
@@ -55,7 +59,7 @@ def _number(text: str, column: Column, mark: str | None, old: Any) -> Typed:
     if not numbers or not all(map(math.isfinite, numbers)):
         return Typed(text)
     if len(numbers) == 1:
-        return Typed(numbers[0], "A dash was read as 0." * is_dash(text))
+        return Typed(numbers[0], say("A dash was read as 0.") * is_dash(text))
     # 2,500 or 1.500: the other cells decide, then the old value, then whether the field counts things.
     is_near = [isinstance(old, int | float) and old != 0 and 1 / _NEAR < number / old < _NEAR for number in numbers]
     if mark:
@@ -65,9 +69,11 @@ def _number(text: str, column: Column, mark: str | None, old: Any) -> Typed:
     elif column.spec.unit in _COUNTED:
         number = max(numbers, key=abs)
     else:
-        return Typed(f"{text} ({_unmistakable(numbers[0])} or {numbers[1]:.12g}?)")
-    is_as_shown = as_typed(number) == text
-    return Typed(number, "" if is_as_shown else f"“{text}” was read as {number:.12g}.")
+        return Typed(f"{text} ({_unmistakable(numbers[0])} or {numbers[1]:.12g}?)")  # not shown
+    is_as_shown = f"{number:,.12g}" == text
+    return Typed(
+        number, "" if is_as_shown else say("“{text}” was read as {number:.12g}.", text=text, number=number)
+    )
 
 
 def _unmistakable(number: float) -> str:

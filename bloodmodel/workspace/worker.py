@@ -19,6 +19,7 @@ from typing import Any
 
 # On Windows, loading OpenBLAS hangs while a thread reads stdin: these imports must come before `_listen` starts.
 from bloodmodel.case.problems import CaseError
+from bloodmodel.language import say
 from bloodmodel.lshaped.highs import SolverError
 from bloodmodel.lshaped.progress import Progress
 from bloodmodel.plan.conflict import InfeasibleError
@@ -57,7 +58,9 @@ def main() -> None:
             send("failed", error)
         except Exception as error:
             traceback.print_exc()
-            unexpected = SolverError("The solver met an unexpected error; the terminal has the details. Try again.")
+            unexpected = SolverError(
+                say("The solver met an unexpected error; the terminal has the details. Try again.")
+            )
             send("failed", error if isinstance(error, SolverError) else unexpected)
         _give_memory_back()
 

@@ -11,9 +11,12 @@ import pandas as pd
 
 from bloodmodel.analysis.shock import Shock, hold
 from bloodmodel.case.conversion import convert
+from bloodmodel.case.currency import case_in
+from bloodmodel.case.exchange import Exchange
 from bloodmodel.case.problems import CaseError
 from bloodmodel.case.schema import Case
 from bloodmodel.files.cases.loading import shipped_twin
+from bloodmodel.language import mark, say, together
 from bloodmodel.plan.conflict import InfeasibleError
 from bloodmodel.plan.options import OptionError, Options
 from bloodmodel.plan.plan import Plan
@@ -93,11 +96,15 @@ class Workshop(State):
                     self.solve()
                 return
             try:
-                self.open_case(
-                    shipped_twin(self.setup.baseline) or convert(self.edited or self.setup.baseline, model)
+                exchange = self.exchange
+                loaded = self.setup.baseline
+                twin = shipped_twin(
+                    case_in(loaded, Exchange(exchange.base, exchange.base, 1)) if exchange.is_converted else loaded
                 )
+                twin = case_in(twin, exchange) if twin and exchange.is_converted else twin
+                self.open_case(twin or convert(self.edited or self.setup.baseline, model))
             except CaseError as error:
-                self.mishap = f"The case cannot be converted. {error.problems[0]}"
+                self.mishap = together(say("The case cannot be converted."), str(error.problems[0]))
 
     def accept_case_on_disk(self, and_open: bool) -> None:
         with self.keeping():
@@ -163,7 +170,7 @@ class Workshop(State):
                             self._show(plan, run)
                             self.store.put("shown", run)
 
-            job = Job(SOLVE, "Solving", on_end, on_plan, about=(inputs, options))
+            job = Job(SOLVE, mark("Solving"), on_end, on_plan, about=(inputs, options))
             job.usual_seconds = self._usual_seconds()
             self.worker.start(job, Call(solve_watched, self.case, options))
 
@@ -190,7 +197,7 @@ class Workshop(State):
             if not (is_aside and job.superseded):
                 self.outcomes[name] = Outcome(about, result, error, job.cancelled, details)
 
-        job = Job(name, "Working", on_end, about=about, details=details, is_long=is_long, is_aside=is_aside)
+        job = Job(name, mark("Working"), on_end, about=about, details=details, is_long=is_long, is_aside=is_aside)
         with self.lock:
             if not (self.worker.job if is_aside else self.worker.is_busy):
                 # Who asks the very same again hopes for better, as after a solve that ran out of time.

@@ -27,7 +27,7 @@ def test_a_shakemap_then_a_new_city_from_files_that_raise_questions(browser, dat
 
         planner.tab("New city")
         planner.upload("city-map", AWKWARD / "degrees-labelled-metres/map.geojson")
-        expect(planner.main).to_contain_text("3 districts near 50.0° N, 10.0° E")
+        expect(planner.main).to_contain_text("3 districts near latitude 50.0 and longitude 10.0")
         planner.upload("city-population", AWKWARD / "namesakes-summed/pop.csv")
         planner.pick("District", "District")
         planner.pick("Population", "People")

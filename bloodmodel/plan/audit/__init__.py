@@ -5,6 +5,7 @@ It repeats the model's arithmetic on purpose and imports none of its code, so th
 
 from bloodmodel.case.catalogue import HOSPITALS, PAPER
 from bloodmodel.case.schema import Case
+from bloodmodel.language import clauses, known, say, stored
 from bloodmodel.lshaped.highs import SolverError
 from bloodmodel.plan.audit.checks import Check, equal
 from bloodmodel.plan.audit.hospitals import HospitalRecheck
@@ -23,13 +24,16 @@ def audit(case: Case, decisions: Decisions, claimed_cost: float | None) -> tuple
     recheck = _RECHECKS[case.model](case, decisions)
     if claimed_cost is None:
         return tuple(recheck.checks())
-    cost = equal("The expected cost adds up", recheck.expected_cost(), claimed_cost, recheck.coin)
+    cost = equal(stored("The expected cost adds up"), recheck.expected_cost(), claimed_cost, recheck.coin)
     return (*recheck.checks(), cost)
 
 
 def passed_audit(case: Case, decisions: Decisions, expected_cost: float | None) -> tuple[Check, ...]:
     """No plan reaches a user without this."""
     checks = audit(case, decisions, expected_cost)
-    if failed := [f"{check.name} (out by {check.worst:.6g})" for check in checks if not check.passed]:
-        raise AuditError(f"The plan failed its audit, so it is not shown: {'; '.join(failed)}.")
+    if failed := [check for check in checks if not check.passed]:
+        faults = clauses(
+            say("{check} (out by {error:.6g})", check=known(one.name), error=one.worst) for one in failed
+        )
+        raise AuditError(say("The plan failed its audit, so it is not shown: {faults}.", faults=faults))
     return checks

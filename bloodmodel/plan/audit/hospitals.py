@@ -7,6 +7,7 @@ import numpy as np
 
 from bloodmodel.case.hospitals import HospitalCase
 from bloodmodel.case.schema import PRODUCTS
+from bloodmodel.language import stored
 from bloodmodel.plan.audit.checks import Check, at_most, equal, of, previous
 from bloodmodel.plan.audit.shared import Recheck
 from bloodmodel.plan.decisions import Array, Decisions
@@ -84,14 +85,16 @@ class HospitalRecheck(Recheck):
 
     def _reserve(self) -> Iterator[Check]:
         is_open, rules = self.open_centres(), [str(row.rule) for row in self.centres]
-        yield self.keeps_rules("Centres are open or closed as their rules allow", is_open, rules)
+        yield self.keeps_rules(stored("Centres are open or closed as their rules allow"), is_open, rules)
         storage = np.column_stack([of(self.centres, f"{name}_storage") for name in PRODUCTS])
         room = np.minimum(
             storage - self._shelves("centre", "on_hand"), self._shelves("centre", "reserve_limit", np.inf)
         )
         room = np.vstack([room * is_open[:, None], self._shelves("hospital", "reserve_limit")])
         kept = np.vstack([units.sum(axis=2) for units in self.kept.values()])
-        yield at_most("The reserve fits, at open centres and at hospitals", kept, room * ~np.isnan(self._prices()))
+        yield at_most(
+            stored("The reserve fits, at open centres and at hospitals"), kept, room * ~np.isnan(self._prices())
+        )
 
     def _suppliers(self) -> Iterator[Check]:
         brought = self.plan.dense("bring")
@@ -102,12 +105,12 @@ class HospitalRecheck(Recheck):
                 lead = np.maximum(end - load.arrival_hours - delays, 0)
                 most[:, v, t] = load.units * np.minimum(lead / hours, 1) + (load.units_a_day or 0) * lead / 24
         yield at_most(
-            "Suppliers send no more, and no sooner, than they can", brought.sum(axis=2).cumsum(axis=2), most
+            stored("Suppliers send no more, and no sooner, than they can"), brought.sum(axis=2).cumsum(axis=2), most
         )
         elsewhere = [row.rule not in ("existing", "required") for row in self.centres]
-        yield at_most("Supplies go only to standing centres", brought[:, :, elsewhere], 0)
+        yield at_most(stored("Supplies go only to standing centres"), brought[:, :, elsewhere], 0)
         limits = of(self.products, "outside_limit", blank=np.inf)
-        yield at_most("Outside supply keeps to its limit", self._brought().sum(axis=(1, 3, 4)), limits)
+        yield at_most(stored("Outside supply keeps to its limit"), self._brought().sum(axis=(1, 3, 4)), limits)
 
     def _brought(self) -> Array:
         """By scenario, centre, product, group and period."""
@@ -127,14 +130,14 @@ class HospitalRecheck(Recheck):
         )
         fresh = collection.usable_share * (tested - previous(tested))[:, :, None] * self.share[:, None]
         separated, gained = plan.dense("separate"), plan.dense("made")
-        yield at_most("Only blood that has just been tested is separated", separated, fresh)
+        yield at_most(stored("Only blood that has just been tested is separated"), separated, fresh)
         most = separated[:, :, None] * of(self.products, "separation_yield")[:, None, None]
-        yield at_most("Separation gives no more than its yield", gained, most)
+        yield at_most(stored("Separation gives no more than its yield"), gained, most)
         gained[:, :, 0] = fresh - separated + most[:, :, 0]
         gained[..., 0] += self._surviving("centre")
         stock, left = plan.dense("stock"), plan.total("issue", 0, 1, 2, 3, 5) + plan.dense("rush")
         yield equal(
-            "Stock balances from period to period", stock + left, previous(stock) + gained + self._brought()
+            stored("Stock balances from period to period"), stock + left, previous(stock) + gained + self._brought()
         )
 
     def _patients(self) -> Array:
@@ -164,14 +167,16 @@ class HospitalRecheck(Recheck):
         other = need - urgent + routine
         own, rushed = plan.dense("urgent_shelf"), plan.dense("urgent_deliver")
         shelf, delivered = plan.dense("shelf"), plan.dense("deliver")
-        yield equal("Urgent need is met or missed", own.sum(axis=3) + rushed + plan.dense("missed"), urgent)
+        yield equal(stored("Urgent need is met or missed"), own.sum(axis=3) + rushed + plan.dense("missed"), urgent)
         waiting = plan.dense("waiting")
         left: Any = waiting.copy()
         left[..., -1] = plan.dense("unmet")
         arising = other[:, :, :, None] * self.share[:, None] + previous(waiting)
-        yield equal("Other need is met, waits or is never met", shelf + delivered + left, arising)
+        yield equal(stored("Other need is met, waits or is never met"), shelf + delivered + left, arising)
         yield at_most(
-            "Hospitals give no more than their shelves hold", (own + shelf).sum(axis=4), self._surviving("hospital")
+            stored("Hospitals give no more than their shelves hold"),
+            (own + shelf).sum(axis=4),
+            self._surviving("hospital"),
         )
 
         safe = np.ones_like(self.mix)
@@ -179,25 +184,31 @@ class HospitalRecheck(Recheck):
             if terms.urgent_group is not None:
                 safe[p] = self.allowed()[p, :, self.at["group"][terms.urgent_group]]
         untyped = plan.total("urgent_shelf", 2, 3) + plan.total("rush", 2, 3)
-        yield at_most("Urgent patients get only groups that are safe for them", untyped * (1 - safe), 0)
+        yield at_most(stored("Urgent patients get only groups that are safe for them"), untyped * (1 - safe), 0)
 
         opens = self.harm("hospital_impacts", "hospital", "cut_off_hours", 0.0)[..., None, None]
         open_share = 1 - ((opens - (self.ends - self.hours)) / self.hours).clip(0, 1)
-        yield at_most("Urgent deliveries wait for the road", rushed, open_share * urgent)
-        yield at_most("Nothing reaches a hospital that is cut off", delivered.sum(axis=3) * (opens >= self.ends), 0)
+        yield at_most(stored("Urgent deliveries wait for the road"), rushed, open_share * urgent)
+        yield at_most(
+            stored("Nothing reaches a hospital that is cut off"), delivered.sum(axis=3) * (opens >= self.ends), 0
+        )
         given = ((own + shelf + delivered).sum(axis=3) + rushed)[:, :, 0, 0].sum(axis=1)
         target = of(self.scenarios, "first_period_service", blank=0) * (urgent + other)[:, :, 0, 0].sum(axis=1)
-        yield at_most("First-period targets are met", target, given)
+        yield at_most(stored("First-period targets are met"), target, given)
 
     def _deliveries(self) -> Iterator[Check]:
         total = self.plan.total
         yield equal(
-            "Urgent deliveries come from the centres", total("urgent_deliver", 0, 2, 3), total("rush", 0, 2, 4)
+            stored("Urgent deliveries come from the centres"),
+            total("urgent_deliver", 0, 2, 3),
+            total("rush", 0, 2, 4),
         )
         yield equal(
-            "Other deliveries come from the centres", total("deliver", 0, 2, 3, 4), total("issue", 0, 2, 4, 5)
+            stored("Other deliveries come from the centres"),
+            total("deliver", 0, 2, 3, 4),
+            total("issue", 0, 2, 4, 5),
         )
         leaving = total("issue", 0, 1, 2, 5) + total("rush", 0, 1, 2, 4)
         arriving = total("deliver", 0, 1, 2, 4) + self.plan.dense("urgent_deliver")
         routed = np.hstack([total("send", 0, 1, 3, 4), total("send", 0, 2, 3, 4)])
-        yield equal("Each delivery has its centre and its hospital", routed, np.hstack([leaving, arriving]))
+        yield equal(stored("Each delivery has its centre and its hospital"), routed, np.hstack([leaving, arriving]))

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from bloodmodel.case.paper import PaperCase
+from bloodmodel.language import stored
 from bloodmodel.plan.audit.checks import Check, at_most, equal, of, previous
 from bloodmodel.plan.audit.shared import Recheck
 from bloodmodel.plan.decisions import Array
@@ -27,7 +28,7 @@ class PaperRecheck(Recheck):
 
     def own_checks(self) -> Iterator[Check]:
         yield at_most(
-            "Pre-stock fits in storage", self.plan.total("prestock", 0), of(self.centres, "blood_storage")
+            stored("Pre-stock fits in storage"), self.plan.total("prestock", 0), of(self.centres, "blood_storage")
         )
         yield from self._stock()
         yield from self._patients()
@@ -39,13 +40,13 @@ class PaperRecheck(Recheck):
         )
         separated, stock = self.plan.dense("separate"), self.plan.dense("stock")
         separable = self.case.prestock.separable_share * opening[..., None] + fresh.cumsum(axis=-1)
-        yield at_most("Only separable blood is separated", separated.cumsum(axis=-1), separable)
+        yield at_most(stored("Only separable blood is separated"), separated.cumsum(axis=-1), separable)
 
         gained = separated[:, :, None] * of(self.products, "separation_yield")[:, None, None]
         gained[:, :, 0] += fresh - separated
         gained[:, :, 0, :, 0] += opening
         issued = self.plan.total("issue", 0, 1, 2, 3, 5)
-        yield equal("Stock balances from period to period", stock + issued, previous(stock) + gained)
+        yield equal(stored("Stock balances from period to period"), stock + issued, previous(stock) + gained)
 
     def _demand(self) -> Array:
         """By scenario, centre, product, group and period."""
@@ -65,8 +66,10 @@ class PaperRecheck(Recheck):
         demand, waiting = self._demand(), self.plan.dense("waiting")
         given, unmet = self.plan.total("issue", 0, 1, 2, 4, 5), waiting.copy()
         unmet[..., -1] = self.plan.dense("outside")
-        yield equal("All demand is met, waits or comes from outside", given + unmet, demand + previous(waiting))
+        yield equal(
+            stored("All demand is met, waits or comes from outside"), given + unmet, demand + previous(waiting)
+        )
         limits = of(self.products, "outside_limit", blank=np.inf)
-        yield at_most("Outside supply keeps to its limit", self.plan.total("outside", 0, 2), limits)
+        yield at_most(stored("Outside supply keeps to its limit"), self.plan.total("outside", 0, 2), limits)
         target = of(self.scenarios, "first_period_service", blank=0)[:, None] * demand[:, :, 0, :, 0].sum(axis=2)
-        yield at_most("First-period targets are met", target, given[:, :, 0, :, 0].sum(axis=2))
+        yield at_most(stored("First-period targets are met"), target, given[:, :, 0, :, 0].sum(axis=2))

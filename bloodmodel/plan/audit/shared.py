@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from bloodmodel.case.schema import PRODUCTS, Case
+from bloodmodel.language import stored
 from bloodmodel.plan.audit.checks import Check, at_most, equal, of, previous
 from bloodmodel.plan.decisions import Array, Decisions
 
@@ -93,9 +94,9 @@ class Recheck(ABC):
         yield from self._mobile_units()
         yield from self._collection()
         room = np.column_stack([of(self.centres, f"{name}_storage") for name in PRODUCTS])
-        yield at_most("Stock fits in storage", self.plan.total("stock", 0, 1, 2, 4), room[..., None])
+        yield at_most(stored("Stock fits in storage"), self.plan.total("stock", 0, 1, 2, 4), room[..., None])
         yield at_most(
-            "Only compatible groups are given", self.plan.total("issue", 2, 3, 4) * (1 - self.allowed()), 0
+            stored("Only compatible groups are given"), self.plan.total("issue", 2, 3, 4) * (1 - self.allowed()), 0
         )
         yield from self.own_checks()
 
@@ -109,37 +110,39 @@ class Recheck(ABC):
 
     def _preparation(self) -> Iterator[Check]:
         values = {name: entries.value for name, entries in self.plan.entries.items()}
-        yield at_most("No amount is negative", -np.concatenate(list(values.values())), 0)
+        yield at_most(stored("No amount is negative"), -np.concatenate(list(values.values())), 0)
         counts = np.concatenate([values[name] for name in ("site", "units", "launch", "move")])
-        yield equal("Facilities, mobile units and their trips are whole", counts, counts.round())
+        yield equal(stored("Facilities, mobile units and their trips are whole"), counts, counts.round())
         rules = [str(row.site) for row in self.districts]
-        yield self.keeps_rules("Required and excluded sites are respected", self.plan.dense("site"), rules)
+        yield self.keeps_rules(stored("Required and excluded sites are respected"), self.plan.dense("site"), rules)
         if self.case.policy.budget is not None:
-            yield at_most("The budget is kept", self._spent_before(), self.case.policy.budget, self.coin)
+            yield at_most(stored("The budget is kept"), self._spent_before(), self.case.policy.budget, self.coin)
 
     def _mobile_units(self) -> Iterator[Check]:
         total, units = self.plan.total, self.plan.dense("units")
-        yield at_most("Mobile units fit in their district", units, self.case.mobile.max_per_district)
+        yield at_most(stored("Mobile units fit in their district"), units, self.case.mobile.max_per_district)
         arrived = total("launch", 0, 2, 3) + total("move", 0, 2, 3)
-        yield equal("Each mobile unit was sent or moved there", units, arrived)
-        yield at_most("Only units at work move on", total("move", 0, 1, 3), previous(units))
+        yield equal(stored("Each mobile unit was sent or moved there"), units, arrived)
+        yield at_most(stored("Only units at work move on"), total("move", 0, 1, 3), previous(units))
         fleet = of(self.centres, "mobile_units") * self.open_centres()
-        yield at_most("The fleet is large enough", total("launch", 0, 1), fleet)
+        yield at_most(stored("The fleet is large enough"), total("launch", 0, 1), fleet)
 
     def _collection(self) -> Iterator[Check]:
         total, draws = self.plan.total, self.plan.entries["draw"].index
         travelled = self.between[draws[:, 1], draws[:, 2]]
-        yield at_most("Donors stay within the radius", travelled, self.case.collection.coverage_km)
+        yield at_most(stored("Donors stay within the radius"), travelled, self.case.collection.coverage_km)
         donors = of(self.districts, "donation_capacity") * self.impact("donors_available")
-        yield at_most("No district gives more than its donors can", total("draw", 0, 1), donors)
+        yield at_most(stored("No district gives more than its donors can"), total("draw", 0, 1), donors)
         drawn = total("draw", 0, 2, 3, 4)
         site = of(self.districts, "site_capacity") * self.impact("site_available") * self.plan.dense("site")
-        yield at_most("Facilities keep to their capacity", drawn[..., 0], site[..., None] * self.days)
+        yield at_most(stored("Facilities keep to their capacity"), drawn[..., 0], site[..., None] * self.days)
         mobile = self.case.mobile.capacity * self.impact("mobile_available")[..., None] * self.days
-        yield at_most("Mobile units keep to their capacity", drawn[..., 1], mobile * self.plan.dense("units"))
-        yield equal("All blood drawn is delivered", total("ship", 0, 1, 3), drawn.sum(axis=-1))
+        yield at_most(
+            stored("Mobile units keep to their capacity"), drawn[..., 1], mobile * self.plan.dense("units")
+        )
+        yield equal(stored("All blood drawn is delivered"), total("ship", 0, 1, 3), drawn.sum(axis=-1))
         intake = (self.laboratories() * self.open_centres())[..., None] * self.days
-        yield at_most("Centres can process what arrives", total("ship", 0, 2, 3), intake)
+        yield at_most(stored("Centres can process what arrives"), total("ship", 0, 2, 3), intake)
 
     def laboratories(self) -> Array:
         """What each centre can take in a day."""

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from contextlib import suppress
 
 from bloodmodel.case.catalogue import HOSPITALS, PAPER
+from bloodmodel.language import say, together
 from bloodmodel.lshaped.clock import Clock, Stopped
 from bloodmodel.model.matrices import CompiledModel
 from bloodmodel.plan.conflict.hospitals import HospitalExplainer
@@ -21,14 +22,14 @@ class InfeasibleError(Exception):
         super().__init__(self.conflicts)
 
     def __str__(self) -> str:
-        return "\n".join(conflict.message for conflict in self.conflicts)
+        return together(*(conflict.message for conflict in self.conflicts), between="\n")
 
 
 def explain(model: CompiledModel, clock: Clock) -> list[Conflict]:
     conflicts: list[Conflict] = []
     with suppress(Stopped):
         _EXPLAINERS[model.inputs.case.model](model, clock).find(conflicts)
-    message = (
+    message = say(
         "No plan keeps the budget, the first-period targets and the outside limits together, and the search for "
         "the one at fault ended without an answer. Relax them one at a time, or allow more time."
     )

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from bloodmodel.language import listed
+from bloodmodel.language import listed, say, together
 from bloodmodel.lshaped.two_stage import Array
 from bloodmodel.model.hospitals.inputs import HospitalInputs
 from bloodmodel.model.inputs import BLOOD
@@ -27,22 +27,25 @@ class HospitalExplainer(Explainer):
         return [Limit(s, _TARGET, rows) for s in by_size.tolist() if self.inputs.service[s]]
 
     def describe(self, limit: Limit, missed: Array) -> tuple[Conflict, str]:
-        conflict = self.target(limit, missed, "red cells")
-        return conflict, f"gives {units(conflict.attainable or 0)}" if missed.sum() > MISSED else "gives that"
+        conflict = self.target(limit, missed, say("red cells"))
+        attained = say("gives {units}", units=units(conflict.attainable or 0))
+        return conflict, attained if missed.sum() > MISSED else say("gives that")
 
     def remedy(self, limit: Limit) -> str:
         """It starts with what cannot help within the first period."""
         inputs, s = self.inputs, limit.scenario
         case, facts = inputs.case, []
         if not inputs.released[0, 0]:
-            facts.append(f"Donations are not usable until hour {case.collection.release_hours:g}.")
+            facts.append(say("Donations are not usable until hour {hour:g}.", hour=case.collection.release_hours))
         red_cells = [load.product == "blood" for load in case.suppliers]
         if not inputs.offered[s, red_cells, 0].any():
-            facts.append(f"No supplier's red cells arrive by hour {case.periods.hours[0]:g}.")
+            facts.append(say("No supplier's red cells arrive by hour {hour:g}.", hour=case.periods.hours[0]))
         has_need = (inputs.urgent + inputs.other)[s, :, BLOOD, 0] > 0
-        if cut_off := [case.hospitals[h].name for h in np.flatnonzero(has_need & (inputs.reach[s, :, 0] < 1))]:
-            facts.append(f"Roads are closed for some or all of that time to: {listed(cut_off, 5)}.")
-        where = "at the hospitals that are cut off" if cut_off else "at the centres or hospitals"
-        return " ".join(
-            [*facts, f"Lower the target, or {'keep' if self.is_given else 'make room for'} more reserve {where}."]
-        )
+        if cut_off := [case.hospitals[h].label for h in np.flatnonzero(has_need & (inputs.reach[s, :, 0] < 1))]:
+            facts.append(
+                say("Roads are closed for some or all of that time to: {names}.", names=listed(cut_off, 5))
+            )
+        where = say("at the hospitals that are cut off") if cut_off else say("at the centres or hospitals")
+        if self.is_given:
+            return together(*facts, say("Lower the target, or keep more reserve {where}.", where=where))
+        return together(*facts, say("Lower the target, or make room for more reserve {where}.", where=where))

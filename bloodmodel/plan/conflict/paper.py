@@ -3,6 +3,7 @@
 import numpy as np
 
 from bloodmodel.case.schema import PRODUCTS
+from bloodmodel.language import clauses, say, say_in
 from bloodmodel.lshaped.two_stage import Array
 from bloodmodel.model.paper.inputs import PaperInputs
 from bloodmodel.plan.conflict.search import MISSED, Conflict, Explainer, Limit, units
@@ -30,19 +31,25 @@ class PaperExplainer(Explainer):
         scenario, recourse = self.case.scenarios[limit.scenario], self.model.problem.scenarios[limit.scenario]
         if limit.family == _OUTSIDE:
             product, allowed = PRODUCTS[limit.product], float(recourse.row_upper[limit.rows[0]])
-            asks = f"{scenario.name}: at most {units(allowed)} units of {product} may come from outside"
+            asks = say(
+                "{name}: at most {units} units of {product} may come from outside",
+                name=scenario.label,
+                units=units(allowed),
+                product=say_in("choice", product),
+            )
             needed = allowed + float(missed[0])
             conflict = Conflict(scenario.id, f"products.{product}.outside_limit", allowed, needed, asks)
-            return conflict, f"needs {units(needed)}"
+            return conflict, say("needs {units}", units=units(needed))
         targets = recourse.row_lower[list(limit.rows)]
-        centres = "; ".join(
-            f"{centre.name} {units(target - short)} of {units(target)}"
+        centres = clauses(
+            say("{name} {given} of {target}", name=centre.label, given=units(target - short), target=units(target))
             for centre, target, short in zip(self.case.centres, targets, missed, strict=True)
             if short > MISSED
         )
-        attained = f"gives {units(float((targets - missed).sum()))} ({centres})" if centres else "gives that"
-        return self.target(limit, missed, "blood"), attained
+        attained = say("gives {units} ({centres})", units=units(float((targets - missed).sum())), centres=centres)
+        return self.target(limit, missed, say_in("choice", "blood")), attained if centres else say("gives that")
 
     def remedy(self, limit: Limit) -> str:
-        relax = "Raise the limit" if limit.family == _OUTSIDE else "Lower the target"
-        return f"{relax}, or add stock, capacity or donors."
+        if limit.family == _OUTSIDE:
+            return say("Raise the limit, or add stock, capacity or donors.")
+        return say("Lower the target, or add stock, capacity or donors.")

@@ -12,6 +12,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy import sparse
 
+from bloodmodel.language import known, number, say, together
 from bloodmodel.lshaped import highs as lp
 from bloodmodel.lshaped.clock import Clock
 from bloodmodel.lshaped.two_stage import Array, Stage
@@ -40,12 +41,14 @@ class Limit:
 
 
 def units(value: float) -> str:
-    return f"{value:,.0f}" if abs(value) >= 1000 else f"{value:,.2f}".rstrip("0").rstrip(".")
+    return number(f"{value:,.0f}" if abs(value) >= 1000 else f"{value:,.2f}".rstrip("0").rstrip("."))
 
 
 def _sum(value: float) -> str:
     """Of money: in full, so that two that conflict do not look the same."""
-    return np.format_float_positional(value, 7, fractional=False, trim="-") if value < 1000 else f"{value:,.0f}"
+    return number(
+        np.format_float_positional(value, 7, fractional=False, trim="-") if value < 1000 else f"{value:,.0f}"
+    )
 
 
 class Explainer(ABC):
@@ -61,10 +64,19 @@ class Explainer(ABC):
     def find(self, conflicts: list[Conflict]) -> None:
         budget, unavoidable = self.budget, float(self.first.cost @ self.first.lower) * self.model.money
         if budget is not None and unavoidable > budget * (1 + 1e-10):
-            what = "This plan costs" if self.is_given else "The required sites cost"
+            sums = {"cost": _sum(unavoidable), "currency": known(self.case.currency), "budget": _sum(budget)}
             message = (
-                f"{what} {_sum(unavoidable)} {self.case.currency} before the earthquake, but the budget is "
-                f"{_sum(budget)}. Raise the budget, or require less."
+                say(
+                    "This plan costs {cost} {currency} before the earthquake, but the budget is {budget}. Raise "
+                    "the budget, or require less.",
+                    **sums,
+                )
+                if self.is_given
+                else say(
+                    "The required sites cost {cost} {currency} before the earthquake, but the budget is {budget}. "
+                    "Raise the budget, or require less.",
+                    **sums,
+                )
             )
             conflicts.append(Conflict(None, "policy.budget", budget, unavoidable, message))
             return
@@ -128,32 +140,46 @@ class Explainer(ABC):
         upper[self.model.rows["budget"].at] = math.inf
         if self._least_missed(limits, replace(self.first, row_upper=upper)) is not None:
             return ""
-        return f" A larger budget than {_sum(self.budget)} {self.case.currency} would do too."
+        return say(
+            "A larger budget than {budget} {currency} would do too.",
+            budget=_sum(self.budget),
+            currency=known(self.case.currency),
+        )
 
     def target(self, limit: Limit, missed: Array, product: str) -> Conflict:
         """For a first-period target."""
         scenario, recourse = self.case.scenarios[limit.scenario], self.model.problem.scenarios[limit.scenario]
         asked, share = float(recourse.row_lower[list(limit.rows)].sum()), scenario.first_period_service or 1.0
-        asks = (
-            f"{scenario.name}: the first-period target of {share * 100:.4g}% asks for {units(asked)} of "
-            f"{units(asked / share)} units of {product}"
+        asks = say(
+            "{name}: the first-period target of {percent:.4g}% asks for {asked} of {need} units of {product}",
+            name=scenario.label,
+            percent=share * 100,
+            asked=units(asked),
+            need=units(asked / share),
+            product=product,
         )
         return Conflict(scenario.id, "scenarios.first_period_service", asked, asked - float(missed.sum()), asks)
 
     def _alone(self, limit: Limit, missed: Array) -> Conflict:
         conflict, attained = self.describe(limit, missed)
-        who = "this plan" if self.is_given else "even the best plan"
-        message = f"{conflict.message}, but {who} {attained}. {self.remedy(limit)}"
-        return replace(conflict, message=message + self._budget_remedy([limit]))
+        told = (
+            say("{asked}, but this plan {attains}.", asked=conflict.message, attains=attained)
+            if self.is_given
+            else say("{asked}, but even the best plan {attains}.", asked=conflict.message, attains=attained)
+        )
+        return replace(conflict, message=together(told, self.remedy(limit), self._budget_remedy([limit])))
 
     def _together(self, limits: list[Limit]) -> list[Conflict]:
         missed = self._least_missed(limits)
         if missed is None:
             return []
-        opening = f"Each of these {len(limits)} limits can be kept, but not all at once. Relax one of them."
-        conflicts = [Conflict(None, "several", None, None, opening + self._budget_remedy(limits))]
+        opening = say(
+            "Each of these {count} limits can be kept, but not all at once. Relax one of them.", count=len(limits)
+        )
+        conflicts = [Conflict(None, "several", None, None, together(opening, self._budget_remedy(limits)))]
         parts = np.split(missed, np.cumsum([len(limit.rows) for limit in limits])[:-1])
         for limit, part in zip(limits, parts, strict=True):
             conflict, attained = self.describe(limit, part)
-            conflicts.append(replace(conflict, message=f"{conflict.message}; the nearest plan {attained}."))
+            message = say("{asked}; the nearest plan {attains}.", asked=conflict.message, attains=attained)
+            conflicts.append(replace(conflict, message=message))
         return conflicts

@@ -33,7 +33,7 @@ class Tables:
 
     def get(self, name: str) -> pd.DataFrame:
         if name not in self.names:
-            raise ValueError(f"A plan has no table {name!r}. {nearest_hint(name, self.names)}")
+            raise ValueError(f"A plan has no table {name!r}. {nearest_hint(name, self.names)}")  # not shown
         if name not in self._made:
             make: Callable[[], pd.DataFrame] = getattr(self, name)
             self._made[name] = make()

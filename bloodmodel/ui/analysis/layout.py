@@ -5,6 +5,7 @@ from typing import Any
 import streamlit as st
 
 from bloodmodel.case.schema import Case
+from bloodmodel.language import say
 from bloodmodel.report.findings import FINDINGS, Finding
 from bloodmodel.ui.parts.moment import moment
 from bloodmodel.ui.parts.questions import clicked_point
@@ -39,7 +40,7 @@ class Question:
             return
         if figure := FINDINGS[self.name][1](partial, self.case, job.details).chart:
             st.warning(
-                "**Unfinished.** These are the points so far. The answer comes when all are in.",
+                say("**Unfinished.** These are the points so far. The answer comes when all are in."),
                 icon=":material/hourglass_top:",
             )
             chart(figure, f"{self.name}-so-far")
@@ -53,4 +54,4 @@ class Question:
 
 def risk_neutral_note(workshop: Workshop) -> None:
     if workshop.setup.solver["risk_weight"]:
-        st.caption("This analysis is of the average outcome: it leaves out the sidebar's risk setting.")
+        st.caption(say("This analysis is of the average outcome: it leaves out the sidebar's risk setting."))

@@ -5,11 +5,13 @@ from dataclasses import replace
 import streamlit as st
 
 from bloodmodel import wording
+from bloodmodel.case.faults import fault_label
 from bloodmodel.case.problems import CaseError
 from bloodmodel.case.schema import Case
 from bloodmodel.figures import analysis_charts
 from bloodmodel.hazard import earthquake, sampling
 from bloodmodel.hazard.stress import StressTest, stress_test
+from bloodmodel.language import known, reason, say, spoken
 from bloodmodel.model.inputs import shared_inputs
 from bloodmodel.plan.options import OptionError
 from bloodmodel.ui.analysis.layout import Question
@@ -24,21 +26,21 @@ def _sampling(case: Case, form: Form) -> sampling.Sampling:
     inputs = shared_inputs(case)
     usual_deaths = round(float(inputs.probability @ inputs.deaths.sum(axis=1)))
     with st.container(horizontal=True):
-        count = form.number("Earthquakes", "count", 200, figure(20, 2000, whole=True), width=120)
+        count = form.number(say("Earthquakes"), "count", 200, figure(20, 2000, whole=True), width=120)
         seed = form.number(
-            "Seed",
+            say("Seed"),
             "seed",
             1,
             figure(0, 1e6, whole=True),
-            help="The same seed gives the same earthquakes.",
+            help=say("The same seed gives the same earthquakes."),
             width=110,
         )
-        help_ = (
+        help_ = say(
             "It starts as the mean of this case's scenarios. Blank takes the equations' own, which is far less "
             "sure."
         )
         mean = form.number(
-            "Mean deaths",
+            say("Mean deaths"),
             f"mean-{usual_deaths}",
             usual_deaths,
             figure(unit="people", optional=True),
@@ -47,7 +49,7 @@ def _sampling(case: Case, form: Form) -> sampling.Sampling:
         )
         vulnerability = vulnerability_choice(case, form)
         magnitudes = st.slider(
-            "Magnitudes",
+            say("Magnitudes"),
             *earthquake.MAGNITUDES,
             (6.0, 7.5),
             0.1,
@@ -58,46 +60,49 @@ def _sampling(case: Case, form: Form) -> sampling.Sampling:
         )
     every = sampling.sources_of(case)
     sources = st.multiselect(
-        "Sources, each as likely",
+        say("Sources, each as likely"),
         every,
         every,
+        lambda source: str(fault_label(case, source)),
         key=f"stress-sources-{hash(tuple(every))}",
-        placeholder="All",
+        placeholder=say("All"),
         **KEPT,
     )
     return sampling.Sampling(count, seed, tuple(sources), magnitudes, vulnerability, mean)
 
 
 def stress(workshop: Workshop, case: Case) -> None:
-    question = Question("stress", "How does the plan fare in random earthquakes that it was not built for?", case)
+    question = Question(
+        "stress", say("How does the plan fare in random earthquakes that it was not built for?"), case
+    )
     how = _sampling(case, form := Form("stress"))
 
     def optimise() -> None:
         try:
             workshop.use(sampling.sampled_case(workshop.setup.edited_case(), replace(how, seed=how.seed + 1)))
             workshop.solve()
-            tell("The sample now stands in for the scenarios. Undo goes back.")
+            tell(say("The sample now stands in for the scenarios. Undo goes back."))
         except (OptionError, CaseError) as error:
-            tell(str(error))
+            tell(reason(error))
 
     with st.container(horizontal=True, vertical_alignment="center"):
         options = {"details": how, "time_limit": workshop.setup.solver["time_limit"], "is_valid": form.is_valid}
         outcome = ask(
             workshop,
             "stress",
-            "Stress-test the plan",
+            say("Stress-test the plan"),
             stress_test,
             workshop.current_plan,
             how,
             needs_plan=True,
             **options,
         )
-        help_ = (
-            "Replaces the scenarios with a sample like this, and solves. It takes the next seed, so that a "
-            "stress test stays a fair one."
+        help_ = say(
+            "Replaces the scenarios with a sample like this, and solves. It takes the next seed, so that a stress "
+            "test stays a fair one."
         )
         st.button(
-            "Plan for such a sample",
+            say("Plan for such a sample"),
             on_click=optimise,
             help=help_,
             disabled=workshop.worker.is_busy or not form.is_valid,
@@ -105,7 +110,7 @@ def stress(workshop: Workshop, case: Case) -> None:
     question.answer(outcome, with_chart=False)
     if outcome:
         if outcome.details != how:
-            st.caption("These results are for the earlier settings of the sample.")
+            st.caption(say("These results are for the earlier settings of the sample."))
         _show(outcome.result, case)
 
 
@@ -113,13 +118,20 @@ def _show(test: StressTest, case: Case) -> None:
     figures, scenarios = test.tested.figures, test.tested.table("scenarios")
     titles = {one.column: one.title(case.currency) for one in figures}
     if (today := f"{figures[1].column}_today") in scenarios:
-        titles = {today: f"{figures[1].label} today"} | titles
+        titles = {today: say("{figure}, today", figure=figures[1].label)} | titles
     texts = [
-        f"{wording.short(r.value)}  ({wording.short(r.low)} to {wording.short(r.high)})"
+        say(
+            "{value}  ({low} to {high})",
+            value=wording.short(r.value),
+            low=wording.short(r.low),
+            high=wording.short(r.high),
+        )
         for r in test.summary.itertuples()
     ]
     wide = test.summary.assign(text=texts).pivot(index="statistic", columns="figure", values="text")[list(titles)]
-    wide = wide.rename(columns=titles, index=str.capitalize).rename_axis("With 95% confidence")
+    wide = wide.rename(
+        columns={column: spoken(title) for column, title in titles.items()}, index=known
+    ).rename_axis(say("With 95% confidence"))
     table(wide.reset_index(), row_height=30)
     for column, one in zip(st.columns(3), figures, strict=True):
         with column:
@@ -130,7 +142,9 @@ def _show(test: StressTest, case: Case) -> None:
                 f"spread-{one.column}",
             )
     st.caption(
-        f"The responses are proven to within {wording.gap_percent(test.tested.gap)}. The intervals cover the "
-        "luck of "
-        "the draw, not the assumptions. The case's own targets and damage are left out."
+        say(
+            "The responses are proven to within {gap}. The intervals cover the luck of the draw, not the "
+            "assumptions. The case's own targets and damage are left out.",
+            gap=wording.gap_percent(test.tested.gap),
+        )
     )

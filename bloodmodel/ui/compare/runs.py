@@ -9,17 +9,38 @@ import pandas as pd
 import streamlit as st
 
 from bloodmodel import wording
-from bloodmodel.analysis.compare import can_compare, compare
+from bloodmodel.analysis.compare import can_compare, compare_as
+from bloodmodel.case.exchange import Exchange
 from bloodmodel.figures import analysis_charts, maps
+from bloodmodel.language import (
+    Message,
+    known,
+    listed,
+    mark,
+    number,
+    say,
+    say_count,
+    spoken,
+    stored,
+    timed,
+    together,
+    without_marks,
+)
 from bloodmodel.plan.plan import GIVEN, Plan
 from bloodmodel.ui.parts.entries import text_field
 from bloodmodel.ui.parts.maps import show_map
 from bloodmodel.ui.parts.widgets import answer, chart, choice, heading, md, table
 from bloodmodel.workspace import links
-from bloodmodel.workspace.store import WorkspaceError
+from bloodmodel.workspace.store import Run, WorkspaceError
 from bloodmodel.workspace.workshop import Workshop
 
 _MOST_SIDE_BY_SIDE = 6
+_STATUSES = {
+    "optimal": mark("optimal"),
+    "time_limit": mark("time limit"),
+    "cancelled": mark("cancelled"),
+    "precision_limit": mark("precision limit"),
+}
 
 
 def _plans(workshop: Workshop, ids: Iterable[int]) -> dict[str, Plan]:
@@ -36,8 +57,12 @@ def _plans(workshop: Workshop, ids: Iterable[int]) -> dict[str, Plan]:
 def _comparable(workshop: Workshop) -> dict[int, str]:
     names = workshop.runs.like(workshop.setup.baseline)
     if len(names) < 2:
-        answer("There is only one run of this city and model so far." if names else "There is no run yet.")
-        st.info("Each solve is kept as a run. Try a what-if in the sidebar and press Solve, to get a second one.")
+        answer(
+            say("There is only one run of this city and model so far.") if names else say("There is no run yet.")
+        )
+        st.info(
+            say("Each solve is kept as a run. Try a what-if in the sidebar and press Solve, to get a second one.")
+        )
     return names if len(names) > 1 else {}
 
 
@@ -48,12 +73,12 @@ def two_runs(workshop: Workshop) -> None:
     newest = next(id_ for id_ in (workshop.shown_run, *reversed(names)) if id_ in names and id_ != baseline)
     # A new run resets the choice, so that the page answers "what did our last change do?".
     with st.container(horizontal=True):
-        second = choice(st.selectbox, "Compare run", f"second-{baseline}-{newest}", names, newest)
-        first = choice(st.selectbox, "With run", f"first-{baseline}-{newest}", names, baseline)
+        second = choice(st.selectbox, say("Compare run"), f"second-{baseline}-{newest}", names, newest)
+        first = choice(st.selectbox, say("With run"), f"first-{baseline}-{newest}", names, baseline)
     if first == second:
-        top.info("Choose two different runs.")
+        top.info(say("Choose two different runs."))
     elif len(plans := _plans(workshop, (first, second))) == 2:
-        show_comparison(plans, f"Against run {first}, run {second}", top)
+        show_comparison(plans, say("Run {second} against run {first}", first=first, second=second), top)
 
 
 def _figures(plans: dict[str, Plan]) -> pd.DataFrame:
@@ -61,14 +86,14 @@ def _figures(plans: dict[str, Plan]) -> pd.DataFrame:
     for name, plan in plans.items():
         told = wording.story(plan)
         columns[name] = {
-            "Opens": told.opens() or "nothing new",
-            told.price.title(plan.case.currency): wording.short(told.cost),
+            say("Opens"): told.opens() or say("nothing new"),
+            told.price.title(plan.case.currency): wording.short_sum(told.cost),
         }
         columns[name] |= {tile.label: tile.value for tile in told.tiles()} | {
-            "Proven gap": wording.gap_percent(plan.gap)
+            say("Proven gap"): wording.gap_percent(plan.gap)
         }
     labels = list(dict.fromkeys(label for figures in columns.values() for label in figures))
-    return pd.DataFrame(columns, labels).fillna("").rename_axis("On average").reset_index()
+    return pd.DataFrame(columns, labels).fillna("").rename_axis(say("On average")).reset_index()
 
 
 def _show_figures(plans: dict[str, Plan]) -> None:
@@ -79,9 +104,9 @@ def _show_figures(plans: dict[str, Plan]) -> None:
 def show_comparison(plans: dict[str, Plan], opening: str, top: Any) -> None:
     """Of two plans, by their names. The sentence goes into `top`."""
     before, after = plans.values()
-    changes = compare(before, after)
+    changes = compare_as(opening, before, after)
     with top:
-        answer(changes.summary.replace("The second plan", opening, 1))
+        answer(changes.summary)
     if not can_compare(before, after):
         return
     left, right = st.columns(2, gap="medium")
@@ -90,13 +115,15 @@ def show_comparison(plans: dict[str, Plan], opening: str, top: Any) -> None:
     with right:
         _show_figures(plans)
     if len(changes.scenarios) and not changes.may_be_a_tie:
-        heading("The change, if each earthquake strikes")
+        heading(say("The change, if each earthquake strikes"))
         chart(analysis_charts.change_by_scenario(changes, after), "change")
     if changes.inputs.empty:
-        st.caption("Their inputs are the same.")
+        st.caption(say("Their inputs are the same."))
     else:
-        differing = changes.inputs.map(wording.entry)
-        differing.columns = [f"Inputs that differ ({len(differing):,})", "Where", *plans]
+        differing = changes.inputs.map(
+            lambda cell: spoken(cell if isinstance(cell, Message) else wording.entry(cell))
+        )
+        differing.columns = [say("Inputs that differ ({count:,})", count=len(differing)), say("Where"), *plans]
         table(differing, row_height=26, height=min(38 + 26 * len(differing), 250))
 
 
@@ -106,7 +133,7 @@ def side_by_side(workshop: Workshop) -> None:
     baseline, top = workshop.runs.baseline(workshop.setup.baseline), st.container()
     usual = sorted({baseline or min(names), *list(names)[-3:]})
     ids = st.multiselect(
-        "Runs",
+        say("Runs"),
         list(names),
         usual,
         names.__getitem__,
@@ -127,16 +154,23 @@ def side_by_side(workshop: Workshop) -> None:
     ]
     with top:
         shared = (
-            f"All open {wording.district_names(case, everywhere)}."
+            say("All open {districts}.", districts=wording.district_names(case, everywhere))
             if everywhere
-            else "No new facility is in all of them."
+            else say("No new facility is in all of them.")
         )
         if len({plan.case.currency for plan in plans.values()}) > 1 and told.aim.is_money:
             answer(shared)
         else:
             answer(
-                f"Over these runs, the {told.aim.label.lower()} {'goes' if told.aim.is_money else 'go'} from "
-                f"{least} to {most}. {shared}"
+                together(
+                    say(
+                        "{figure} over these runs: from {least} to {most}.",
+                        figure=told.aim.label,
+                        least=least,
+                        most=most,
+                    ),
+                    shared,
+                )
             )
     _show_figures(plans)
     heading(told.worst_shortage.label)
@@ -148,55 +182,73 @@ def _delete(workshop: Workshop, id_: int) -> None:
     workshop.delete(id_)
 
 
+def _described(run: Run, exchange: Exchange) -> str:
+    summary, told = run.summary, wording.STORIES[run.summary["model"]]
+    cost, currency = summary["cost"], summary["currency"]
+    if summary.get("base", currency) == exchange.base:
+        cost, currency = cost * exchange.rate / summary.get("rate", 1), exchange.currency
+    figures = (
+        say(
+            "{price} {cost} {currency}",
+            price=told.price.label,
+            cost=wording.short_sum(cost),
+            currency=known(currency),
+        ),
+        say_count("{count:,} site", "{count:,} sites", len(summary["sites"])),
+        say_count("{count:,} unit", "{count:,} units", round(summary["stock"])),
+    )
+    kind = say("your own choice") if summary["method"] == GIVEN else _STATUSES[summary["status"]]
+    about = (
+        listed([known(summary["case"]), told.name]),
+        say("{status}, gap {gap}", status=kind, gap=wording.gap_percent(summary["gap"])),
+        timed(datetime.fromisoformat(run.created).astimezone()),
+    )
+    return f"**{md(together(*figures, between=' · '))}**  \n{md(together(*about, between=' · '))}"
+
+
 def run_list(workshop: Workshop) -> None:
     runs, baseline = workshop.runs.all, workshop.runs.baseline(workshop.setup.baseline)
     answer(
-        f"This workshop has {wording.counted(len(runs), 'run')}."
-        + (f" The baseline is run {baseline}." if baseline else "")
+        together(
+            say_count("This workshop has {count:,} run.", "This workshop has {count:,} runs.", len(runs)),
+            say("The baseline is run {run}.", run=baseline) * bool(baseline),
+        )
     )
     for run in reversed(runs):
-        summary = run.summary
         with st.container(horizontal=True, vertical_alignment="center", border=True, key=f"run-{run.id}"):
-            st.markdown(f"**{run.id}**", width=24)
-            rename = partial(lambda id_, name: workshop.rename(id_, name.strip() or "Unnamed"), run.id)
+            st.markdown(f"**{number(run.id)}**", width=24)
+            rename = partial(lambda id_, name: workshop.rename(id_, name.strip() or stored("Unnamed")), run.id)
             text_field(
-                f"Name of run {run.id}", f"name-{run.id}", run.name, rename, label_visibility="collapsed", width=280
+                say("Name of run {id}", id=run.id),
+                f"name-{run.id}",
+                without_marks(spoken(workshop.runs.title(run))),
+                rename,
+                label_visibility="collapsed",
+                width=280,
             )
-            kind = "your own choice" if summary["method"] == GIVEN else summary["status"].replace("_", " ")
-            when = datetime.fromisoformat(run.created).astimezone().strftime("%d %b, %H:%M")
-            sites, stock = wording.counted(len(summary["sites"]), "site"), wording.whole(summary["stock"])
-            told = wording.STORIES[summary["model"]]
-            figures = (
-                f"{told.price.label} {wording.short(summary['cost'])} {summary['currency']} · {sites} · {stock} "
-                "units"
-            )
-            about = (
-                f"{summary['case']}, {told.name.lower()} · {kind}, gap {wording.gap_percent(summary['gap'])} · "
-                f"{when}"
-            )
-            st.caption(f"**{md(figures)}**  \n{md(about)}")
+            st.caption(_described(run, workshop.exchange))
             is_shown = run.id == workshop.shown_run and not workshop.is_out_of_date
             st.button(
-                "On show" if is_shown else "Restore",
+                say("On show") if is_shown else say("Restore"),
                 key=f"restore-{run.id}",
                 on_click=workshop.restore,
                 args=(run.id,),
                 disabled=is_shown or workshop.worker.is_busy,
                 width=90,
-                help="Go back to this run's inputs and plan.",
+                help=say("Go back to this run's inputs and plan."),
             )
             is_baseline = run.id == baseline
             st.button(
-                "Baseline" if is_baseline else "Pin",
+                say("Baseline") if is_baseline else say("Pin"),
                 key=f"pin-{run.id}",
                 on_click=workshop.pin,
                 args=(run.id,),
                 disabled=is_baseline,
                 width=90,
             )
-            with st.popover("Delete", key=f"ask-delete-{run.id}"):
+            with st.popover(say("Delete"), key=f"ask-delete-{run.id}"):
                 st.button(
-                    "Delete for good",
+                    say("Delete for good"),
                     key=f"delete-{run.id}",
                     on_click=_delete,
                     args=(workshop, run.id),

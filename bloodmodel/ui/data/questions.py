@@ -7,8 +7,9 @@ from itertools import islice
 import pandas as pd
 import streamlit as st
 
-from bloodmodel import files, wording
+from bloodmodel import files
 from bloodmodel.case.problems import Problem
+from bloodmodel.language import say, say_count, spoken
 from bloodmodel.ui.data.uploads import scope, state_of
 from bloodmodel.ui.parts.notices import show_notices
 from bloodmodel.ui.parts.widgets import bound, md, show_problems, table
@@ -35,16 +36,25 @@ def match_names(
     with st.container(horizontal=True, vertical_alignment="bottom", border=True, key=f"{name}-matching"):
         for text, one in seen.items():
             known = names_in(one.table)
-            options = {id_: known[id_] for id_ in (*one.suggestions, *known) if id_ in known} | {"": "Leave it out"}
+            options = {id_: known[id_] for id_ in (*one.suggestions, *known) if id_ in known} | {
+                "": say("Leave it out")
+            }
             value = None if text not in answers else answers[text] if answers[text] in options else ""
             store = partial(
                 lambda text, id_: answers.pop(text, None) if id_ is None else answers.update({text: id_ or None}),
                 text,
             )
             look = {"options": list(options), "format_func": options.get, "index": None, "width": 220}
-            bound(st.selectbox, f"“{md(text[:40])}” is", f"{scope(name)}-is-{text}", value, store, **look)
+            bound(
+                st.selectbox,
+                say("“{name}” is", name=md(text[:40])),
+                f"{scope(name)}-is-{text}",
+                value,
+                store,
+                **look,
+            )
         if len(unmatched) > 1:
-            label = f"Leave out all {wording.counted(len(unmatched), 'name')}"
+            label = say_count("Leave out {count:,} name", "Leave out all {count:,} names", len(unmatched))
             st.button(
                 label, key=f"{name}-leave", on_click=lambda: answers.update({one.text: None for one in unmatched})
             )
@@ -55,7 +65,9 @@ def answers(name: str) -> dict[str, str]:
     return given
 
 
-def show_reading(name: str, found: files.Extract, problems: Sequence[Problem], opening: str) -> None:
+def show_reading(
+    name: str, found: files.Extract, problems: Sequence[Problem], opening: str, labels: Mapping[str, str]
+) -> None:
     """Its questions, then those of `problems` that are no question, its notices, and what went into its sums."""
     for question in found.questions:
         with st.container(border=True):
@@ -69,36 +81,38 @@ def show_reading(name: str, found: files.Extract, problems: Sequence[Problem], o
             st.markdown(":orange[:material/help:] " * (question.answer is None) + md(question.text))
             bound(
                 st.selectbox,
-                "Answer",
+                say("Answer"),
                 key,
                 question.answer,
                 store,
                 label_visibility="collapsed",
-                placeholder="Choose an answer",
+                placeholder=say("Choose an answer"),
                 **look,
             )
     if rest := [problem for problem in problems if problem.option != "answers"]:
         show_problems(rest[:8], opening)
     show_notices(found.notices)
     if found.sums:
-        _sums(found)
+        _sums(found, labels)
 
 
-def _sums(found: files.Extract) -> None:
-    def titled(figures: Mapping[str, float], prefix: str = "") -> dict[str, float]:
-        return {f"{prefix}{field}".replace("_", " ").capitalize(): value for field, value in figures.items()}
-
+def _sums(found: files.Extract, labels: Mapping[str, str]) -> None:
     rows = (
-        {"Of": one.name, "Row": part.row, "Part": part.label}
-        | titled(part.figures)
-        | {"Counted": "yes" if part.is_counted else "no"}
-        | titled(one.figures, "sum of ")
+        {say("Place"): one.name, say("Row"): part.row, say("Part"): part.label}
+        | {spoken(labels[field]): value for field, value in part.figures.items()}
+        | {say("Counted"): say("yes") if part.is_counted else say("no")}
+        | {say("{figure}, in all", figure=labels[field]): value for field, value in one.figures.items()}
         for one in found.sums
         for part in one.parts
     )
     frame, parts = pd.DataFrame(islice(rows, _MOST_PARTS)), sum(len(one.parts) for one in found.sums)
-    with st.expander(f"What went into {wording.counted(len(found.sums), 'sum')}: {parts:,} rows"):
-        formats = {c: st.column_config.NumberColumn(format="localized") for c in frame.select_dtypes("float")}
-        table(frame, row_height=24, height=min(38 + 24 * len(frame), 260), column_config=formats)
+    title = say_count(
+        "What went into {count:,} sum: {parts:,} rows",
+        "What went into {count:,} sums: {parts:,} rows",
+        len(found.sums),
+        parts=parts,
+    )
+    with st.expander(title):
+        table(frame, row_height=24, height=min(38 + 24 * len(frame), 260))
         if parts > _MOST_PARTS:
-            st.caption(f"These are the first {_MOST_PARTS:,}.")
+            st.caption(say("These are the first {most_parts:,}.", most_parts=_MOST_PARTS))

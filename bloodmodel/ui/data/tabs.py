@@ -14,8 +14,10 @@ from bloodmodel.case.conversion import convert
 from bloodmodel.case.draft import Draft
 from bloodmodel.case.problems import CaseError
 from bloodmodel.case.schema import Case
+from bloodmodel.case.size import size_of
 from bloodmodel.figures.scene import base_scene
 from bloodmodel.files.cases.loading import load
+from bloodmodel.language import mark, named, reason, say, say_count, spoken, together
 from bloodmodel.ui.data import uploads
 from bloodmodel.ui.data.columns import pick_columns
 from bloodmodel.ui.data.outline import pick_outline
@@ -29,7 +31,11 @@ from bloodmodel.workspace import probabilities
 from bloodmodel.workspace.store import WorkspaceError
 from bloodmodel.workspace.workshop import Workshop
 
-_MODES = {"update": "Update rows", "add": "Update, and add new ids", "replace": "Replace the table"}
+_MODES = {
+    "update": mark("Update rows"),
+    "add": mark("Update, and add new ids"),
+    "replace": mark("Replace the table"),
+}
 _MOST_PREVIEWED = 2000
 
 
@@ -43,35 +49,40 @@ def open_and_save(workshop: Workshop) -> None:
     is_busy = workshop.worker.is_busy
     left, right = st.columns(2, gap="medium")
     with left, st.container(border=True):
-        heading("Save this case")
+        heading(say("Save this case"))
         st.caption(
-            "The workbook has units and help, and is fit to fill in. Your edits are in it; the what-ifs are not."
+            say(
+                "The workbook has units and help, and is fit to fill in. Your edits are in it; the what-ifs are "
+                "not."
+            )
         )
         if case := workshop.edited:
             with st.container(horizontal=True):
-                download("Excel workbook", partial(files.case_as_xlsx, case), f"{file_stem(case.name)}.xlsx", XLSX)
                 download(
-                    "Zip of CSV files",
+                    say("Excel workbook"), partial(files.case_as_xlsx, case), f"{file_stem(case.name)}.xlsx", XLSX
+                )
+                download(
+                    say("Zip of CSV files"),
                     partial(files.case_as_zip, case),
                     f"{file_stem(case.name)}.zip",
                     "application/zip",
                 )
     with left, st.container(border=True):
-        heading("Open a case")
-        st.caption("It takes the place of the inputs. Your runs stay, and any of them can be restored.")
+        heading(say("Open a case"))
+        st.caption(say("It takes the place of the inputs. Your runs stay, and any of them can be restored."))
 
         def open_(opened: Case) -> None:
             workshop.open_case(opened)
-            done(f"Opened {opened.name}.", "case")
+            done(say("Opened {label}.", label=opened.label), "case")
 
-        if opened := uploads.read_file("case", "Workbook or zip", files.read_case):
-            st.markdown(md(f"{opened.name}: {wording.size_of(opened)}."))
+        if opened := uploads.read_file("case", say("Workbook or zip"), files.read_case):
+            st.markdown(md(f"{opened.label}: {size_of(opened)}."))
             show_notices((*opened.reading_notices, *opened.adjustments))
             show_doubts(opened.doubts)
-            st.button("Open it", type="primary", on_click=open_, args=(opened,), disabled=is_busy)
+            st.button(say("Open it"), type="primary", on_click=open_, args=(opened,), disabled=is_busy)
         for name in shipped_cases():
             st.button(
-                f"Open {name} as shipped",
+                say("Open {name} as shipped", name=name),
                 on_click=partial(lambda name: open_(load(name)), name),
                 disabled=is_busy,
             )
@@ -79,100 +90,116 @@ def open_and_save(workshop: Workshop) -> None:
         with right, st.container(border=True):
             _conversion(workshop, case)
     with right, st.container(border=True):
-        heading("The whole workspace")
+        heading(say("The whole workspace"))
         st.caption(
-            "Inputs and runs are saved on this computer as they change. To move them to another, "
-            "download them here and open them there."
+            say(
+                "Inputs and runs are saved on this computer as they change. To move them to another, download "
+                "them here and open them there."
+            )
         )
-        download("Download the workspace", workshop.download, "workshop.bloodmodel", "application/gzip")
-        if file := uploads.take_file("workspace", "Workspace file"):
-            st.caption("Its runs are added to yours, and its inputs take the place of yours.")
-            if st.button("Open the workspace", type="primary", disabled=is_busy):
+        download(say("Download the workspace"), workshop.download, "workshop.bloodmodel", "application/gzip")
+        if file := uploads.take_file("workspace", say("Workspace file")):
+            st.caption(say("Its runs are added to yours, and its inputs take the place of yours."))
+            if st.button(say("Open the workspace"), type="primary", disabled=is_busy):
                 try:
                     workshop.take_in(file[1])
                 except WorkspaceError as error:
-                    st.error(f"{md(error)} Nothing has changed.")
+                    st.error(say("{reason} Nothing has changed.", reason=md(reason(error))))
                 else:
-                    done("Opened the workspace.", "workspace")
+                    done(say("Opened the workspace."), "workspace")
                     st.rerun()
 
 
 def _conversion(workshop: Workshop, case: Case) -> None:
     other = catalogue_of(case).other
-    heading(f"Convert to {other.title}")
+    heading(say("Convert to {title}", title=other.title))
     st.caption(
-        "A copy of this case, with your edits, takes the place of that model's inputs. Figures that it needs and "
-        "this case lacks are marked as assumptions, and those that it has no use for are left out."
+        say(
+            "A copy of this case, with your edits, takes the place of that model's inputs. Figures that it needs "
+            "and this case lacks are marked as assumptions, and those that it has no use for are left out."
+        )
     )
 
     def go() -> None:
         try:
             workshop.open_case(convert(case, other.model))
-            done("Converted. Check the assumptions under Inputs > Sources.")
+            done(say("Converted. Check the assumptions under Inputs > Sources."))
         except CaseError as error:
-            done(str(error.problems[0]))
+            done(reason(error))
 
-    st.button("Convert this case", on_click=go, disabled=workshop.worker.is_busy)
+    st.button(say("Convert this case"), on_click=go, disabled=workshop.worker.is_busy)
 
 
 def names_in(case: Case, target: str) -> dict[str, str]:
-    return {id_: (*names, id_)[0] for id_, names in files.names_in(case, target).names.items()}
+    return {id_: named(*(names or (id_,))) for id_, names in files.names_in(case, target).names.items()}
 
 
 def one_table(workshop: Workshop, case: Case) -> None:
     specs = catalogue_of(case).tables
     with st.container(horizontal=True, vertical_alignment="bottom"):
         name = choice(
-            st.selectbox, "Table", "upload_table", {n: spec.label for n, spec in specs.items()}, width=240
+            st.selectbox, say("Table"), "upload_table", {n: spec.label for n, spec in specs.items()}, width=240
         )
-        mode = choice(st.selectbox, "What to do", "upload_mode", _MODES, width=240)
-        download("The table as it is", partial(files.table_as_csv, case, name), f"{name}.csv", "text/csv")
+        mode = choice(st.selectbox, say("What to do"), "upload_mode", _MODES, width=240)
+        download(say("The table as it is"), partial(files.table_as_csv, case, name), f"{name}.csv", "text/csv")
     upload = uploads.read_file(
-        "table", "A CSV file, a workbook, or a map", files.open_table, known_names=files.known_names(case)
+        "table", say("A CSV file, a workbook, or a map"), files.open_table, known_names=files.known_names(case)
     )
     if upload is None:
         return
     spec = specs[name]
-    selection = pick_columns(
-        "table", upload, name, {field: f.label for field, f in spec.fields.items()}, case.model
-    )
+    labels = {field: f.label for field, f in spec.fields.items()}
+    selection = pick_columns("table", upload, name, labels, case.model)
     fixed = dict(selection.fixed)
     new_scenario = None
     with st.container(horizontal=True, vertical_alignment="bottom"):
         for field in [field for field in spec.key if field not in selection.columns and len(spec.key) > 1]:
             target = spec.references.get(field)
-            options = names_in(case, target) if target else {c: c for c in spec.fields[field].choices}
-            options |= {"": "A new scenario"} if name == "impacts" and field == "scenario" else {}
-            label, key = f"{spec.fields[field].label}, for all rows", f"{uploads.scope('table')}-{name}-all-{field}"
+            options = (
+                names_in(case, target)
+                if target
+                else {c: spoken(spec.fields[field].choice_label(c)) for c in spec.fields[field].choices}
+            )
+            options |= {"": say("A new scenario")} if name == "impacts" and field == "scenario" else {}
+            label, key = (
+                say("{label}, for all rows", label=spec.fields[field].label),
+                f"{uploads.scope('table')}-{name}-all-{field}",
+            )
             value = st.selectbox(label, list(options), None, options.__getitem__, key=key, width=240, **KEPT)
             if value == "":
                 value = next(id_ for n in count(1) if (id_ := f"new-{n}") not in options)
-                title = st.text_input("Its name", "Uploaded earthquake", key=f"{key}-name", width=240, **KEPT)
-                chance = Form(key).number("Its probability (%)", "chance", 10.0, figure(0, 99, "%"), width=160)
+                title = st.text_input(
+                    say("Its name"), say("Uploaded earthquake"), key=f"{key}-name", width=240, **KEPT
+                )
+                chance = Form(key).number(say("Its probability (%)"), "chance", 10.0, figure(0, 99, "%"), width=160)
                 weight = chance / (100 - chance) * sum(row.probability for row in case.scenarios)
                 new_scenario = {"id": value, "name": title, "probability": weight}
             fixed |= {field: value} if value else {}
     preview = files.preview_import(case, upload, replace(selection, fixed=fixed), mode, new_scenario)
     match_names("table", preview.unmatched, partial(names_in, case))
-    show_reading("table", preview.read, preview.problems, "This cannot be applied yet. Nothing has changed.")
+    show_reading(
+        "table", preview.read, preview.problems, say("This cannot be applied yet. Nothing has changed."), labels
+    )
     if preview.case is None:
         return
     show_doubts(doubt for doubt in preview.case.doubts if doubt not in case.doubts)
 
     def apply(changed: Case) -> None:
         if workshop.edited != case:
-            done("The inputs changed meanwhile. Check the new preview, and apply it again.")
+            done(say("The inputs changed meanwhile. Check the new preview, and apply it again."))
             return
         with workshop.editing() as setup:
             setup.draft = Draft.of(changed)
             if new_scenario:
                 probabilities.normalise(setup.draft)
-        done(f"Applied {wording.counted(len(preview.differences), 'change')}.", "table")
+        done(
+            say_count("Applied {count:,} change.", "Applied {count:,} changes.", len(preview.differences)), "table"
+        )
 
     with st.container(horizontal=True, vertical_alignment="center"):
-        label = f"Apply {wording.counted(len(preview.differences), 'change')}"
+        label = say_count("Apply {count:,} change", "Apply {count:,} changes", len(preview.differences))
         st.button(label, type="primary", on_click=apply, args=(preview.case,), disabled=not preview.differences)
-        st.caption(md(" ".join(preview.notes)))
+        st.caption(md(together(*preview.notes)))
     rows = [
         (
             specs[d.table].label,
@@ -182,12 +209,21 @@ def one_table(workshop: Workshop, case: Case) -> None:
             wording.entry(d.new),
         )
         if d.column
-        else (specs[d.table].label, " / ".join(d.key), f"row {d.kind}", "", "")
+        else (
+            specs[d.table].label,
+            " / ".join(d.key),
+            say("row added") if d.kind == "added" else say("row removed"),
+            "",
+            "",
+        )
         for d in preview.differences[:_MOST_PREVIEWED]
     ]
     if rows:
         table(
-            pd.DataFrame(rows, columns=["Table", "Row", "What", "Now", "After"]),
+            pd.DataFrame(
+                [map(spoken, row) for row in rows],
+                columns=[say("Table"), say("Row"), say("What"), say("Now"), say("After")],
+            ),
             row_height=26,
             height=min(38 + 26 * len(rows), 260),
         )
@@ -195,10 +231,12 @@ def one_table(workshop: Workshop, case: Case) -> None:
 
 def boundaries(workshop: Workshop, case: Case) -> None:
     st.caption(
-        "GeoJSON, TopoJSON, a zipped shapefile, a GeoPackage or KML. Boundaries change the map only: distances "
-        "are between the districts' points."
+        say(
+            "GeoJSON, TopoJSON, a zipped shapefile, a GeoPackage or KML. Boundaries change the map only: "
+            "distances are between the districts' points."
+        )
     )
-    layer = uploads.read_file("boundaries", "Boundary file", files.open_boundaries)
+    layer = uploads.read_file("boundaries", say("Boundary file"), files.open_boundaries)
     if layer is None or (outline := pick_outline("boundaries", layer, case)) is None:
         return
     answers = resolutions("boundaries")
@@ -206,14 +244,14 @@ def boundaries(workshop: Workshop, case: Case) -> None:
     try:
         drawn = files.with_boundaries(case, outline, answers)
     except CaseError as error:
-        show_problems(error.problems, "These boundaries cannot be used yet. Nothing has changed.")
+        show_problems(error.problems, say("These boundaries cannot be used yet. Nothing has changed."))
         return
 
     def apply() -> None:
         with workshop.editing() as setup:
             setup.draft.boundaries = drawn.boundaries
-        done("The map now shows these boundaries.", "boundaries")
+        done(say("The map now shows these boundaries."), "boundaries")
 
     show_doubts(doubt for doubt in drawn.doubts if doubt not in case.doubts)
-    st.button("Use these boundaries", type="primary", on_click=apply)
+    st.button(say("Use these boundaries"), type="primary", on_click=apply)
     show_map(base_scene(drawn), "boundaries", 1028, 420)

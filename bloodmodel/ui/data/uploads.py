@@ -9,13 +9,22 @@ import streamlit as st
 
 from bloodmodel import files
 from bloodmodel.case.problems import CaseError
+from bloodmodel.language import mark, say, spoken
 from bloodmodel.ui.parts.widgets import bound, md, show_problems
 
 T = TypeVar("T")
 File = tuple[str, bytes]
-_OPTIONS = {"encoding": "The file's letters", "decimal": "Decimal mark", "layer": "Layer"}
+_OPTIONS = {"encoding": mark("The file's letters"), "decimal": mark("Decimal mark"), "layer": mark("Layer")}
 _ALWAYS_OFFERED = ("encoding", "crs")
-CHOICE_NAMES = files.CODE_PAGES | {"utf-8": "UTF-8", ".": "Point, as in 1,234.5", ",": "Comma, as in 1.234,5"}
+_CHOICE_NAMES = files.CODE_PAGES | {
+    "utf-8": "UTF-8",
+    ".": mark("Point, as in 1,234.5"),
+    ",": mark("Comma, as in 1.234,5"),
+}
+
+
+def choice_name(choice: str) -> str:
+    return spoken(_CHOICE_NAMES.get(choice, choice))
 
 
 def state_of(name: str) -> dict[Any, Any]:
@@ -42,7 +51,7 @@ def take_file(name: str, label: str, help: str | None = None) -> File | None:
         with st.container(horizontal=True, vertical_alignment="center"):
             st.markdown(f"{label}: **{md(file[0])}**", width="content")
             st.button(
-                "Use another file",
+                say("Use another file"),
                 key=f"{name}-forget",
                 on_click=forget,
                 args=(name,),
@@ -78,12 +87,14 @@ def read_file(
             asked |= {p.option: p.choices for p in error.problems if p.option in can_take and p.option not in asked}
         state["read_with"] = dict(answers)
     if isinstance(state["result"], CaseError):
-        show_problems(state["result"].problems, "This file cannot be used as it is. Nothing has changed.")
+        show_problems(state["result"].problems, say("This file cannot be used as it is. Nothing has changed."))
     for option, choices in asked.items():
         _option(name, option, choices)
     if others := [option for option in _ALWAYS_OFFERED if option in can_take and option not in asked]:
-        with st.popover("Wrong letters or place?" if "crs" in others else "Wrong letters?", type="tertiary"):
-            st.caption("What you choose here outranks what the file declares.")
+        with st.popover(
+            say("Wrong letters or place?") if "crs" in others else say("Wrong letters?"), type="tertiary"
+        ):
+            st.caption(say("What you choose here outranks what the file declares."))
             for option in others:
                 _option(name, option, ("utf-8", *files.CODE_PAGES))
     return None if isinstance(state["result"], CaseError) else state["result"]
@@ -95,7 +106,7 @@ def _option(name: str, option: str, choices: Sequence[str]) -> None:
     if option == "crs":
         bound(
             st.text_input,
-            "Coordinate system",
+            say("Coordinate system"),
             key,
             answers.get(option, ""),
             store,
@@ -103,5 +114,5 @@ def _option(name: str, option: str, choices: Sequence[str]) -> None:
             width=300,
         )
     else:
-        look = {"options": choices, "format_func": lambda c: CHOICE_NAMES.get(c, c), "index": None, "width": 300}
+        look = {"options": choices, "format_func": choice_name, "index": None, "width": 300}
         bound(st.selectbox, _OPTIONS[option], key, answers.get(option), store, **look)

@@ -7,7 +7,8 @@ from typing import Any
 
 from bloodmodel import wording
 from bloodmodel.case.catalogue import FieldSpec
-from bloodmodel.case.sources import source_of
+from bloodmodel.case.sources import NOT_STATED, source_of, status_label
+from bloodmodel.language import known, named, say, spoken
 from bloodmodel.report.assumptions import status_of
 from bloodmodel.ui.parts.entries import CHANGED, field, text_field
 from bloodmodel.ui.parts.widgets import md, tell
@@ -20,26 +21,26 @@ _STATUS_COLOURS = {
     "edited": "violet",
     "derived": "gray",
     "approximate": "gray",
-    "not stated": "gray",
+    NOT_STATED: "gray",
 }
 
 
 def status_badge(status: str) -> str:
-    return f":{_STATUS_COLOURS.get(status, 'blue')}-badge[{status}]"
+    return f":{_STATUS_COLOURS.get(status, 'blue')}-badge[{status_label(status)}]"
 
 
 def help_of(workshop: Workshop, path: str, spec: FieldSpec) -> str:
     source = source_of(workshop.edited or workshop.setup.baseline, path)
     if source is None or (spec.kind == "text" and not spec.name.endswith("_group")):
         return md(spec.help)
-    return f"{md(spec.help)}\n\n**{source.status.title()}.** {md(source.basis or '')}"
+    return f"{md(spec.help)}\n\n{status_badge(source.status)} {md(known(source.basis or ''))}"
 
 
 def with_unit(workshop: Workshop, label: str, spec: FieldSpec) -> str:
     return (
         f"{label} ({spec.unit_in(str(workshop.setup.draft.settings['currency'] or 'money'))})"
         if spec.unit
-        else label
+        else spoken(label)
     )
 
 
@@ -52,7 +53,7 @@ def editing(workshop: Workshop, drawn_for: Setup) -> Iterator[Setup]:
             drawn_for.baseline.place_key(),
         )
         if not is_same:
-            tell("Another tab had opened another case or model, so your last entry was not made.")
+            tell(say("Another tab had opened another case or model, so your last entry was not made."))
         yield setup if is_same else drawn_for.copy()
 
 
@@ -62,7 +63,7 @@ def setting_field(workshop: Workshop, path: str, place: str, label: str = "", wi
     loaded = reduce(getattr, path.split("."), drawn.baseline)
     label, help_ = md(with_unit(workshop, label or spec.label, spec)), help_of(workshop, path, spec)
     if value != loaded:
-        label, help_ = label + CHANGED, f"{help_}\n\nIt was {md(wording.entry(loaded))}."
+        label, help_ = label + CHANGED, help_ + "\n\n" + say("It was {value}.", value=md(wording.entry(loaded)))
     elif with_status and spec.kind != "text":
         label += " " + status_badge(status_of(drawn.baseline, path))
 
@@ -70,7 +71,7 @@ def setting_field(workshop: Workshop, path: str, place: str, label: str = "", wi
         with editing(workshop, drawn) as setup:
             setup.draft.settings[path] = new
 
-    field(label, f"{place}-{path}", value, spec, store, help=help_, placeholder="none" * spec.optional)
+    field(label, f"{place}-{path}", value, spec, store, help=help_, placeholder=say("none") * spec.optional)
 
 
 def cell_field(workshop: Workshop, table: str, id_: str, column: str, label: str, place: str) -> None:
@@ -101,5 +102,5 @@ def probability_fields(workshop: Workshop) -> None:
             with editing(workshop, drawn) as setup:
                 tell(probabilities.enter(setup.draft, setup.typed, {id_: text}))
 
-        label = md(row["name"]) + CHANGED * (row["id"] in drawn.typed)
+        label = md(named(str(row["name"]), row.get("local_name"))) + CHANGED * (row["id"] in drawn.typed)
         text_field(label, f"lever-scenarios-{row['id']}", probabilities.as_typed(share), store)

@@ -11,7 +11,7 @@ from bloodmodel.case.catalogue import FieldSpec, TableSpec
 from bloodmodel.case.draft import Row
 from bloodmodel.case.problems import CaseError
 from bloodmodel.files.tables.matching import names_by_target
-from bloodmodel.language import listed
+from bloodmodel.language import ENGLISH, current, listed, named, reason, say, spoken
 from bloodmodel.report.assumptions import status_of
 from bloodmodel.ui.inputs.fields import editing, help_of, status_badge, with_unit
 from bloodmodel.ui.parts.viewport import window
@@ -26,19 +26,27 @@ _FIGURES = ("number", "integer")
 def _column(workshop: Workshop, table: TableSpec, spec: FieldSpec) -> Any:
     spec = probabilities.PERCENT if spec.name == "probability" else spec
     help_, target = help_of(workshop, f"{table.name}.{spec.name}", spec), table.references.get(spec.name)
-    if options := spec.choices or (target and names_by_target(workshop.setup.draft.tables)[target].names):
-        help_ += f"\n\nType one of: {md(listed(options))}."
+    if options := [*map(spec.choice_label, spec.choices)] or (
+        target and names_by_target(workshop.setup.draft.tables)[target].names
+    ):
+        help_ += "\n\n" + say("Type one of: {options}.", options=md(listed(options)))
     look: dict[str, Any] = {"alignment": "right"} if spec.kind in _FIGURES else {}
     return st.column_config.TextColumn(with_unit(workshop, spec.label, spec), help=help_, **look)
 
 
 def _texts(table: TableSpec, rows: Sequence[Row]) -> dict[str, Row]:
     """By the row's label: its cells as the grid shows them."""
-    texts = [{column: typed.as_typed(row.get(column)) for column in table.fields} for row in rows]
+    texts = [
+        {column: typed.as_typed(row.get(column), spec) for column, spec in table.fields.items()} for row in rows
+    ]
     if "probability" in table.fields:
         for cells, share in zip(texts, probabilities.shares(rows).values(), strict=True):
             cells["probability"] = probabilities.as_typed(share)
     return dict(zip(table.by_label(rows), texts, strict=True))
+
+
+def _label(cells: Row) -> str:
+    return named(cells.get("name", ""), cells.get("local_name"))
 
 
 def _enter(setup: Setup, table: TableSpec, column: str, texts: dict[int, Any]) -> None:
@@ -56,7 +64,7 @@ def _enter(setup: Setup, table: TableSpec, column: str, texts: dict[int, Any]) -
         try:
             edits.set_cell(setup.draft, table.name, at, column, value)
         except CaseError as error:
-            tell(str(error))
+            tell(reason(error))
 
 
 def _grid_key(workshop: Workshop, name: str) -> str:
@@ -64,7 +72,7 @@ def _grid_key(workshop: Workshop, name: str) -> str:
     seen, epoch = st.session_state.get(f"{name}-seen", (None, 0))
     epoch += seen != workshop.revision
     st.session_state[f"{name}-seen"] = workshop.revision, epoch
-    return f"{name}-{epoch}"
+    return f"{name}-{epoch}" + f"-{current().code}" * (current() is not ENGLISH)
 
 
 def table_editor(
@@ -92,9 +100,9 @@ def table_editor(
 
     def was(label: str) -> str:
         if (old := loaded.get(label)) is None:
-            return "● new"
-        changed = [old[column] or "blank" for column in columns if shown[label][column] != old[column]]
-        return "● was " + "; ".join(changed) if changed else ""
+            return say("● new")
+        changed = [old[column] or say("blank") for column in columns if shown[label][column] != old[column]]
+        return say("● was {values}", values="; ".join(changed)) if changed else ""
 
     def store() -> None:
         state, is_untouched = st.session_state[key], st.session_state[f"{name}-seen"][0] == workshop.revision
@@ -125,35 +133,42 @@ def table_editor(
             st.session_state[f"{name}-seen"] = workshop.revision, st.session_state[f"{name}-seen"][1]
 
     frame = pd.DataFrame(
-        [cells | {"changed": was(label)} for label, cells in shown.items()],
-        columns=[*spec.fields, "changed"],
+        [cells | {"changed": was(label), "label": _label(cells)} for label, cells in shown.items()],
+        columns=[*spec.fields, "changed", "label"],
         dtype="string",
     )
     config = {column: _column(workshop, spec, spec.fields[column]) for column in columns}
+    # Where a name only says whose row it is, it is shown in the reader's language.
+    is_only_named = current() is not ENGLISH and not {"id", "local_name"} & set(columns) and new_row is None
+    order = ["label" if column == "name" and is_only_named else column for column in columns]
     row_height = round(30 * window().scale)
     st.data_editor(
         frame,
         key=key,
         on_change=store,
-        column_order=[*columns, "changed"],
-        column_config=config | {"changed": st.column_config.TextColumn("Changed", width=130)},
-        disabled=["changed"],
+        column_order=[*order, "changed"],
+        column_config=config
+        | {"changed": st.column_config.TextColumn(say("Changed"), width=130), "label": say("Name")},
+        disabled=["changed", "label"],
         num_rows="fixed" if new_row is None else "dynamic",
         hide_index=True,
         placeholder="",
         row_height=row_height,
         height=min(row_height * (len(shown) + (new_row is not None) + 1) + 8, max(window().height - 330, 300)),
-        alt=spec.label,
+        alt=spoken(spec.label),
     )
     case = workshop.edited or drawn.baseline
     figures = [field for column in columns if (field := spec.fields[column]).kind in _FIGURES]
     st.caption(" &nbsp; ".join(f"{f.label} {status_badge(status_of(case, f'{table}.{f.name}'))}" for f in figures))
 
 
-def row_tools(workshop: Workshop, table: str, noun: str) -> None:
+def row_tools(workshop: Workshop, table: str, adding: str, removing: str) -> None:
     """Add or remove a row of a table that others refer to."""
     column = workshop.setup.draft.catalogue.tables[table].key[0]
-    names = {row[column]: str(row.get("name") or row[column]) for row in workshop.setup.draft.tables[table]}
+    names = {
+        row[column]: named(str(row.get("name") or row[column]), row.get("local_name"))
+        for row in workshop.setup.draft.tables[table]
+    }
 
     drawn = workshop.setup
 
@@ -164,15 +179,15 @@ def row_tools(workshop: Workshop, table: str, noun: str) -> None:
                 if table == "scenarios":
                     probabilities.normalise(setup.draft)
         except CaseError as error:
-            tell(str(error))
+            tell(reason(error))
 
     with st.container(horizontal=True):
-        with st.popover(f"Add a {noun}", icon=":material/add:"):
-            st.text_input("Its id", key=f"{table}-new")
-            st.selectbox("Start as a copy of", list(names), format_func=names.__getitem__, key=f"{table}-like")
-            st.button("Add", key=f"{table}-add", on_click=apply, args=(edits.add_like, "like", "new"))
-        with st.popover(f"Remove a {noun}", icon=":material/remove:", disabled=len(names) < 2):
-            st.selectbox("Which", list(names), format_func=names.__getitem__, key=f"{table}-old")
+        with st.popover(adding, icon=":material/add:"):
+            st.text_input(say("Its id"), key=f"{table}-new")
+            st.selectbox(say("Start as a copy of"), list(names), format_func=names.__getitem__, key=f"{table}-like")
+            st.button(say("Add"), key=f"{table}-add", on_click=apply, args=(edits.add_like, "like", "new"))
+        with st.popover(removing, icon=":material/remove:", disabled=len(names) < 2):
+            st.selectbox(say("Which"), list(names), format_func=names.__getitem__, key=f"{table}-old")
             st.button(
-                "Remove it and its figures", key=f"{table}-remove", on_click=apply, args=(edits.remove, "old")
+                say("Remove it and its figures"), key=f"{table}-remove", on_click=apply, args=(edits.remove, "old")
             )

@@ -9,6 +9,7 @@ from bloodmodel.analysis.differences import Difference, differences
 from bloodmodel.case.catalogue import Catalogue
 from bloodmodel.case.draft import Draft
 from bloodmodel.case.schema import PRODUCTS
+from bloodmodel.language import joined, mark, named, say, say_count
 from bloodmodel.report.assumptions import assumptions
 from bloodmodel.ui.inputs.fields import setting_field
 from bloodmodel.ui.inputs.grids import row_tools, table_editor
@@ -17,6 +18,7 @@ from bloodmodel.workspace import edits, probabilities
 from bloodmodel.workspace.workshop import Workshop
 
 _MOST_LISTED = 30
+_PRODUCTS = {"blood": mark("Blood"), "plasma": mark("Plasma"), "platelets": mark("Platelets")}
 _OF_BLOOD = ("demand.", "prestock.")
 
 
@@ -41,32 +43,38 @@ def changes(workshop: Workshop) -> None:
             else:
                 setup.draft, setup.what_ifs, setup.typed = Draft.of(setup.baseline), {}, []
 
-    with st.popover(wording.counted(len(found), "change"), disabled=not found):
+    with st.popover(say_count("{count:,} change", "{count:,} changes", len(found)), disabled=not found):
         for n, one in enumerate(found[:_MOST_LISTED]):
             with st.container(horizontal=True, vertical_alignment="center", width=520):
-                where = f" ({one.where})" if one.where else ""
-                told = f"{one.label}{where}: {wording.entry(one.before)} → {wording.entry(one.after)}"
-                st.markdown("The scenarios' probabilities" if one in shares else md(told), width="stretch")
+                what = say("{field} ({where})", field=one.label, where=one.where) if one.where else one.label
+                told = say(
+                    "{what}: {before} → {after}",
+                    what=what,
+                    before=wording.entry(one.before),
+                    after=wording.entry(one.after),
+                )
+                st.markdown(say("The scenarios' probabilities") if one in shares else md(told), width="stretch")
                 if one.field:
-                    st.button("Reset", key=f"reset-{n}", on_click=reset, args=(one,))
+                    st.button(say("Reset"), key=f"reset-{n}", on_click=reset, args=(one,))
         if len(found) > _MOST_LISTED:
-            st.caption(f"And {len(found) - _MOST_LISTED:,} more.")
+            st.caption(say("And {count:,} more.", count=len(found) - _MOST_LISTED))
     is_as_loaded = setup.draft == loaded and not setup.what_ifs
     # A new key closes it once it has been used.
     with st.popover(
-        "Reset all", icon=":material/restart_alt:", disabled=is_as_loaded, key=f"ask-reset-{is_as_loaded}"
+        say("Reset all"), icon=":material/restart_alt:", disabled=is_as_loaded, key=f"ask-reset-{is_as_loaded}"
     ):
         st.markdown(
-            "Go back to the case as loaded, with no what-ifs? Your runs stay, and Undo brings the edits back."
+            say("Go back to the case as loaded, with no what-ifs? Your runs stay, and Undo brings the edits back.")
         )
-        st.button("Yes, reset all", key="reset_all", type="primary", on_click=reset, args=(None,))
+        st.button(say("Yes, reset all"), key="reset_all", type="primary", on_click=reset, args=(None,))
 
 
 def what_if_note(workshop: Workshop) -> None:
     with st.container(key="what_if_note"):
         if names := workshop.setup.what_if_names():
             st.info(
-                f"On top of these figures, from the sidebar: {md(wording.joined(names))}.", icon=":material/layers:"
+                say("On top of these figures, from the sidebar: {names}.", names=md(joined(names))),
+                icon=":material/layers:",
             )
 
 
@@ -82,7 +90,7 @@ def _fields(workshop: Workshop, paths: Sequence[str]) -> None:
 def _product_fields(workshop: Workshop, is_money: bool) -> None:
     for column, product in zip(st.columns(3), PRODUCTS, strict=True):
         with column.container(border=True):
-            heading(product.title())
+            heading(_PRODUCTS[product])
             for path, spec in workshop.setup.draft.catalogue.settings.items():
                 if path.startswith(f"products.{product}.") and ("money" in spec.unit) == is_money:
                     setting_field(workshop, path, "input")
@@ -109,20 +117,22 @@ def _optional_table(workshop: Workshop, table: str, title: str) -> None:
 
 
 def donors(workshop: Workshop) -> None:
-    st.caption("Double-click a cell to edit it, or paste a column from a spreadsheet. Point at a heading for help.")
+    st.caption(
+        say("Double-click a cell to edit it, or paste a column from a spreadsheet. Point at a heading for help.")
+    )
     table_editor(workshop, "districts", ["name", "local_name", "donation_capacity", "population"], view="donors")
 
 
 def scenarios(workshop: Workshop) -> None:
-    st.caption("Type a probability as a percentage. It is used as typed, and the others share the rest.")
+    st.caption(say("Type a probability as a percentage. It is used as typed, and the others share the rest."))
     table_editor(workshop, "scenarios")
-    row_tools(workshop, "scenarios", "scenario")
+    row_tools(workshop, "scenarios", say("Add a scenario"), say("Remove a scenario"))
 
 
 def costs(workshop: Workshop) -> None:
     _fields(workshop, _settings(workshop, is_money=True))
     _product_fields(workshop, is_money=True)
-    st.caption("Each district's facility cost is under Facilities.")
+    st.caption(say("Each district's facility cost is under Facilities."))
 
 
 def facilities(workshop: Workshop) -> None:
@@ -138,31 +148,31 @@ def centres(workshop: Workshop) -> None:
     )
     storage = ["name", *(f"{product}_storage" for product in PRODUCTS), "storage_cost_factor"]
     table_editor(workshop, "centres", storage, view="storage")
-    row_tools(workshop, "centres", "centre")
-    _optional_table(workshop, "centre_demand", "Demand given directly, in place of deaths")
+    row_tools(workshop, "centres", say("Add a centre"), say("Remove a centre"))
+    _optional_table(workshop, "centre_demand", say("Demand given directly, in place of deaths"))
 
 
 def hospitals(workshop: Workshop) -> None:
     table_editor(workshop, "hospitals")
-    row_tools(workshop, "hospitals", "hospital")
+    row_tools(workshop, "hospitals", say("Add a hospital"), say("Remove a hospital"))
 
 
 def shelves(workshop: Workshop) -> None:
-    st.caption("What each centre and hospital holds and uses on a normal day. One with no row holds nothing.")
+    st.caption(say("What each centre and hospital holds and uses on a normal day. One with no row holds nothing."))
     table_editor(workshop, "shelves", new_row={})
 
 
 def suppliers(workshop: Workshop) -> None:
-    st.caption("Nothing else comes from outside the city. Each scenario's delay is under Scenarios.")
+    st.caption(say("Nothing else comes from outside the city. Each scenario's delay is under Scenarios."))
     table_editor(workshop, "suppliers", new_row={})
 
 
 def impacts(workshop: Workshop) -> None:
     draft = workshop.setup.draft
     with st.container(horizontal=True):
-        names = {row["id"]: str(row["name"]) for row in draft.tables["scenarios"]}
+        names = {row["id"]: named(str(row["name"]), row.get("local_name")) for row in draft.tables["scenarios"]}
         scenario = choice(
-            st.selectbox, "Scenario", "impact_scenario", names, label_visibility="collapsed", width=360
+            st.selectbox, say("Scenario"), "impact_scenario", names, label_visibility="collapsed", width=360
         )
         tables = {name: spec.label for name, spec in draft.catalogue.tables.items() if name.endswith("impacts")}
         name = choice(
@@ -181,16 +191,16 @@ def blood(workshop: Workshop) -> None:
     _product_fields(workshop, is_money=False)
     left, right = st.columns(2)
     with left:
-        heading("Blood groups")
+        heading(say("Blood groups"))
         table_editor(workshop, "blood_groups")
-        row_tools(workshop, "blood_groups", "group")
+        row_tools(workshop, "blood_groups", say("Add a group"), say("Remove a group"))
     with right:
-        heading("Who may receive what")
+        heading(say("Who may receive what"))
         product = choice(
             st.segmented_control,
-            "Product",
+            say("Product"),
             "product",
-            {p: p.title() for p in PRODUCTS},
+            _PRODUCTS,
             required=True,
             label_visibility="collapsed",
         )
@@ -213,15 +223,15 @@ def operations(workshop: Workshop) -> None:
 def places(workshop: Workshop) -> None:
     left, right = st.columns(2)
     with left:
-        heading("Districts")
+        heading(say("Districts"))
         table_editor(workshop, "districts", ["id", "name", "lat", "lon"], view="places")
-        row_tools(workshop, "districts", "district")
+        row_tools(workshop, "districts", say("Add a district"), say("Remove a district"))
     with right:
-        heading("Blood centres")
+        heading(say("Blood centres"))
         table_editor(
             workshop, "centres", _has(workshop, "centres", "id", "name", "local_name", "lat", "lon"), view="places"
         )
-        _optional_table(workshop, "road_distances", "Road distances, in place of the straight-line estimate")
+        _optional_table(workshop, "road_distances", say("Road distances, in place of the straight-line estimate"))
 
 
 def sources(workshop: Workshop) -> None:
@@ -229,28 +239,28 @@ def sources(workshop: Workshop) -> None:
         assumptions(workshop.edited or workshop.setup.baseline),
         row_height=30,
         height=440,
-        column_config={"Basis": st.column_config.TextColumn(width=1400)},
+        column_config={say("Basis"): st.column_config.TextColumn(width=1400)},
     )
-    with st.expander("Edit the sources"):
-        st.caption("The first row that matches a field counts. A figure that you change is marked as edited.")
+    with st.expander(say("Edit the sources")):
+        st.caption(say("The first row that matches a field counts. A figure that you change is marked as edited."))
         table_editor(workshop, "sources", new_row={})
 
 
 def tabs_for(catalogue: Catalogue) -> dict[str, Callable[[Workshop], None]]:
     """Each is shown if the case has the table beside it."""
     every = {
-        "Donors": (donors, "districts"),
-        "Scenarios": (scenarios, "scenarios"),
-        "Costs": (costs, "districts"),
-        "Facilities": (facilities, "districts"),
-        "Centres": (centres, "centres"),
-        "Hospitals": (hospitals, "hospitals"),
-        "Everyday stock": (shelves, "shelves"),
-        "Suppliers": (suppliers, "suppliers"),
-        "Impacts": (impacts, "impacts"),
-        "Blood": (blood, "blood_groups"),
-        "Operations": (operations, "districts"),
-        "Places": (places, "districts"),
-        "Sources": (sources, "sources"),
+        mark("Donors"): (donors, "districts"),
+        mark("Scenarios"): (scenarios, "scenarios"),
+        mark("Costs"): (costs, "districts"),
+        mark("Facilities"): (facilities, "districts"),
+        mark("Centres"): (centres, "centres"),
+        mark("Hospitals"): (hospitals, "hospitals"),
+        mark("Everyday stock"): (shelves, "shelves"),
+        mark("Suppliers"): (suppliers, "suppliers"),
+        mark("Impacts"): (impacts, "impacts"),
+        mark("Blood"): (blood, "blood_groups"),
+        mark("Operations"): (operations, "districts"),
+        mark("Places"): (places, "districts"),
+        mark("Sources"): (sources, "sources"),
     }
     return {title: draw for title, (draw, table) in every.items() if table in catalogue.tables}

@@ -11,7 +11,7 @@ from typing import Any, NoReturn
 
 import streamlit as st
 
-_RECEIPT, _RUN = "receipt", "run_number"
+_RECEIPT, _RUN, _RELABELLED = "receipt", "run_number", "relabelled_at"
 
 
 @dataclass
@@ -24,9 +24,14 @@ def begin_page() -> None:
     st.session_state[_RUN] = st.session_state.get(_RUN, 0) + 1
 
 
+def relabel_all() -> None:
+    """Choices are sent by their labels, so after a change of language none that was drawn before can be read."""
+    st.session_state[_RELABELLED] = st.session_state.get(_RUN, 0) + 1
+
+
 def end_page() -> None:
     st.session_state[_RECEIPT] = str(st.session_state.get(_RUN, 0))
-    st.container(key="receipts").text_input("Receipt", key=_RECEIPT)
+    st.container(key="receipts").text_input(_RECEIPT, key=_RECEIPT)
 
 
 def stop_page() -> NoReturn:
@@ -45,7 +50,8 @@ def when_changed(key: str, value: Any, store: Callable[[Any], object]) -> Callab
         if key not in st.session_state or (entry := st.session_state[key]) == shown.value:
             return
         drawn = int(st.session_state.get(_RECEIPT) or run)
-        if not any(entry == old and ended > drawn for old, ended in shown.displaced):
+        is_echo = any(entry == old and ended > drawn for old, ended in shown.displaced)
+        if not is_echo and drawn >= st.session_state.get(_RELABELLED, 0):
             shown.value = entry
             store(entry)
 

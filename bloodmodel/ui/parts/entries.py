@@ -9,6 +9,7 @@ import streamlit as st
 from bloodmodel.case.catalogue import FieldSpec
 from bloodmodel.case.cells import BadValue, parse
 from bloodmodel.case.draft import Row
+from bloodmodel.language import current, english, say, spoken, together
 from bloodmodel.ui.parts.echoes import when_changed
 from bloodmodel.ui.parts.widgets import md, tell, views
 from bloodmodel.workspace import typed
@@ -20,7 +21,9 @@ def text_field(label: str, key: str, text: str, store: Callable[[str], Any], **o
     """It shows `text`. A redraw leaves alone what is being typed in it."""
     if st.session_state.get(key, text) != text:
         st.session_state[key] = text
-    st.text_input(label, text, key=key, on_change=when_changed(key, text, store), autocomplete="off", **options)
+    st.text_input(
+        spoken(label), text, key=key, on_change=when_changed(key, text, store), autocomplete="off", **options
+    )
 
 
 def read(text: str, spec: FieldSpec, old: Any) -> Any:
@@ -71,14 +74,14 @@ def checked_field(
         try:
             store(parse(entry, spec))
         except BadValue as bad:
-            refused[key] = value, text, f"{bad.message} {bad.remedy}"
+            refused[key] = value, text, together(bad.message, bad.remedy)
 
     if key in refused and refused[key][0] != value:  # it has been set from elsewhere since
         del refused[key]
     with st.container(width=options.pop("width", "stretch"), gap=None):
         text_field(label, key, refused[key][1] if key in refused else typed.as_typed(value), check, **options)
         if key in refused:
-            st.markdown(f":red[:small[Not used. {md(refused[key][2])}]]")
+            st.markdown(f":red[:small[{say('Not used.')} {md(refused[key][2])}]]")
     return key not in refused
 
 
@@ -96,10 +99,10 @@ class Form:
 
     def grid(self, name: str, usual: dict[str, Row], specs: dict[str, FieldSpec]) -> dict[str, Row]:
         """Rows by a key of the caller's. A column with no spec cannot be edited."""
-        key = f"{self.prefix}-{name}"
+        key = f"{self.prefix}-{english(name)}"
         entered = views().setdefault(key, {})
         rows = {id_: row | entered.get(id_, {}) for id_, row in usual.items()}
-        grid_key = f"{key}-{hash(repr(rows))}"
+        grid_key = f"{key}-{hash((repr(rows), current().code))}"
 
         def store() -> None:
             edited = st.session_state[grid_key]["edited_rows"]
@@ -116,9 +119,11 @@ class Form:
             dtype="string",
         )
         config = {
-            column: st.column_config.TextColumn(spec.label, alignment="left" if spec.kind == "text" else "right")
+            column: st.column_config.TextColumn(
+                spoken(spec.label), alignment="left" if spec.kind == "text" else "right"
+            )
             for column, spec in specs.items()
-        }
+        } | {column: spoken(column) for column in next(iter(rows.values()), ()) if column not in specs}
         look: dict[str, Any] = {
             "row_height": 26,
             "height": min(38 + 26 * len(rows), 330),
@@ -131,7 +136,7 @@ class Form:
             on_change=store,
             column_config=config,
             disabled=[c for c in frame if c not in specs],
-            alt=name,
+            alt=spoken(name),
             **look,
         )
         for row in rows.values():

@@ -2,6 +2,7 @@
 
 import base64
 from collections.abc import Callable
+from itertools import accumulate
 from typing import Any
 
 import streamlit as st
@@ -11,6 +12,7 @@ from bloodmodel.figures.deck import deck_of
 from bloodmodel.figures.scene import Scene
 from bloodmodel.figures.svg import svg_of
 from bloodmodel.figures.symbols import legend_html
+from bloodmodel.language import say, say_in
 from bloodmodel.plan.plan import Plan
 from bloodmodel.ui.parts.viewport import width_here, window
 from bloodmodel.ui.parts.widgets import choice, views
@@ -32,15 +34,17 @@ def show_map(
         width, (west, south, east, north) = width_here(name, usual_width), scene.bounds
         natural = width * (north - south) / ((east - west) * scene.squeeze)
         height = round(max(min(natural, window().height - spare_height * window().scale), _LEAST_HEIGHT))
+        alt = say("Map of the districts")
         if window().webgl:
             # A map keeps its view for as long as its key stays, so the key changes with the city and the size.
             key = f"{name}-{hash(scene.bounds)}-{width}-{height}"
             deck = deck_of(scene, width, height, selected, generation=st.session_state.get("map_clicks", 0))
             clicks: dict[str, Any] = {"on_select": lambda: _clicked(key, on_click)} if on_click else {}
-            st.pydeck_chart(deck, height=height, key=key, alt="Map of the districts", **clicks)
+            st.pydeck_chart(deck, height=height, key=key, alt=alt, **clicks)
         else:
             drawing = base64.b64encode(svg_of(scene, width, height).encode()).decode()
-            st.html(f'<img class="plain-map" alt="Map of the districts" src="data:image/svg+xml;base64,{drawing}">')
+            source = f"data:image/svg+xml;base64,{drawing}"
+            st.html(f'<img class="plain-map" alt="{alt}" src="{source}">')  # not shown
         st.html(legend_html(scene))
 
 
@@ -64,13 +68,18 @@ def period_choice(plan: Plan, disabled: bool = False) -> int:
         views().update({"playing": False} if is_playing else {"playing": True, "period": 1})
 
     if count > 1:
-        label, icon = ("Pause", ":material/pause:") if is_playing else ("Play", ":material/play_arrow:")
+        label, icon = (
+            (say("Pause"), ":material/pause:") if is_playing else (say_in("map", "Play"), ":material/play_arrow:")
+        )
         st.button(label, key="play", icon=icon, on_click=play, disabled=disabled)
     if count > 4:
-        period = choice(st.selectbox, "Period", "period", names, width=140, **look)
+        period = choice(st.selectbox, say("Period"), "period", names, width=140, **look)
     else:
-        names = {n: name if n == 1 else name.removeprefix("Hours ") for n, name in names.items()}
-        period = choice(st.segmented_control, "Period", "period", names, required=True, **look)
+        ends = list(accumulate(plan.case.periods.hours))
+        names |= {
+            n: say_in("hours", "{start:g}–{end:g}", start=ends[n - 2], end=ends[n - 1]) for n in range(2, count + 1)
+        }
+        period = choice(st.segmented_control, say("Period"), "period", names, required=True, **look)
     if is_playing:
         st.session_state["just_drawn"] = True
         _step_on(period, count)

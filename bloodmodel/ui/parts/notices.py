@@ -4,6 +4,7 @@ from collections.abc import Iterable
 
 import streamlit as st
 
+from bloodmodel.language import say
 from bloodmodel.ui.parts.widgets import md
 
 
@@ -20,5 +21,6 @@ def show_doubts(doubts: Iterable[str]) -> None:
     """The plausibility review's."""
     if listed := _bullets(doubts):
         st.warning(
-            f"**Hard to believe.** The case can be solved, but check this first:\n{listed}", icon=":material/rule:"
+            f"{say('**Hard to believe.** The case can be solved, but check this first:')}\n{listed}",
+            icon=":material/rule:",
         )

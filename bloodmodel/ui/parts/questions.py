@@ -1,13 +1,14 @@
 """Asking for an analysis, and showing how it ended."""
 
 import inspect
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import pandas as pd
 import streamlit as st
 
 from bloodmodel import wording
+from bloodmodel.language import english, mark, say, spoken, together
 from bloodmodel.plan.decisions import DECLARATIONS
 from bloodmodel.plan.plan import GIVEN
 from bloodmodel.ui.parts.moment import moment
@@ -35,7 +36,7 @@ def ask(
     *arguments: Any,
     needs_plan: bool = False,
     details: Any = None,
-    failure_heading: str = "No plan keeps all the limits.",
+    failure_heading: str = mark("No plan keeps all the limits."),
     is_valid: bool = True,
     is_long: bool = True,
     **options: Any,
@@ -52,11 +53,11 @@ def ask(
     about = workshop.about(needs_plan)  # noted now, with the arguments: the inputs may change before the click
     outcome = None if is_running else workshop.outcomes.get(name)
     st.button(
-        "Working…" if is_running else label,
+        say("Working…") if is_running else spoken(label),
         key=f"ask-{name}",
         type="secondary" if outcome and outcome.about == about else "primary",
         disabled=is_running or (job is not None and not job.is_aside) or not (is_ready and is_valid),
-        help=None if is_ready else "Solve first.",
+        help=None if is_ready else say("Solve first."),
         on_click=lambda: workshop.analyse(
             name, about, function, *arguments, details=details, is_long=is_long, **options
         ),
@@ -64,29 +65,29 @@ def ask(
     if outcome is None:
         return None
     if outcome.about != about:
-        st.caption("The inputs or the plan have changed since this was last worked out.")
+        st.caption(say("The inputs or the plan have changed since this was last worked out."))
         return None
     if outcome.error:
         show_failure(outcome.error, failure_heading)
         return None
     if outcome.cancelled:
-        st.caption("Cancelled: this is the part that was finished.")
+        st.caption(say("Cancelled: this is the part that was finished."))
     return outcome
 
 
 def variants_table(
-    workshop: Workshop, name: str, rows: pd.DataFrame, labels: list[str], clicked: int | None, **columns: Any
+    workshop: Workshop, name: str, rows: pd.DataFrame, labels: Sequence[str], clicked: int | None, **columns: Any
 ) -> None:
     """The rows of a series of solves. One that is chosen here, or was `clicked` on a chart, can become a run."""
     plans, told = rows["plan"].tolist(), wording.STORIES[workshop.model]
-    figures = {told.price.label: rows[told.price.column], **columns, told.stock_name: rows["stock"]}
-    figures |= {one.label: rows[one.column] for one in DECLARATIONS[workshop.model].figures[1:]}
+    figures = {spoken(told.price.label): rows[told.price.column], **columns, spoken(told.stock_name): rows["stock"]}
+    figures |= {spoken(one.label): rows[one.column] for one in DECLARATIONS[workshop.model].figures[1:]}
     frame = pd.DataFrame(
         {
-            "Variant": labels,
+            say("Variant"): [*map(spoken, labels)],
             **figures,
-            "Opens": [wording.story(plan).opens() if plan else "" for plan in plans],
-            "Gap": [wording.gap_percent(plan.gap) if plan else "" for plan in plans],
+            say("Opens"): [wording.story(plan).opens() if plan else "" for plan in plans],
+            say("Gap"): [wording.gap_percent(plan.gap) if plan else "" for plan in plans],
         }
     )
     whole = list(figures)
@@ -96,21 +97,24 @@ def variants_table(
         if note:
             st.caption(md(f"{label}: {note}"))
     if (rows["status"] == "time_limit").any():
-        st.caption("Some solves ran out of time, so their plans are not proven optimal: see their gaps.")
+        st.caption(say("Some solves ran out of time, so their plans are not proven optimal: see their gaps."))
     at = next(iter(picked["selection"]["rows"]), clicked)
     if at is None or at >= len(plans) or plans[at] is None:
-        above.caption("Click a point, or tick a row, to load it as a run.")
+        above.caption(say("Click a point, or tick a row, to load it as a run."))
         return
 
     def load() -> None:
         what_ifs = workshop.setup.what_if_names()
-        if (id_ := workshop.keep(plans[at], ", ".join([*what_ifs, labels[at]]))) is not None:
+        if (id_ := workshop.keep(plans[at], ", ".join(map(english, [*what_ifs, labels[at]])))) is not None:
             workshop.restore(id_)
-            note = " Its what-ifs are now edits on the Inputs page." if what_ifs else ""
-            tell(f"Loaded as run {workshop.runs.name(id_)}.{note}")
+            note = say("Its what-ifs are now edits on the Inputs page.") * bool(what_ifs)
+            tell(together(say("Loaded as run {name}.", name=workshop.runs.name(id_)), note))
 
     above.button(
-        f"Load as a run: {md(labels[at])}", key=f"{name}-load", on_click=load, disabled=workshop.worker.is_busy
+        say("Load as a run: {labels}", labels=md(labels[at])),
+        key=f"{name}-load",
+        on_click=load,
+        disabled=workshop.worker.is_busy,
     )
 
 

@@ -9,6 +9,7 @@ import streamlit as st
 
 from bloodmodel import wording
 from bloodmodel.figures.panels import Panel
+from bloodmodel.language import current, say, spoken
 from bloodmodel.plan.plan import Plan
 from bloodmodel.ui.parts.widgets import chart, choice, heading, md, table, views
 
@@ -16,9 +17,9 @@ _MOST_TABLE_ROWS = 15
 
 
 def scenario_names(plan: Plan) -> dict[str, str]:
-    names = [row.name for row in plan.case.scenarios]
+    names = [row.label for row in plan.case.scenarios]
     distinct = len(set(names)) == len(names)
-    return {row.id: row.name if distinct else f"{row.name} [{row.id}]" for row in plan.case.scenarios}
+    return {row.id: row.label if distinct else f"{row.label} [{row.id}]" for row in plan.case.scenarios}
 
 
 def weightiest_scenario(plan: Plan) -> str:
@@ -27,11 +28,11 @@ def weightiest_scenario(plan: Plan) -> str:
 
 
 def scenario_choice(plan: Plan, with_average: bool = False, **options: Any) -> str | None:
-    names = ({"": "All earthquakes, on average"} if with_average else {}) | scenario_names(plan)
+    names = ({"": say("All earthquakes, on average")} if with_average else {}) | scenario_names(plan)
     views().setdefault("map_scenario", weightiest_scenario(plan))  # it must not change with the inputs, unasked
     chosen = choice(
         st.selectbox,
-        "Scenario",
+        say("Scenario"),
         "map_scenario",
         names,
         weightiest_scenario(plan),
@@ -41,8 +42,12 @@ def scenario_choice(plan: Plan, with_average: bool = False, **options: Any) -> s
     return str(chosen) or None
 
 
-@lru_cache(maxsize=48)
 def drawn(draw: Callable[..., Any], *arguments: Any) -> Any:
+    return _drawn(current().code, draw, *arguments)
+
+
+@lru_cache(maxsize=48)
+def _drawn(language: str, draw: Callable[..., Any], *arguments: Any) -> Any:
     return draw(*arguments)
 
 
@@ -52,7 +57,7 @@ def show_panel(plan: Plan, panel: Panel, **look: Any) -> None:
     if isinstance(content, go.Figure):
         chart(content, "-".join([panel.draw.__name__, *panel.arguments[-1:]]), **look)
     elif content.empty:
-        st.caption(panel.if_empty)
+        st.caption(spoken(panel.if_empty))
     else:
         table(
             content,
@@ -83,5 +88,9 @@ def show_tiles(tiles: Sequence[wording.Tile], before: Sequence[wording.Tile] = (
                     if tile.number < was.number
                     else "red"
                 )
-                look |= {"delta": md(f"was {was.value}"), "delta_color": colour, "delta_arrow": "off"}
-            st.metric(md(tile.label), tile.value, help=md(tile.meaning) or None, border=True, **look)
+                look |= {
+                    "delta": md(say("was {value}", value=was.value)),
+                    "delta_color": colour,
+                    "delta_arrow": "off",
+                }
+            st.metric(md(tile.label), spoken(tile.value), help=md(tile.meaning) or None, border=True, **look)

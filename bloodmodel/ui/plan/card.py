@@ -6,6 +6,7 @@ from bloodmodel import wording
 from bloodmodel.analysis import site_alternatives
 from bloodmodel.case.catalogue import catalogue_of
 from bloodmodel.figures import maps
+from bloodmodel.language import mark, say, together
 from bloodmodel.plan.plan import Plan
 from bloodmodel.report.findings import site_verdict
 from bloodmodel.ui.inputs.fields import cell_field, editing
@@ -15,7 +16,12 @@ from bloodmodel.ui.parts.widgets import bound, md, views
 from bloodmodel.workspace.edits import set_by_key
 from bloodmodel.workspace.workshop import Workshop
 
-_RULES = {"candidate": "Solver decides", "required": "Require", "excluded": "Exclude", "existing": "Exists"}
+_RULES = {
+    "candidate": mark("Solver decides"),
+    "required": mark("Require"),
+    "excluded": mark("Exclude"),
+    "existing": mark("Exists"),
+}
 
 
 def district_card(workshop: Workshop, plan: Plan, scenario: str | None) -> None:
@@ -34,13 +40,23 @@ def district_card(workshop: Workshop, plan: Plan, scenario: str | None) -> None:
             district.id in plan.open_sites,
             catalogue_of(plan.case).field("districts.site_cost").unit_in(plan.case.currency),
         )
+        name = md(district.label)
         verdict = (
-            "a facility exists" if district.site == "existing" else "a facility opens" if is_open else "no facility"
+            say("**{name}: a facility opens.**", name=name)
+            if is_open
+            else say("**{name}: no facility.**", name=name)
         )
-        cost = f" One costs {wording.short(district.site_cost)} {md(unit)}." * (district.site != "existing")
+        cost = say("One costs {cost} {unit}.", cost=wording.short_sum(district.site_cost), unit=md(unit))
+        told = (
+            say("**{name}: a facility exists.**", name=name)
+            if district.site == "existing"
+            else together(verdict, cost)
+        )
         with st.container(horizontal=True, wrap=False):
-            st.markdown(f"**{md(district.name)}: {verdict}.**{cost}", width="stretch")
-            st.button("Close", key="close_card", type="tertiary", on_click=lambda: views().update(district=None))
+            st.markdown(told, width="stretch")
+            st.button(
+                say("Close"), key="close_card", type="tertiary", on_click=lambda: views().update(district=None)
+            )
         rules = {
             "options": list(_RULES),
             "format_func": _RULES.get,
@@ -49,20 +65,25 @@ def district_card(workshop: Workshop, plan: Plan, scenario: str | None) -> None:
         }
         bound(
             st.segmented_control,
-            "Its site",
+            say("Its site"),
             "site_rule",
             row["site"] if row["site"] in _RULES else None,
             set_rule,
             **rules,
         )
-        cell_field(workshop, "districts", district.id, "donation_capacity", "What its donors could give", "card")
-        figures = maps.described(maps.district_figures(plan, scenario).loc[district.id])
-        where = md(scenario_names(plan)[scenario]) if scenario else "On average"
-        st.caption(
-            f"{wording.whole(district.population)} residents. *{where}:* "
-            + "; ".join(f"{name.lower()} **{value}**" for name, value in figures)
+        cell_field(
+            workshop, "districts", district.id, "donation_capacity", say("What its donors could give"), "card"
         )
-        label = "Why here?" if is_open else "Why not here?"
+        figures = maps.described(maps.district_figures(plan, scenario).loc[district.id])
+        where = md(scenario_names(plan)[scenario]) if scenario else say("On average")
+        st.caption(
+            together(
+                say("{people} residents.", people=wording.whole(district.population)),
+                f"*{where}:*",
+                " · ".join(f"{label} **{value}**" for label, value in figures),
+            )
+        )
+        label = say("Why here?") if is_open else say("Why not here?")
         outcome = ask(
             workshop,
             f"why-{district.id}",

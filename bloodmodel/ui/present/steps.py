@@ -7,6 +7,7 @@ import streamlit as st
 from bloodmodel import analysis, wording
 from bloodmodel.figures import maps
 from bloodmodel.figures.panels import panels
+from bloodmodel.language import known, mark, say, say_count, together
 from bloodmodel.plan.plan import Plan
 from bloodmodel.report import findings
 from bloodmodel.report.assumptions import in_a_sentence
@@ -32,7 +33,13 @@ def _worst(plan: Plan) -> str:
 def threat(workshop: Workshop, plan: Plan) -> None:
     told, worst = wording.story(plan), _worst(plan)
     deaths, row = plan.table("districts").groupby("scenario")["deaths"].sum(), told.scenario(worst)
-    answer(f"An earthquake in {plan.case.name} could kill {wording.span(deaths.min(), deaths.max())} people.")
+    answer(
+        say(
+            "An earthquake in {label} could kill {deaths} people.",
+            label=plan.case.label,
+            deaths=wording.span(deaths.min(), deaths.max()),
+        )
+    )
     left, right = st.columns([3, 2], gap="large")
     with left:
         show_map(maps.threat_scene(plan, worst), "present", 780, 260)
@@ -40,11 +47,22 @@ def threat(workshop: Workshop, plan: Plan) -> None:
         need = plan.table("shortage").set_index(["scenario", "product"]).loc[(worst, "blood"), "demand"]
         _words(
             [
-                f"We plan for {wording.counted(len(deaths), 'earthquake')}. The deadliest is {row['name']}: "
-                f"{row['probability']:.1%} likely, if one strikes.",
-                f"Those who are treated would need {wording.rounded(need)} units of red cells in "
-                f"{sum(plan.case.periods.hours):g} hours.",
-                plan.case.description or "",
+                together(
+                    say_count(
+                        "We plan for {count:,} earthquake.", "We plan for {count:,} earthquakes.", len(deaths)
+                    ),
+                    say(
+                        "The deadliest is {name}: {chance:.1%} likely, if one strikes.",
+                        name=row["name"],
+                        chance=row["probability"],
+                    ),
+                ),
+                say(
+                    "Those who are treated would need {need} units of red cells in {hours:g} hours.",
+                    need=wording.rounded(need),
+                    hours=sum(plan.case.periods.hours),
+                ),
+                known(plan.case.description or ""),
             ]
         )
 
@@ -57,7 +75,7 @@ def _with_nothing(workshop: Workshop, plan: Plan) -> Plan | None:
 
 def today(workshop: Workshop, plan: Plan) -> None:
     if (nothing := _with_nothing(workshop, plan)) is None:
-        _waiting(workshop, _NOTHING, "With nothing added, the city cannot keep its limits.")
+        _waiting(workshop, _NOTHING, say("With nothing added, the city cannot keep its limits."))
         return
     answer(wording.story(nothing).today())
     show_panel(nothing, panels(nothing).today(), scale=_LARGE, spare_height=240)
@@ -82,7 +100,7 @@ def what_it_buys(workshop: Workshop, plan: Plan) -> None:
 
 def more_money(workshop: Workshop, plan: Plan) -> None:
     if (outcome := workshop.results().get("budget")) is None:
-        _waiting(workshop, "budget", "The budget curve could not be drawn. See the Analysis page.")
+        _waiting(workshop, "budget", say("The budget curve could not be drawn. See the Analysis page."))
         return
     finding = findings.budget(outcome.result, plan.case)
     answer(finding.answer)
@@ -94,9 +112,9 @@ def assumed(workshop: Workshop, plan: Plan) -> None:
     answer(in_a_sentence(plan.case))
     _words(
         [
-            plan.case.description or "",
+            known(plan.case.description or ""),
             *wording.story(plan).main_limits(),
-            "The Inputs page gives each figure's source.",
+            say("The Inputs page gives each figure's source."),
         ]
     )
 
@@ -104,22 +122,22 @@ def assumed(workshop: Workshop, plan: Plan) -> None:
 def _waiting(workshop: Workshop, name: str, failed: str) -> None:
     outcome = workshop.outcomes.get(name)
     if workshop.current_plan is None:
-        answer("This step needs a plan for the inputs as they stand. Solve on the Plan page.")
+        answer(say("This step needs a plan for the inputs as they stand. Solve on the Plan page."))
     else:
         answer(
             failed
             if outcome and outcome.about == workshop.inputs and not workshop.worker.job
-            else "Working this out…"
+            else say("Working this out…")
         )
 
 
 STEPS: dict[str, Callable[[Workshop, Plan], None]] = {
-    "The threat": threat,
-    "Today": today,
-    "The plan": the_plan,
-    "What it buys": what_it_buys,
-    "More money": more_money,
-    "What is assumed": assumed,
+    mark("The threat"): threat,
+    mark("Today"): today,
+    mark("The plan"): the_plan,
+    mark("What it buys"): what_it_buys,
+    mark("More money"): more_money,
+    mark("What is assumed"): assumed,
 }
 
 

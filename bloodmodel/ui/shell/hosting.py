@@ -4,6 +4,7 @@ import os
 
 import streamlit as st
 
+from bloodmodel.language import say
 from bloodmodel.workspace.hosts import (
     PASSPHRASE_VARIABLE,
     PROXY_VARIABLE,
@@ -38,11 +39,12 @@ def is_own_computer() -> bool:
 def refusal() -> str:
     """`bloodmodel app` refuses before any page runs. `streamlit run` leaves that to the pages."""
     if PASSPHRASE_VARIABLE in os.environ:
-        return (
-            f"{PASSPHRASE_VARIABLE} is set, but only the command bloodmodel app can ask for it. Start the app so."
+        return say(
+            "{passphrase_variable} is set, but only the command bloodmodel app can ask for it. Start the app so.",
+            passphrase_variable=PASSPHRASE_VARIABLE,
         )
-    if not serves_others() and not is_loopback(name_in(st.context.headers.get("Host", "localhost"))):
-        return (
+    if not serves_others() and not is_loopback(name_in(st.context.headers.get("host", "localhost"))):
+        return say(
             "bloodmodel does not answer to this name. Use localhost, or start it with bloodmodel app --proxy URL."
         )
     return ""

@@ -5,6 +5,7 @@ from urllib.parse import urlsplit
 
 import streamlit as st
 
+from bloodmodel.language import say
 from bloodmodel.ui.parts.widgets import md, tell
 from bloodmodel.ui.shell.hosting import serves_others
 from bloodmodel.workspace import links
@@ -24,23 +25,34 @@ def _home() -> str:
 
 def share_run(workshop: Workshop) -> None:
     run = workshop.shown_run if workshop.current_plan else None
-    with st.expander("Share this run"):
+    with st.expander(say("Share this run")):
         if run is None:
-            st.caption("Solve first: only a plan that matches the inputs can be shared.")
+            st.caption(say("Solve first: only a plan that matches the inputs can be shared."))
             return
-        st.caption(f"Whoever opens the link gets their own copy of run {md(workshop.runs.name(run))}.")
+        st.caption(
+            say("Whoever opens the link gets their own copy of run {name}.", name=md(workshop.runs.name(run)))
+        )
         if (code := links.code_of(workshop, run)) is None:
             st.button(
-                "Make a link", icon=":material/link:", on_click=links.share, args=(workshop, run), width="stretch"
+                say("Make a link"),
+                icon=":material/link:",
+                on_click=links.share,
+                args=(workshop, run),
+                width="stretch",
             )
             return
         st.code(f"{_home()}/?{PARAMETER}={code}", language=None, wrap_lines=True)
         if not serves_others():
-            st.caption("It opens only on this computer. For a room, start the app with `--host`.")
+            st.caption(say("It opens only on this computer. For a room, start the app with `--host`."))
         elif is_loopback(name_in(_home())):
-            st.caption(f"Others need this computer's network address in place of {md(name_in(_home()))}.")
+            st.caption(
+                say(
+                    "Others need this computer's network address in place of {host}.",
+                    host=md(name_in(_home())),
+                )
+            )
         st.button(
-            "Withdraw the link",
+            say("Withdraw the link"),
             icon=":material/link_off:",
             on_click=links.withdraw,
             args=(workshop, run),
@@ -57,7 +69,7 @@ def open_link(workshop: Workshop) -> None:
         if not workshop.runs.all:
             workshop.solve()
     elif workshop.shown_run == run and workshop.current_plan:
-        tell(f"The shared run is now your own run {workshop.runs.name(run)}.")
+        tell(say("The shared run is now your own run {name}.", name=workshop.runs.name(run)))
     else:
         st.session_state["offered_run"] = run
     del st.query_params[PARAMETER]
@@ -76,11 +88,17 @@ def offer(workshop: Workshop) -> None:
 
     with st.container(horizontal=True, vertical_alignment="center"):
         st.info(
-            f"**The shared run is now your run {md(workshop.runs.name(run))}.** It is not on show, as you have "
-            "edits that no run holds. Solve first, to keep them as a run.",
+            say(
+                "**The shared run is now your run {name}.** It is not on show, as you have edits that no run "
+                "holds. Solve first, to keep them as a run.",
+                name=md(workshop.runs.name(run)),
+            ),
             icon=":material/link:",
         )
         st.button(
-            "Show it", on_click=answer, args=(True,), help="Its inputs take the place of yours. Undo goes back."
+            say("Show it"),
+            on_click=answer,
+            args=(True,),
+            help=say("Its inputs take the place of yours. Undo goes back."),
         )
-        st.button("Later", on_click=answer, args=(False,), help="It is under Compare > All runs.")
+        st.button(say("Later"), on_click=answer, args=(False,), help=say("It is under Compare > All runs."))

@@ -6,6 +6,7 @@ from typing import Any
 
 import streamlit as st
 
+from bloodmodel.language import current, say, speaking
 from bloodmodel.report import briefing, results
 from bloodmodel.report.findings import FINDINGS
 from bloodmodel.workspace.workshop import Workshop
@@ -19,7 +20,13 @@ def file_stem(name: str) -> str:
 
 def download(label: str, make: Callable[[], bytes | str], file: str, mime: str, **options: Any) -> None:
     """The file is made only when it is asked for."""
-    st.download_button(label, make, file, mime, on_click="ignore", icon=":material/download:", **options)
+    language = current()
+
+    def made() -> bytes | str:
+        with speaking(language):  # in a thread that knows no browser
+            return make()
+
+    st.download_button(label, made, file, mime, on_click="ignore", icon=":material/download:", **options)
 
 
 def _baseline(workshop: Workshop) -> briefing.Baseline | None:
@@ -27,14 +34,16 @@ def _baseline(workshop: Workshop) -> briefing.Baseline | None:
     if (baseline := workshop.baseline()) is None:
         return None
     shock = workshop.shock(start=False)
-    return briefing.Baseline(f"run {workshop.runs.name(baseline[0])}", baseline[1], shock.summary if shock else "")
+    return briefing.Baseline(
+        say("run {name}", name=workshop.runs.name(baseline[0])), baseline[1], shock.summary if shock else ""
+    )
 
 
 def downloads(workshop: Workshop) -> None:
     plan, shown = workshop.current_plan, workshop.shown_run
-    with st.expander("Take it home"):
+    with st.expander(say("Take it home")):
         if plan is None:
-            st.caption("Solve first: only a plan that matches the inputs can be downloaded.")
+            st.caption(say("Solve first: only a plan that matches the inputs can be downloaded."))
         else:
             stem = file_stem(plan.case.name)
 
@@ -45,23 +54,31 @@ def downloads(workshop: Workshop) -> None:
                     for name, (title, finding) in FINDINGS.items()
                     if name in done
                 }
-                return briefing.briefing(plan, f"Run {workshop.runs.name(shown)}", _baseline(workshop), findings)
+                return briefing.briefing(
+                    plan, say("Run {name}", name=workshop.runs.name(shown)), _baseline(workshop), findings
+                )
 
-            st.caption("The briefing holds the comparison with the baseline, and the analyses run on these inputs.")
-            download("Briefing (HTML)", page, f"{stem}-briefing.html", "text/html", width="stretch")
+            st.caption(
+                say("The briefing holds the comparison with the baseline, and the analyses run on these inputs.")
+            )
+            download(say("Briefing (HTML)"), page, f"{stem}-briefing.html", "text/html", width="stretch")
             download(
-                "Results (Excel)", lambda: results.workbook(plan), f"{stem}-results.xlsx", XLSX, width="stretch"
+                say("Results (Excel)"),
+                lambda: results.workbook(plan),
+                f"{stem}-results.xlsx",
+                XLSX,
+                width="stretch",
             )
             download(
-                "Map (GeoJSON)",
+                say("Map (GeoJSON)"),
                 lambda: results.geojson(plan),
                 f"{stem}.geojson",
                 "application/geo+json",
                 width="stretch",
             )
-        help_ = "The inputs and all runs. Open it on another machine's Data page."
+        help_ = say("The inputs and all runs. Open it on another machine's Data page.")
         download(
-            "Whole workspace",
+            say("Whole workspace"),
             workshop.download,
             "workshop.bloodmodel",
             "application/gzip",

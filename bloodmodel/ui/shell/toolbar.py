@@ -6,8 +6,10 @@ import time
 import streamlit as st
 
 from bloodmodel import wording
+from bloodmodel.language import say, together
 from bloodmodel.ui.parts.moment import moment
 from bloodmodel.ui.parts.widgets import bound, md
+from bloodmodel.ui.shell.language import language_switch
 from bloodmodel.workspace.jobs import Job
 from bloodmodel.workspace.state import SOLVE
 from bloodmodel.workspace.workshop import Workshop
@@ -21,7 +23,7 @@ def toolbar(workshop: Workshop, shows_points: bool) -> None:
     job, is_due = moment().job, workshop.current_plan is None
     with st.bottom, st.container(key="toolbar", horizontal=True, vertical_alignment="center"):
         st.button(
-            "Solve",
+            say("Solve"),
             key="solve",
             type="primary" if is_due else "secondary",
             icon=":material/play_arrow:",
@@ -30,7 +32,7 @@ def toolbar(workshop: Workshop, shows_points: bool) -> None:
         )
         history, model = workshop.history, workshop.model
         st.button(
-            "Undo",
+            say("Undo"),
             key="undo",
             icon=":material/undo:",
             on_click=workshop.step,
@@ -38,7 +40,7 @@ def toolbar(workshop: Workshop, shows_points: bool) -> None:
             disabled=not history.past[model],
         )
         st.button(
-            "Redo",
+            say("Redo"),
             key="redo",
             icon=":material/redo:",
             on_click=workshop.step,
@@ -46,28 +48,37 @@ def toolbar(workshop: Workshop, shows_points: bool) -> None:
             disabled=not history.future[model],
         )
         bound(
-            st.toggle, "Solve after each change", "by_itself", workshop.solves_by_itself, workshop.solve_by_itself
+            st.toggle,
+            say("Solve after each change"),
+            "by_itself",
+            workshop.solves_by_itself,
+            workshop.solve_by_itself,
         )
         with st.container(key="status", horizontal=True, vertical_alignment="center", wrap=False):
             if job:
                 follow(workshop, shows_points)
             elif workshop.problems:
-                st.caption("The inputs have a problem to mend first.")
+                st.caption(say("The inputs have a problem to mend first."))
             elif is_due:
-                st.caption("These inputs have no plan yet.")
+                st.caption(say("These inputs have no plan yet."))
             else:
                 is_baseline = workshop.runs.baseline(workshop.setup.baseline) == workshop.shown_run
                 name = md(workshop.runs.name(workshop.shown_run))
-                st.caption(f"Showing run {name}" + " (the baseline)" * is_baseline)
+                st.caption(
+                    say("Showing run {name} (the baseline)", name=name)
+                    if is_baseline
+                    else say("Showing run {name}", name=name)
+                )
                 if not is_baseline:
                     st.button(
-                        "Pin as baseline",
+                        say("Pin as baseline"),
                         key="pin",
                         icon=":material/push_pin:",
                         type="tertiary",
                         on_click=workshop.pin,
                         args=(workshop.shown_run,),
                     )
+        language_switch()
 
 
 def follow(workshop: Workshop, shows_points: bool = False) -> None:
@@ -83,7 +94,9 @@ def _poll(workshop: Workshop, shows_points: bool, seconds: float) -> None:
         return
     with st.container(horizontal=True, vertical_alignment="center", wrap=False):
         st.progress(*_state(job, workshop.worker.place, workshop.setup.solver["gap"]))
-        st.button("Stopping…" if job.cancelled else "Cancel", key="cancel", on_click=workshop.worker.cancel)
+        st.button(
+            say("Stopping…") if job.cancelled else say("Cancel"), key="cancel", on_click=workshop.worker.cancel
+        )
     if st.session_state.get("polling") is not drawn:  # the page itself is drawn to its end first
         st.session_state["polling"] = drawn
         return
@@ -98,15 +111,28 @@ def _poll(workshop: Workshop, shows_points: bool, seconds: float) -> None:
 
 
 def _state(job: Job, place: int | None, target_gap: float) -> tuple[float, str]:
-    seconds = f"{time.monotonic() - job.started:.0f} s"
-    if place:
-        queue = "queue for analyses" if job.is_long else "queue"
-        return 0.0, f"Waiting: {'next' if place == 1 else f'number {place}'} in the {queue} · {seconds}"
+    share, told = _waiting(job, place) if place else _working(job, target_gap)
+    return min(max(share, 0.0), 1.0), together(
+        told, say("{seconds:.0f} s", seconds=time.monotonic() - job.started), between=" · "
+    )
+
+
+def _waiting(job: Job, place: int) -> tuple[float, str]:
+    if place == 1:
+        return 0, say("Waiting: next in the queue for analyses") if job.is_long else say(
+            "Waiting: next in the queue"
+        )
+    if job.is_long:
+        return 0, say("Waiting: number {place} in the queue for analyses", place=place)
+    return 0, say("Waiting: number {place} in the queue", place=place)
+
+
+def _working(job: Job, target_gap: float) -> tuple[float, str]:
     if job.step:
         done, total = job.step
-        return min(done / total, 1.0), f"{job.label}: {done} of {total} · {seconds}"
+        return done / total, say("{work}: {done} of {total}", work=job.label, done=done, total=total)
     if job.name != SOLVE or job.progress is None or not math.isfinite(job.progress.gap):
-        return 0.0, f"{job.label}… {seconds}"
+        return 0, f"{job.label}…"
     # The gap closes by orders of magnitude, so the bar counts those.
     closed = math.log(max(job.progress.gap, 1e-9)) / math.log(max(target_gap, 1e-7))
-    return min(max(closed, 0.0), 1.0), f"Solving · gap {wording.gap_percent(job.progress.gap)} · {seconds}"
+    return closed, say("Solving · gap {gap}", gap=wording.gap_percent(job.progress.gap))
