@@ -21,7 +21,8 @@ from bloodmodel.plan.decisions import DECLARATIONS as DECISIONS
 ROOT = Path(__file__).resolve().parent.parent
 CALLS = ("say", "say_in", "say_count", "mark", "mark_in", "stored")
 DECLARATIONS = ("described", "amount", "fraction", "factor", "_hours")  # of fields, which are taken from the schema
-FOR_PROGRAMMERS = ("bloodmodel/cli/", "bloodmodel/lshaped/", "bloodmodel/language/")
+# The commands speak English, and the app introduces a failure of the engine as its own words.
+FOR_PROGRAMMERS = tuple(f"bloodmodel/{part}/" for part in ("cli", "lshaped", "language", "plan/ties"))
 # The axes of decisions, and Plotly's and GeoJSON's own words.
 KEYWORDS = {axis for model in DECISIONS.values() for one in model.decisions.values() for axis in one.axes}
 KEYWORDS |= {"component", "top", "middle", "bottom", "center", "right", "Feature"}
@@ -156,7 +157,11 @@ def _is_not_said(node):
                 ast.unparse(getattr(node, "target", None) or node.targets[0]),
             )
         )
-    return isinstance(node, ast.Assert) or getattr(node, "name", "") == "__repr__"
+    return (
+        isinstance(node, ast.Assert)
+        or ast.unparse(getattr(node, "exc", None) or ast.Pass()).startswith(("TypeError", "NotImplementedError"))
+        or getattr(node, "name", "") == "__repr__"
+    )
 
 
 def read(code):

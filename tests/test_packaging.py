@@ -46,7 +46,8 @@ def test_an_installed_copy_solves_tehran_and_runs_the_app(way, tmp_path, monkeyp
     if way == "git":
         assert (tmp_path / "site/bloodmodel/_bundle/.streamlit/config.toml").is_file()
         return
-    assert "Wrote" in output(command, "report", "-o", "briefing.html", "--gap", "0.01")
+    assert "Wrote" in output(command, "report", "-o", "briefing.html", "--gap", "0.01", "--language", "fa")
+    assert "کارت پاسخ" in (tmp_path / "briefing.html").read_text("utf-8")
     assert output(sys.executable, "-c", OPEN_THE_APP).startswith(
         f"{tmp_path / 'site/bloodmodel/_bundle'} Open facilities in"
     )

@@ -10,7 +10,7 @@ from bloodmodel.case.validate import validate
 
 
 def converted(amount: Any, factor: float) -> Any:
-    """Rounded so that the way back gives the first figure again. An entry that is no number stays."""
+    """Rounded so that the way back gives the first figure again, to 13 digits. An entry that is no number stays."""
     return float(f"{amount * factor:.13g}") if isinstance(amount, int | float) else amount
 
 

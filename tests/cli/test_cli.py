@@ -2,6 +2,8 @@ import io
 import json
 import shutil
 import socket
+import subprocess
+import sys
 
 import geopandas
 import openpyxl
@@ -158,3 +160,12 @@ def test_the_default_case_is_the_papers_and_it_can_be_converted(run, tmp_path):
     assert "8 hospitals" in run("check", "tehran-hospitals")[1]
     run("export", "tehran", tmp_path / "a.xlsx", "--model", "hospitals")
     assert "22 hospitals" in run("check", tmp_path / "a.xlsx")[1]
+
+
+@pytest.mark.parametrize("argument", ["--help", "check"])
+def test_help_and_check_do_not_import_the_solver(argument):
+    command = [sys.executable, "-X", "importtime", "-m", "bloodmodel", argument]
+    done = subprocess.run(command, check=True, capture_output=True, text=True, cwd=ROOT)
+    imported = {line.rpartition("|")[2].strip() for line in done.stderr.splitlines()}
+    assert "bloodmodel.cli" in imported
+    assert not imported & {"pyomo", "highspy", "bloodmodel.lshaped.solver", "pandas", "streamlit"}
