@@ -39,16 +39,19 @@ def polish(search: Search) -> None:
             search.finer_slack = None
 
 
-def _tolerance(search: Search, x: Array) -> float:
+def _spending(search: Search, x: Array) -> float:
     """A variable with no upper bound, such as a value at risk, is no spending."""
     first = search.problem.first
-    spending = float(abs(first.cost * x)[np.isfinite(first.upper)].sum())
-    return max(max(_OF_SPENDING, 10 * search.gap) * spending, _FINEST * abs(search.objective))
+    return float(abs(first.cost * x)[np.isfinite(first.upper)].sum())
+
+
+def _tolerance(search: Search, x: Array) -> float:
+    return max(max(_OF_SPENDING, 10 * search.gap) * _spending(search, x), _FINEST * abs(search.objective))
 
 
 def _improve(search: Search, start: Solution) -> None:
     search.finer_slack = _VERY_FAR * _tolerance(search, start.x)
-    if start.x.any() and search.objective - search.bound > search.slack:
+    if _spending(search, start.x) and search.objective - search.bound > search.slack:
         with suppress(SolverError):
             _try_other_binaries(search, start.x)
     assert search.best
@@ -74,7 +77,7 @@ def _improve_the_rest(search: Search, start: Solution) -> None:
     lowest = search.relaxed_cost(x, cuts)
     if x is not start.x:
         search.offer(x, search.respond(x, 1, hints=dict(enumerate(start.responses))))
-    if (excess := search.objective - lowest) <= search.slack or (x is start.x and not x.any()):
+    if (excess := search.objective - lowest) <= search.slack or (x is start.x and not _spending(search, x)):
         return
     if excess > _FAR * search.slack:
         cuts = search.cuts_at(x, tighten=True)

@@ -21,7 +21,7 @@ from bloodmodel.lshaped.solver import solve_l_shaped
 from bloodmodel.lshaped.subproblem import Subproblem
 from bloodmodel.lshaped.two_stage import Recourse, Stage, TwoStageProblem
 from bloodmodel.model.build import prepare
-from bloodmodel.model.matrices import compile_model
+from bloodmodel.model.matrices import compile_case, compile_model
 from bloodmodel.plan.options import Options
 from bloodmodel.plan.solving import Watch, solve_watched
 from tests.helpers import random_case, shared, village
@@ -196,7 +196,7 @@ def test_an_unbounded_first_stage_variable_is_fine():
 def test_a_re_solve_keeps_only_what_still_holds(changes, keeps_cuts):
     watch, edited = Watch(memory=Memory()), change(random_case(14), changes)
     solve_watched(random_case(14), Options(0), watch=watch)
-    watch.memory.keep_valid_for(problem_of(edited))
+    watch.memory.keep_valid_for(compile_case(edited).problem)
     assert bool(watch.memory.rounds) == keeps_cuts
     warm, best = solve_watched(edited, Options(0), watch=watch), exactly(extensive_form(problem_of(edited))).cost
     assert warm.objective == pytest.approx(best, rel=1e-7)
