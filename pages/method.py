@@ -5,7 +5,7 @@ import streamlit as st
 
 from bloodmodel import wording
 from bloodmodel.figures import charts
-from bloodmodel.language import known, mark, number, say, together
+from bloodmodel.language import dotted, known, mark, number, say, together
 from bloodmodel.ui.parts.results import drawn, show_tiles
 from bloodmodel.ui.parts.widgets import answer, chart, heading, table
 from bloodmodel.ui.shell.frame import open_page, shown_plan
@@ -57,7 +57,7 @@ with left:
             mark("Branching nodes"): last.counts.nodes,
             mark("Scenarios moved into the master"): last.counts.scenarios_in_master,
         }
-        st.markdown(" · ".join(f"{name}: **{number(count, ',')}**" for name, count in counts.items()))
+        st.markdown(dotted(f"{name}: **{number(count, ',')}**" for name, count in counts.items()))
     with st.expander(say("Each iteration")):
         steps = plan.table("iterations").round({"seconds": 2, "gap": 6, "objective": 2, "bound": 2})
         titles = {
@@ -76,7 +76,7 @@ with right:
     checks = pd.DataFrame(
         {
             say("Check"): f"{'✓' if check.passed else '✗'} {known(check.name)}",
-            say("Largest error"): number(check.worst, ".0e"),
+            say("Largest error"): number(check.worst, ".0e" if check.worst else "g"),
         }
         for check in plan.checks
     )

@@ -122,7 +122,7 @@ def unmarked(path):
             yield from [node.lineno] * any(isinstance(one, ast.JoinedStr | ast.BinOp) for one in node.args[:1])
         if isinstance(node, ast.Constant) and isinstance(node.value, str):
             is_english = re.search(
-                r"\b[A-Za-z][a-z]* [a-z]{2,}\b|^\W*[A-Z][a-z]{2,}\b", re.sub("<[^>]*>?", "", node.value)
+                r"\b[A-Za-z]*[a-zA] [a-z]{2,}\b|^\W*[A-Z][a-z]{2,}\b", re.sub("<[^>]*>?", "", node.value)
             )
             is_english = is_english and not set(node.value.split()) <= KEYWORDS
             if is_english and not any(

@@ -1,6 +1,7 @@
 """Charts of several plans."""
 
 from itertools import pairwise
+from textwrap import fill
 from typing import Any
 
 import numpy as np
@@ -15,9 +16,11 @@ from bloodmodel.case.sources import status_label
 from bloodmodel.figures import style
 from bloodmodel.figures.charts import MOST_SCENARIOS, charted_scenarios
 from bloodmodel.figures.style import bars, framed, hover, named_rows, text
-from bloodmodel.language import english, known, listed, number, say
+from bloodmodel.language import english, known, listed, number, say, spoken
 from bloodmodel.plan.decisions import DECLARATIONS, Figure
 from bloodmodel.plan.plan import Plan
+
+_TITLE_LETTERS = 16
 
 
 def _signed(value: float, figure: Figure) -> str:
@@ -36,20 +39,21 @@ def change_by_scenario(comparison: Comparison, plan: Plan) -> go.Figure:
     rows = rows.loc[
         sorted((rows["probability"] * rows["cost_change"].abs().fillna(1)).nlargest(MOST_SCENARIOS).index)
     ]
-    titles = [text(one.title(plan.case.currency)) for one in plan.figures]
+    titles = [text(fill(spoken(one.title(plan.case.currency)), _TITLE_LETTERS)) for one in plan.figures]
     figure = make_subplots(1, 3, shared_yaxes=True, horizontal_spacing=0.03, subplot_titles=titles)
     for column, one in enumerate(plan.figures, 1):
         change = rows[f"{one.column}_change"]
         change = change.apply(wording.beyond_noise, size=plan.objective) if one.is_money else change.round()
         labels = [_signed(value, one) for value in change]
-        figure.add_trace(bars(change.fillna(0), colour_of(one), labels=labels, is_money=one.is_money), 1, column)
+        figure.add_trace(bars(change.fillna(0), colour_of(one), is_money=one.is_money), 1, column)
+        figure.add_trace(style.end_labels(change.fillna(0).clip(lower=0), labels), 1, column)
         low, high = min([0, *change.dropna()]), max([0, *change.dropna()])
-        room = 0.45 * (high - low) or 1
-        figure.update_xaxes(range=[low - room * (low < 0), high + room], row=1, col=column)
+        room = 1.2 * (high - low) or 1  # for the labels, which all stand to the right
+        figure.update_xaxes(range=[low, high + room], row=1, col=column)
     figure.update_xaxes(showticklabels=False, showgrid=False, zeroline=True, zerolinecolor=style.NEUTRAL)
     names = wording.names_of(plan.case, "scenarios")
-    figure = framed(named_rows(figure, [names[id_] for id_ in rows["scenario"]]), 44 + 28 * len(rows), legend=False)
-    return figure.update_layout(margin_t=30).update_annotations(font_size=14)
+    figure = framed(named_rows(figure, [names[id_] for id_ in rows["scenario"]]), 72 + 28 * len(rows), legend=False)
+    return figure.update_layout(margin_t=58).update_annotations(font_size=13)
 
 
 def curve(rows: pd.DataFrame, x: str, x_title: str, case: Case, now: float | None = None) -> go.Figure:

@@ -8,7 +8,7 @@ import plotly.graph_objects as go
 from bloodmodel import wording
 from bloodmodel.figures import style
 from bloodmodel.figures.style import bars, framed, hover, named_rows, text, with_key
-from bloodmodel.language import isolated, known, say, without_marks
+from bloodmodel.language import dotted, isolated, known, say, without_marks
 from bloodmodel.plan.decisions import Component
 from bloodmodel.plan.plan import Plan
 
@@ -35,7 +35,7 @@ def cost_bars(plan: Plan, components: Sequence[Component]) -> go.Figure:
         if any(expected[one.name] > 1e-12 * plan.objective for one in group)
     } or groups
     costs = [sum(expected[one.name] for one in group) for group in groups.values()]
-    labels = [f"{wording.short_sum(cost)} · {wording.percent(cost / (sum(costs) or 1))}" for cost in costs]
+    labels = [dotted([wording.short_sum(cost), wording.percent(cost / (sum(costs) or 1))]) for cost in costs]
     details = [
         "\n".join(f"{one.label}: {wording.full_sum(expected[one.name])}" for one in group)
         for group in groups.values()
@@ -76,13 +76,7 @@ def stacked(
     figure: go.Figure, names: Sequence[str], totals: pd.Series, labels: Sequence[str], row: int = 22
 ) -> go.Figure:
     """Bars that add up, each with a label at its end. The margin holds the labels, so no width cuts them off."""
-    look = {"mode": "text", "textposition": "middle right", "showlegend": False, "hoverinfo": "skip"}
-    texts = {
-        "text": [" " + text(label).replace("<br>", "<br> ") for label in labels],
-        "textfont_size": 13,
-        "cliponaxis": False,
-    }
-    figure.add_scatter(x=list(totals), y=list(range(len(names))), **texts, **look)
+    figure.add_trace(style.end_labels(totals, labels))
     figure.update_xaxes(visible=False, range=[0, max(totals.max(), 1e-9)])
     figure = framed(named_rows(figure.update_layout(barmode="stack"), names), 6 + row * len(names), legend=False)
     return with_key(figure.update_layout(margin_r=_room_for(labels)))

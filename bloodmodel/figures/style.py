@@ -131,6 +131,15 @@ def ticks(values: Iterable[float], told: Callable[[float], str] = wording.short_
     return {"tickvals": marks, "ticktext": [text(label) for label in labels]}
 
 
+def end_labels(ends: Iterable[float], labels: Sequence[str]) -> go.Scatter:
+    """To the right of the bars at 0, 1, 2..."""
+    look = {"mode": "text", "textposition": "middle right", "showlegend": False, "hoverinfo": "skip"}
+    texts = [" " + text(label).replace("<br>", "<br> ") for label in labels]
+    return go.Scatter(
+        x=list(ends), y=list(range(len(labels))), text=texts, textfont_size=13, cliponaxis=False, **look
+    )
+
+
 def percentage(share: float) -> str:
     return number(f"{100 * share:.4g}%")
 

@@ -17,7 +17,7 @@ from bloodmodel.language.messages import (
     together,
     without_marks,
 )
-from bloodmodel.language.values import clauses, dated, joined, listed, lowered, named, number, raised, timed
+from bloodmodel.language.values import clauses, dated, dotted, joined, listed, lowered, named, number, raised, timed
 
 __all__ = [
     "ENGLISH",
@@ -28,6 +28,7 @@ __all__ = [
     "clauses",
     "current",
     "dated",
+    "dotted",
     "english",
     "isolated",
     "joined",

@@ -64,6 +64,11 @@ def clauses(parts: Iterable[str]) -> Message:
     return together(*parts, between=say_in("list", "; "))
 
 
+def dotted(parts: Iterable[str | None]) -> Message:
+    """Facts in a row. Not every language can part them with a dot: in Persian it looks like a zero."""
+    return together(*parts, between=say_in("list", " · "))
+
+
 def _cased(text: str, is_upper: bool) -> str:
     said = spoken(text)
     return (said[:1].upper() if is_upper else said[:1].lower()) + said[1:]

@@ -19,7 +19,19 @@ from bloodmodel.figures.panels import Panel, panels
 from bloodmodel.figures.scene import Scene
 from bloodmodel.figures.svg import svg_of
 from bloodmodel.figures.symbols import LEGEND_CSS, legend_html
-from bloodmodel.language import Message, current, dated, known, number, say, say_count, say_in, spoken
+from bloodmodel.language import (
+    Message,
+    current,
+    dated,
+    dotted,
+    isolated,
+    known,
+    number,
+    say,
+    say_count,
+    say_in,
+    spoken,
+)
 from bloodmodel.plan.plan import Plan
 from bloodmodel.report.assumptions import entries, in_a_sentence
 from bloodmodel.report.findings import Finding
@@ -107,8 +119,7 @@ def briefing(
     return environment.get_template("briefing.html").render(
         plan=plan,
         case=plan.case,
-        name=name,
-        today=dated(date.today()),
+        about=dotted([dated(date.today()), isolated(spoken(name)), known(plan.case.description or "")]),
         language=current(),
         fonts=Markup(_fonts()),
         w=wording,

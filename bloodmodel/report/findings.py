@@ -67,6 +67,14 @@ def budget(rows: pd.DataFrame, case: Case, _: Any = None) -> Finding:
         old=old,
         new=new,
     )
+    if old == new:
+        answer = say(
+            "Spending {more} in place of {less} leaves the {figure} at {new}.",
+            more=spent[1],
+            less=spent[0],
+            figure=lowered(aim.label),
+            new=new,
+        )
     if "unmet" in solved:
         old, new = (wording.whole(row["unmet"]) for row in (start, most))
         answer = together(answer, say("Non-urgent ones never given go from {old} to {new}.", old=old, new=new))

@@ -2,7 +2,6 @@
 
 import base64
 import html
-import json
 import pickle
 import re
 
@@ -17,15 +16,9 @@ from bloodmodel.figures.deck import deck_of
 from bloodmodel.language import speaking, spoken
 from bloodmodel.report import findings
 from tests.helpers import village
-from tests.language.english import left_in_english
+from tests.language.english import left_in_english, with_persian_names, words_in_chart
 
 PLANS = ["tehran_plan", "hospital_plan"]
-
-
-def persian_village():
-    case = village()
-    tables = ("districts", "centres", "scenarios")
-    return change(case, {table: [dict(row) | {"name": "نام"} for row in case.rows(table)] for table in tables})
 
 
 @pytest.mark.parametrize("which", PLANS)
@@ -35,11 +28,9 @@ def test_the_briefing_is_all_persian(which, request, tmp_path):
     page = (tmp_path / "b.html").read_text("utf-8")
     assert '<html lang="fa" dir="rtl">' in page
     body = page.partition("<body>")[2]
-    starts = re.finditer(r'"(?:text|ticktext|hovertext|name)":(?=["[])', body)
-    in_charts = [str(json.JSONDecoder().raw_decode(body, start.end())[0]) for start in starts]
-    assert len(in_charts) > 20
-    words = re.sub(r"<script.*?</script>|<ol.*?</ol>", "", body, flags=re.S) + " ".join(in_charts)
-    words = html.unescape(re.sub(r"<.*?>|\\u\w{4}", " ", words, flags=re.S))
+    in_charts = words_in_chart(body)
+    assert len(in_charts) > 500
+    words = html.unescape(re.sub(r"<script.*?</script>|<ol.*?</ol>|<.*?>", " ", body, flags=re.S) + in_charts)
     assert left_in_english(words) == set()
     assert re.findall(r".{0,20}[0-9].{0,20}", words) == []
     assert "میلادی" in words
@@ -65,7 +56,7 @@ def test_the_workbook_has_the_same_figures_and_the_same_sheets_for_programs(whic
 
 
 def test_what_is_worked_out_in_english_is_told_in_persian():
-    case = persian_village()
+    case = with_persian_names(village())
     plan, rows = solve(case), analysis.sweep(case, "prestock.cost", [1, 500, -1])
     results = {
         "sweep": (rows, findings.Swept("هزینه", "واحد", 1, [1, 500, -1])),

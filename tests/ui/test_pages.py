@@ -15,13 +15,16 @@ from bloodmodel.ui.shell.frame import PAGES
 from bloodmodel.workspace import edits
 from tests.helpers import ROOT, random_case, village
 from tests.hospital_cases import clinic, random_hospital_case, two_earthquakes
+from tests.language.english import left_in_english, with_persian_names, words_on
 from tests.workspace.test_workspace import finished
 
 
 class App:
-    def __init__(self, script="app.py"):
+    def __init__(self, script="app.py", **query):
         self.tab = {}
-        self.test = AppTest.from_file(str(ROOT / script), default_timeout=60).run()
+        self.test = AppTest.from_file(str(ROOT / script), default_timeout=60)
+        self.test.query_params |= query
+        self.test.run()
         self.workshop = self.test.session_state["workshop"]
         self.wait()
 
@@ -58,11 +61,11 @@ class App:
 
 @pytest.fixture
 def open_app(tmp_path, monkeypatch):
-    def open_(case=None, script="app.py"):
+    def open_(case=None, script="app.py", **query):
         if case:
             export(case, tmp_path / "case")
             monkeypatch.setenv("BLOODMODEL_CASE", str(tmp_path / "case"))
-        return App(script)
+        return App(script, **query)
 
     return open_
 
@@ -307,3 +310,28 @@ def test_a_new_earthquake_becomes_a_scenario(open_app):
     app.press("Add this scenario")
     assert (app.workshop.case.impacts[-1].deaths, app.workshop.is_out_of_date) == (77, True)
     assert source_of(app.workshop.case, "impacts.deaths").status == "derived"
+
+
+@pytest.mark.parametrize("case", [village(), two_earthquakes()], ids=["paper", "hospitals"])
+def test_every_page_tab_and_analysis_is_all_persian(open_app, case):
+    app, left = open_app(with_persian_names(case), lang="fa"), {}
+    app.test.slider("turnout").set_value(50)
+    app.run().button("solve").click()
+    app.run()
+    app.wait()
+    for page in PAGES:
+        test = app.go(page)
+        key = next(
+            (key for key in test.session_state["views"] if key.endswith("_tab") and key in test.session_state), None
+        )
+        for tab in [tab.label for tab in test.tabs] or [None]:
+            test = app.go(page, **{key: tab}) if tab else test
+            for button in [one.key for one in test.button if str(one.key).startswith("ask-") and page != "plan"]:
+                if button == "ask-stress":
+                    app.test.text_input("stress-count").set_value("۲۰")
+                app.again().button(button).click()
+                app.again()
+                finished(app.workshop)
+            left[page, tab] = left_in_english(words_on(app.again()))
+    assert len(left) > 25
+    assert not any(left.values()), str({place: words for place, words in left.items() if words})

@@ -9,7 +9,7 @@ from bloodmodel.analysis.firmness import firmness as how_firm
 from bloodmodel.analysis.inputs import NumericInput, numeric_fields
 from bloodmodel.case.catalogue import catalogue_of
 from bloodmodel.case.schema import Case
-from bloodmodel.language import listed, named, number, say, say_in, spoken, together
+from bloodmodel.language import known, listed, named, number, raised, say, say_in, together
 from bloodmodel.report import findings
 from bloodmodel.ui.analysis.layout import Question, risk_neutral_note
 from bloodmodel.ui.parts.entries import Form, figure
@@ -92,9 +92,7 @@ def bottlenecks(workshop: Workshop, case: Case) -> None:
     ]
     added = dict(zip(rows["resource"], rows["added"], strict=True))
     config = {
-        name: st.column_config.NumberColumn(
-            _capitalised(spoken(name)), help=spoken(added[name]), format="localized"
-        )
+        name: st.column_config.NumberColumn(raised(known(name)), help=known(added[name]), format="localized")
         for name in wide
     }
     table(
@@ -103,10 +101,6 @@ def bottlenecks(workshop: Workshop, case: Case) -> None:
     st.caption(
         say("Estimates, for about 10% of each: the plan stays as it is, and mobile units count as divisible.")
     )
-
-
-def _capitalised(text: str) -> str:
-    return text[:1].upper() + text[1:]
 
 
 def sweep(workshop: Workshop, case: Case) -> None:

@@ -14,6 +14,7 @@ from bloodmodel.case.exchange import Exchange
 from bloodmodel.figures import analysis_charts, maps
 from bloodmodel.language import (
     Message,
+    dotted,
     known,
     listed,
     mark,
@@ -78,18 +79,18 @@ def two_runs(workshop: Workshop) -> None:
     if first == second:
         top.info(say("Choose two different runs."))
     elif len(plans := _plans(workshop, (first, second))) == 2:
-        show_comparison(plans, say("Run {second} against run {first}", first=first, second=second), top)
+        show_comparison(plans, say("Against run {first}, run {second}", first=first, second=second), top)
 
 
 def _figures(plans: dict[str, Plan]) -> pd.DataFrame:
-    columns = {}
+    columns: dict[str, dict[str, str]] = {}
     for name, plan in plans.items():
         told = wording.story(plan)
         columns[name] = {
             say("Opens"): told.opens() or say("nothing new"),
             told.price.title(plan.case.currency): wording.short_sum(told.cost),
         }
-        columns[name] |= {tile.label: tile.value for tile in told.tiles()} | {
+        columns[name] |= {spoken(tile.label): tile.value for tile in told.tiles()} | {
             say("Proven gap"): wording.gap_percent(plan.gap)
         }
     labels = list(dict.fromkeys(label for figures in columns.values() for label in figures))
@@ -203,7 +204,7 @@ def _described(run: Run, exchange: Exchange) -> str:
         say("{status}, gap {gap}", status=kind, gap=wording.gap_percent(summary["gap"])),
         timed(datetime.fromisoformat(run.created).astimezone()),
     )
-    return f"**{md(together(*figures, between=' · '))}**  \n{md(together(*about, between=' · '))}"
+    return f"**{md(dotted(figures))}**  \n{md(dotted(about))}"
 
 
 def run_list(workshop: Workshop) -> None:

@@ -19,7 +19,7 @@ from bloodmodel.ui.parts.maps import show_map
 from bloodmodel.ui.parts.widgets import KEPT, choice, md, tell
 from bloodmodel.workspace.workshop import Workshop
 
-_EPICENTRE, _SHAKEMAP = mark("An epicentre"), "A ShakeMap file"
+_EPICENTRE, _SHAKEMAP = mark("An epicentre"), mark("A ShakeMap file")
 _SHADINGS = {
     "intensity": mark("Intensity (MMI)"),
     "deaths": mark("Deaths"),
@@ -41,8 +41,8 @@ def vulnerability_choice(case: Case, form: Form) -> Vulnerability:
         st.selectbox, say("Buildings"), f"buildings-{country}", names, country or "", help=help_, width=170
     ):
         return VULNERABILITY[name]
-    theta = form.number("PAGER theta", "theta", 11.0, figure(5, 100), width=120)
-    return Vulnerability(theta, form.number("PAGER beta", "beta", 0.12, figure(0.05, 2), width=120))
+    theta = form.number(say("PAGER theta"), "theta", 11.0, figure(5, 100), width=120)
+    return Vulnerability(theta, form.number(say("PAGER beta"), "beta", 0.12, figure(0.05, 2), width=120))
 
 
 def _source(case: Case, form: Form) -> str | tuple[float, float] | ShakeMap | None:
@@ -50,7 +50,7 @@ def _source(case: Case, form: Form) -> str | tuple[float, float] | ShakeMap | No
     names |= {name: name for name in (_EPICENTRE, _SHAKEMAP)}
     if (source := choice(st.selectbox, say("Source"), "quake_source", names)) == _SHAKEMAP:
         help_ = say("The grid.xml of a scenario or a real event, plain or zipped.")
-        return uploads.read_file("shakemap", "ShakeMap grid", read_shakemap, help_)
+        return uploads.read_file("shakemap", say("ShakeMap grid"), read_shakemap, help_)
     if source != _EPICENTRE:
         return str(source)
     lat, lon = earthquake.middle_of(case)

@@ -16,6 +16,7 @@ from bloodmodel.ui.parts.echoes import when_changed
 from bloodmodel.ui.parts.viewport import window
 
 _MOST_PROBLEMS = 30
+_MOST_MIRRORED = 7  # columns. A wider grid would open on its last ones
 KEPT: dict[str, Any] = {"persist_state": "session"}  # for a widget whose entry must outlive a change of tab
 
 
@@ -122,6 +123,12 @@ def table(frame: pd.DataFrame, whole: Sequence[str] = (), **options: Any) -> Any
         config[str(column)] = look | {"label": spoken(look.get("label") or column)}
     options |= {name: round(options[name] * window().scale) for name in options.keys() & {"row_height", "height"}}
     shown.columns = list(config)
+    if (
+        current().is_rtl
+        and len(config) <= _MOST_MIRRORED
+        and not any(look.get("width") for look in config.values())
+    ):
+        options["column_order"] = list(config)[::-1]
     return st.dataframe(shown, hide_index=True, column_config=config, placeholder="", **options)
 
 

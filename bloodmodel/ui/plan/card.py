@@ -6,7 +6,7 @@ from bloodmodel import wording
 from bloodmodel.analysis import site_alternatives
 from bloodmodel.case.catalogue import catalogue_of
 from bloodmodel.figures import maps
-from bloodmodel.language import mark, say, together
+from bloodmodel.language import dotted, mark, say, together
 from bloodmodel.plan.plan import Plan
 from bloodmodel.report.findings import site_verdict
 from bloodmodel.ui.inputs.fields import cell_field, editing
@@ -80,7 +80,7 @@ def district_card(workshop: Workshop, plan: Plan, scenario: str | None) -> None:
             together(
                 say("{people} residents.", people=wording.whole(district.population)),
                 f"*{where}:*",
-                " · ".join(f"{label} **{value}**" for label, value in figures),
+                dotted(f"{label} **{value}**" for label, value in figures),
             )
         )
         label = say("Why here?") if is_open else say("Why not here?")

@@ -3,7 +3,7 @@
 import streamlit as st
 
 from bloodmodel.figures import maps
-from bloodmodel.language import say
+from bloodmodel.language import dotted, say
 from bloodmodel.plan.plan import Plan
 from bloodmodel.ui.parts.maps import period_choice, show_map
 from bloodmodel.ui.parts.results import scenario_choice
@@ -14,9 +14,7 @@ def plan_map(plan: Plan, baseline: Plan | None) -> str | None:
     """Returns the scenario on show, if any."""
     with st.container(horizontal=True):
         scenario = scenario_choice(plan, with_average=True)
-        names = {
-            d.id: " · ".join(filter(None, dict.fromkeys([d.label, d.local_name]))) for d in plan.case.districts
-        }
+        names = {d.id: dotted(filter(None, dict.fromkeys([d.label, d.local_name]))) for d in plan.case.districts}
         id_ = views().get("district") if views().get("district") in names else None
         look = {"options": list(names), "format_func": names.get, "index": None, "label_visibility": "collapsed"}
         bound(

@@ -6,7 +6,7 @@ import time
 import streamlit as st
 
 from bloodmodel import wording
-from bloodmodel.language import say, together
+from bloodmodel.language import dotted, say
 from bloodmodel.ui.parts.moment import moment
 from bloodmodel.ui.parts.widgets import bound, md
 from bloodmodel.ui.shell.language import language_switch
@@ -112,9 +112,7 @@ def _poll(workshop: Workshop, shows_points: bool, seconds: float) -> None:
 
 def _state(job: Job, place: int | None, target_gap: float) -> tuple[float, str]:
     share, told = _waiting(job, place) if place else _working(job, target_gap)
-    return min(max(share, 0.0), 1.0), together(
-        told, say("{seconds:.0f} s", seconds=time.monotonic() - job.started), between=" · "
-    )
+    return min(max(share, 0.0), 1.0), dotted([told, say("{seconds:.0f} s", seconds=time.monotonic() - job.started)])
 
 
 def _waiting(job: Job, place: int) -> tuple[float, str]:

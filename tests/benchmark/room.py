@@ -1,0 +1,45 @@
+"""Twenty browsers on one app: its memory, its processes, and whether each keeps its own workshop."""
+
+import tempfile
+import threading
+from contextlib import suppress
+
+import psutil
+from playwright.sync_api import expect
+
+from tests.ui.browser import Planner, chromium, server
+
+BROWSERS = 20
+_PATIENCE = 600_000  # ms: the browsers share the server's cores
+
+
+def _sample(pid, peaks, done):
+    while not done.wait(0.2):
+        with suppress(psutil.NoSuchProcess):
+            processes = [psutil.Process(pid), *psutil.Process(pid).children(recursive=True)]
+            peaks["megabytes"] = max(peaks["megabytes"], sum(one.memory_info().rss for one in processes) / 2**20)
+            peaks["solvers"] = max(peaks["solvers"], len(processes) - 1)
+
+
+def measure_room():
+    """All open the app, enter a cost of their own, and press Solve without waiting for one another."""
+    peaks, done = {"megabytes": 0, "solvers": 0}, threading.Event()
+    flags = ["--disable-3d-apis", "--disable-gpu", "--disable-background-networking"]
+    with tempfile.TemporaryDirectory() as folder, server(folder) as app, chromium(flags) as browser:
+        threading.Thread(target=_sample, args=(app.pid, peaks, done), daemon=True).start()
+        planners = [Planner(browser, app.url) for _ in range(BROWSERS)]
+        for cost, planner in enumerate(planners, 151):
+            expect(planner.toolbar).to_contain_text("Showing run 1", timeout=_PATIENCE)
+            planner.press("Main costs")
+            planner.enter("Red-cell reserve cost", cost)
+        for planner in planners:
+            planner.page.locator(".st-key-solve button").dispatch_event("click")
+        for planner in planners:
+            expect(planner.toolbar).to_contain_text("Showing run 2", timeout=_PATIENCE)
+        own = sum(str(cost) in planner.toolbar.inner_text() for cost, planner in enumerate(planners, 151))
+        done.set()
+    return peaks | {"own": own}
+
+
+if __name__ == "__main__":
+    print(measure_room())
