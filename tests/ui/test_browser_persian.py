@@ -47,7 +47,8 @@ def test_the_workshop_with_persian_digits_typed(browser_without_webgl, data_fold
         showing(planner, "۱")
         expect(planner.page.locator("html")).to_have_attribute("dir", "rtl")
         expect(planner.main).to_contain_text("از ۱٬۸۱۵ واحدِ امروز")
-        assert left_in_english(re.sub(r"\b[a-z_]+\b", "", planner.page.locator("body").inner_text())) == set()
+        planner.page.add_style_tag(content="[data-testid=stIconMaterial], span[role=img] { visibility: hidden }")
+        assert left_in_english(planner.page.locator("body").inner_text()) == set()
 
         planner.pick(fa("District"), "منطقه ۴")
         planner.enter(named("What its donors could give"), "۰")

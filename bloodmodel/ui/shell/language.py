@@ -38,6 +38,7 @@ _STREAMLITS_OWN = (
     mark_in("widget", "Record screen"),
     mark_in("widget", "Stop"),
     mark_in("widget", "Connecting"),
+    mark_in("widget", "Skip to main content"),
 )
 
 # Not in the session's state: reading that may end a page's run, and a message can be made halfway through an edit.
