@@ -18,6 +18,7 @@ METHOD = say(
 
 plan = shown_plan(open_page("method"))
 last = plan.history[-1]
+in_a_tile = wording.full_sum if plan.objective < 1e10 else wording.short_sum
 
 passed = sum(check.passed for check in plan.checks)
 answer(
@@ -30,12 +31,12 @@ show_tiles(
     [
         wording.Tile(
             say("Objective ({currency})", currency=known(plan.case.currency)),
-            wording.full_sum(plan.objective),
+            in_a_tile(plan.objective),
             say("What the solver minimises."),
         ),
         wording.Tile(
             say("Lower bound ({currency})", currency=known(plan.case.currency)),
-            wording.full_sum(plan.bound),
+            in_a_tile(plan.bound),
             say("No plan has a lower objective."),
         ),
         wording.Tile(say("Gap"), wording.gap_percent(plan.gap)),

@@ -99,7 +99,9 @@ def _number(value: Any, spec: FieldSpec) -> float:
             say("A figure is missing.")
             if is_blank(value)
             else say("{value} is not a plain number.", value=shown(value)),
-            say("Enter {wanted}, with no words or units.", wanted=_wanted(spec)),
+            say("Write a decimal with a point or a comma, as in {example}, and not with a slash.", example=1.5)
+            if re.fullmatch(r"\d+/\d+", str(value).strip())
+            else say("Enter {wanted}, with no words or units.", wanted=_wanted(spec)),
         )
     if spec.name == "lat" and 90 < abs(number) <= 180:
         raise BadValue(

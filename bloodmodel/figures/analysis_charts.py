@@ -16,7 +16,7 @@ from bloodmodel.case.sources import status_label
 from bloodmodel.figures import style
 from bloodmodel.figures.charts import MOST_SCENARIOS, charted_scenarios
 from bloodmodel.figures.style import bars, framed, hover, named_rows, text
-from bloodmodel.language import english, known, listed, number, say, spoken
+from bloodmodel.language import english, known, listed, number, say, spoken, together
 from bloodmodel.plan.decisions import DECLARATIONS, Figure
 from bloodmodel.plan.plan import Plan
 
@@ -69,15 +69,19 @@ def curve(rows: pd.DataFrame, x: str, x_title: str, case: Case, now: float | Non
             f"{wording.full_sum(at)}\n{label}: {told(value)}"
             for at, value in zip(rows[x], rows[name].fillna(0), strict=True)
         )
-        figure.add_scatter(x=rows[x], y=rows[name], name=text(label), row=1, col=column, **look)
+        figure.add_scatter(
+            x=rows[x], y=rows[name], name=text(label), showlegend=column == 2, row=1, col=column, **look
+        )
     for at in [at for at, switch in enumerate(rows.get("switch", ())) if switch]:
         band = {"fillcolor": style.FACILITY, "opacity": 0.14, "line_width": 0}
         figure.add_vrect(rows[x].iloc[at - 1], rows[x].iloc[at], **band)
     _mark_now(figure, rows[x], now)
-    figure.update_xaxes(title=text(x_title), zeroline=False, **style.ticks(rows[x]))
+    figure.update_xaxes(title=text(x_title), zeroline=False, **style.ticks(rows[x], steps=3))
     figure.update_yaxes(col=1, **style.ticks(rows[price.column]))
-    figure.update_yaxes(col=2, **style.ticks(rows[[one.column for one in shortages]].to_numpy().ravel()))
-    return framed(figure, 330).update_layout(margin_t=58).update_annotations(font_size=14)
+    figure.update_yaxes(
+        col=2, side="right", **style.ticks(rows[[one.column for one in shortages]].to_numpy().ravel())
+    )
+    return framed(figure, 330).update_layout(margin_t=72).update_annotations(font_size=14)
 
 
 def _mark_now(figure: go.Figure, values: pd.Series, now: float | None) -> None:
@@ -167,17 +171,17 @@ def tornado(rows: pd.DataFrame, aim: Figure, currency: str) -> go.Figure:
             )
         ]
     )
-    reach = 1.25 * (wide[["lower", "higher"]].abs().fillna(0).to_numpy().max() or 1)
+    reach = 1.6 * (wide[["lower", "higher"]].abs().fillna(0).to_numpy().max() or 1)
     title = text(say("{figure}: the change", figure=aim.title(currency)))
     figure.update_xaxes(
         title=title,
         range=[-reach, reach],
         zeroline=True,
         zerolinecolor=style.NEUTRAL,
-        **style.ticks([-reach, reach]),
+        **style.ticks([-reach, reach], steps=4),
     )
-    names = [wording.with_unit(known(row.input), status_label(row.source)) for row in wide.itertuples()]
-    return framed(named_rows(figure, names, 60), 84 + 30 * len(wide))
+    names = [fill(wording.with_unit(known(row.input), status_label(row.source)), 28) for row in wide.itertuples()]
+    return framed(named_rows(figure, names, 60), 84 + 36 * len(wide))
 
 
 def risk_trade_off(rows: pd.DataFrame, aim: Figure, level: float, currency: str) -> go.Figure:
@@ -196,7 +200,10 @@ def risk_trade_off(rows: pd.DataFrame, aim: Figure, level: float, currency: str)
         "textposition": "top right",
         "line_color": style.NEUTRAL,
         "marker_size": 11,
-    } | hover(map(wording.full_sum, rows["tail"].fillna(0)))
+    } | hover(
+        together(say("weight {weights}", weights=number(weight, "g")), wording.short_sum(tail), between="\n")
+        for weight, tail in zip(rows["weight"], rows["tail"].fillna(0), strict=True)
+    )
     figure = go.Figure(
         go.Scatter(
             x=rows[aim.column], y=rows["tail"], text=labels, customdata=list(rows.index), cliponaxis=False, **look
@@ -282,5 +289,5 @@ def spread_of(values: pd.Series, title: str, colour: str) -> go.Figure:
     )
     figure = go.Figure(go.Bar(x=(edges[:-1] + edges[1:]) / 2, y=shares, marker_color=colour, **hover(tips)))
     figure.update_xaxes(title=text(title), **style.ticks(edges))
-    figure.update_yaxes(title=text(say("Earthquakes")), **style.ticks([0, *shares], style.percentage))
+    figure.update_yaxes(title=text(say("Share of earthquakes")), **style.ticks([0, *shares], style.percentage))
     return framed(figure.update_layout(bargap=0.05), 230, legend=False)

@@ -15,7 +15,7 @@ from bloodmodel.case.faults import fault_label
 from bloodmodel.case.geography import KM_A_DEGREE, beside, lon_lat, wrapped
 from bloodmodel.case.schema import Case
 from bloodmodel.figures import style
-from bloodmodel.language import mark, number, say, without_marks
+from bloodmodel.language import mark, number, say, spoken, without_marks
 
 Point = tuple[float, float]  # longitude, latitude
 # The darkest shade of each measure. They are pale, so that markers and labels stand out.
@@ -226,7 +226,7 @@ def base_scene(
     points = np.array(corners + places)
     margin = np.maximum(np.ptp(points, axis=0) * (0.03 if corners else 0.15), 0.005)
     west, south, east, north = np.r_[points.min(axis=0) - margin, points.max(axis=0) + margin].tolist()
-    scene = Scene(areas, (west, south, east, north), [note] if note else [], shading, shades=shades)
+    scene = Scene(areas, (west, south, east, north), [note] if note else [], spoken(shading), shades=shades)
     if known:
         scene.scale = (
             (wording.short(low), wording.short(high)) if from_zero else (number(low, ".1f"), number(high, ".1f"))

@@ -8,7 +8,7 @@ from typing import Any
 import plotly.graph_objects as go
 
 from bloodmodel import wording
-from bloodmodel.language import current, mark, number, spoken, together, without_marks
+from bloodmodel.language import directed, mark, number, spoken, together, without_marks
 
 FACILITY, PRESTOCK, MOBILE = "#0072B2", "#56B4E9", "#CC79A7"
 MET, WAITING, OUTSIDE = "#009E73", "#E69F00", "#D55E00"
@@ -33,17 +33,12 @@ FIGURE_COLOURS = {"waiting": WAITING, "unmet": WAITING, "outside": OUTSIDE, "mis
 _KEY_LETTERS = 52  # in a line, on a phone
 
 
-def _in_direction(line: str) -> str:
-    """A chart runs left to right, whatever its words do."""
-    return f"\u2067{line}\u2069" if line and current().is_rtl else line
-
-
 def text(value: object, longest: int = 0) -> str:
     """For Plotly, which would read tags in a user's text."""
     plain = spoken(value)
     if longest and len(without_marks(plain)) > longest:
         plain = without_marks(plain)[: longest - 1] + "…"
-    return "<br>".join(_in_direction(html.escape(line, quote=False)) for line in plain.split("\n"))
+    return "<br>".join(directed(html.escape(line, quote=False)) for line in plain.split("\n"))
 
 
 def hover(tips: Iterable[str]) -> dict[str, Any]:
@@ -75,7 +70,7 @@ def with_key(figure: go.Figure) -> go.Figure:
         lines[-1] += f'<span style="color:{trace.marker.color}">■</span> {trace.name}\u2003'
         length += len(without_marks(trace.name)) + 4
     title = {
-        "text": "<br>".join(map(_in_direction, lines)),
+        "text": "<br>".join(map(directed, lines)),
         "x": 0,
         "y": 1,
         "yanchor": "top",
@@ -117,11 +112,13 @@ def named_rows(figure: go.Figure, names: Sequence[str], longest: int = 32) -> go
     )
 
 
-def ticks(values: Iterable[float], told: Callable[[float], str] = wording.short_sum) -> dict[str, Any]:
+def ticks(
+    values: Iterable[float], told: Callable[[float], str] = wording.short_sum, steps: int = 6
+) -> dict[str, Any]:
     """For an axis that shows these values: round numbers, in the reader's digits."""
     finite = [value for value in values if math.isfinite(value)] or [0]
     low, high = min(finite), max(finite)
-    rough = max(high - low, 1e-4 * abs(high)) / 6 or 1
+    rough = max(high - low, 1e-4 * abs(high)) / steps or 1
     size = 10 ** math.floor(math.log10(rough))
     step = next(size * factor for factor in (1, 2, 5, 10) if size * factor >= rough)
     marks = [float(f"{step * n:.12g}") for n in range(math.floor(low / step), math.ceil(high / step) + 1)]

@@ -48,7 +48,7 @@ def summarise(scenarios: pd.DataFrame, figures: Sequence[str]) -> pd.DataFrame:
     statistics = {
         stored("mean"): lambda values: values.mean(axis=-1),
         stored("median"): lambda values: np.median(values, axis=-1),
-        stored("worst 1 in 20"): lambda values: np.quantile(values, 0.95, axis=-1),
+        stored("worst 1 in 20"): lambda values: np.quantile(values, 0.95, axis=-1, method="higher"),
     }
     rows = [
         (figure, name, statistic(values), *np.quantile(statistic(values[resamples]), [0.025, 0.975]))

@@ -3,6 +3,7 @@
 from bloodmodel.language.catalogues import ENGLISH, Language, available, best_for, current, speaking
 from bloodmodel.language.messages import (
     Message,
+    directed,
     english,
     isolated,
     known,
@@ -28,6 +29,7 @@ __all__ = [
     "clauses",
     "current",
     "dated",
+    "directed",
     "dotted",
     "english",
     "isolated",

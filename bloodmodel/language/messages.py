@@ -58,10 +58,15 @@ def isolated(text: str) -> str:
     return f"{_ISOLATE}{text}{_END_ISOLATE}" if text and current().is_rtl else text
 
 
+def directed(line: str) -> str:
+    """For a chart or a grid, which runs left to right whatever its words do."""
+    return f"\u2067{line}\u2069" if line and current().is_rtl else line
+
+
 def without_marks(text: str) -> str:
     """For spreadsheets and terminals, some of which draw the marks of direction as boxes."""
     text = re.sub(f"(?<=[A-Za-z])([-+)]){_END_ISOLATE}", rf"\1{_LEFT_TO_RIGHT}", text)
-    return text.replace(_ISOLATE, "").replace(_END_ISOLATE, "")
+    return re.sub("[\u2067-\u2069]", "", text)
 
 
 def in_numerals(text: str) -> str:

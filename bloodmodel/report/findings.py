@@ -48,6 +48,17 @@ def _solved(rows: pd.DataFrame) -> pd.DataFrame:
     return rows[rows["plan"].notna()]
 
 
+def _unproven(rows: pd.DataFrame) -> str:
+    if not (count := int((rows["status"] == "time_limit").sum())):
+        return ""
+    return say_count(
+        "{count} of the {all} points ran out of time, and is not proven.",
+        "{count} of the {all} points ran out of time, and are not proven.",
+        count,
+        all=len(rows),
+    )
+
+
 _NO_PLAN = Finding(mark("None of these variants has a plan."))
 
 
@@ -84,7 +95,7 @@ def budget(rows: pd.DataFrame, case: Case, _: Any = None) -> Finding:
         "Figures are averages. The curve ends where more would cost more than the case's prices of shortage "
         "allow. Raise those prices to see further."
     )
-    return Finding(answer, chart, (note,))
+    return Finding(together(answer, _unproven(rows)), chart, (note,))
 
 
 def site_verdict(row: Any, plan: Plan) -> str:
@@ -207,10 +218,11 @@ def sweep(rows: pd.DataFrame, case: Case, swept: Swept) -> Finding:
         effect=moves,
         advice=changes if switches else say("the advice hardly changes"),
     )
+    ties = say("Other changes of site from row to row are near-ties, or are not proven.")
     return Finding(
-        answer,
+        together(answer, _unproven(rows)),
         analysis_charts.curve(rows, "value", wording.with_unit(swept.label, swept.unit), case, swept.now),
-        tuple(switches),
+        (*switches, ties) if len(set(map(tuple, solved["sites"]))) > 1 + len(switches) else tuple(switches),
     )
 
 
@@ -256,26 +268,33 @@ def risk(rows: pd.DataFrame, case: Case, level: float) -> Finding:
         return _NO_PLAN
     aim, first, last = wording.STORIES[case.model].aim, solved.iloc[0], solved.iloc[-1]
     if first["tail_cost"] - last["tail_cost"] <= 2 * first["plan"].gap * first["tail_cost"]:
-        answer = say(
-            "Guarding against the worst {share:.0%} of outcomes changes nothing beyond the solver's gap.",
-            share=1 - level,
+        # With no chart: its axes would span the noise, and make a trend of it.
+        return Finding(
+            together(
+                say(
+                    "Guarding against the worst {share:.0%} of outcomes changes nothing beyond the solver's gap.",
+                    share=1 - level,
+                ),
+                _unproven(rows),
+            )
         )
-    else:
-        old_tail, new_tail, old, new = (
-            _amount(row[column], aim, case) for column in ("tail", aim.column) for row in (first, last)
-        )
-        figure = lowered(say("Cost") if aim.is_money else aim.label)
-        answer = say(
-            "Guarding against the worst {share:.0%} of outcomes takes the {figure} in those from {old_tail} to "
-            "{new_tail}, and on average from {old} to {new}.",
-            share=1 - level,
-            figure=figure,
-            old_tail=old_tail,
-            new_tail=new_tail,
-            old=old,
-            new=new,
-        )
-    return Finding(answer, analysis_charts.risk_trade_off(rows, aim, level, case.currency))
+    old_tail, new_tail, old, new = (
+        _amount(row[column], aim, case) for column in ("tail", aim.column) for row in (first, last)
+    )
+    figure = lowered(say("Cost") if aim.is_money else aim.label)
+    answer = say(
+        "Guarding against the worst {share:.0%} of outcomes takes the {figure} in those from {old_tail} to "
+        "{new_tail}, and on average from {old} to {new}.",
+        share=1 - level,
+        figure=figure,
+        old_tail=old_tail,
+        new_tail=new_tail,
+        old=old,
+        new=new,
+    )
+    return Finding(
+        together(answer, _unproven(rows)), analysis_charts.risk_trade_off(rows, aim, level, case.currency)
+    )
 
 
 def information(value: InformationValue, case: Case, _: Any = None) -> Finding:

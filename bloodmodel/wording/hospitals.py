@@ -298,7 +298,8 @@ class HospitalStory(Story):
 
     def _shortage_of(self, plan: Plan, before: Plan) -> str:
         missed, unmet = (
-            more_or_fewer(plan.expected(name) - before.expected(name), name) for name in ("missed", "unmet")
+            more_or_fewer(round(plan.expected(name)) - round(before.expected(name)), name)
+            for name in ("missed", "unmet")
         )
         return say("It misses {missed} and {unmet}, on average.", missed=missed, unmet=unmet)
 

@@ -219,10 +219,10 @@ class PaperStory(Story):
         blood = self._blood(scenario)
         return say(
             "Patients need {need} red cells. They get {early} {when}, and {outside} must come from outside.",
-            need=rounded(blood["demand"]),
-            early=rounded(blood["met_first_period"]),
+            need=whole(blood["demand"]),
+            early=whole(blood["met_first_period"]),
             when=first_period(self.case),
-            outside=rounded(blood["outside"]),
+            outside=whole(blood["outside"]),
         )
 
     def response_tiles(self, scenario: str) -> list[Tile]:

@@ -124,4 +124,12 @@ def test_every_page_fits_a_projector_and_a_tablet_and_passes_axe(browser_without
                 planner.settle()
                 found[page, width] = planner.page.evaluate(CUT_OFF)
             found[page, "axe"] = [one["id"] for one in Axe().run(planner.page).response["violations"]]
+        planner.page.goto(app.url)
+        showing(planner, "۱")
+        planner.enter(fa("Budget"), "-۵")
+        icon = planner.main.get_by_role("alert").locator("[translate=no]").first
+        assert "Material" in icon.evaluate("icon => getComputedStyle(icon).fontFamily")
+        planner.sidebar.hover()
+        planner.page.get_by_test_id("stSidebarCollapseButton").get_by_role("button").click()
+        expect(planner.sidebar.get_by_text("bloodmodel").first).not_to_be_in_viewport()
     assert [f"{place}: {faults}" for place, faults in found.items() if faults] == []

@@ -11,7 +11,7 @@ from bloodmodel.case.catalogue import FieldSpec, TableSpec
 from bloodmodel.case.draft import Row
 from bloodmodel.case.problems import CaseError
 from bloodmodel.files.tables.matching import names_by_target
-from bloodmodel.language import ENGLISH, current, listed, named, reason, say, spoken
+from bloodmodel.language import ENGLISH, current, directed, listed, named, reason, say, spoken
 from bloodmodel.report.assumptions import status_of
 from bloodmodel.ui.inputs.fields import editing, help_of, status_badge, with_unit
 from bloodmodel.ui.parts.viewport import window
@@ -31,7 +31,7 @@ def _column(workshop: Workshop, table: TableSpec, spec: FieldSpec) -> Any:
     ):
         help_ += "\n\n" + say("Type one of: {options}.", options=md(listed(options)))
     look: dict[str, Any] = {"alignment": "right"} if spec.kind in _FIGURES else {}
-    return st.column_config.TextColumn(with_unit(workshop, spec.label, spec), help=help_, **look)
+    return st.column_config.TextColumn(directed(spoken(with_unit(workshop, spec.label, spec))), help=help_, **look)
 
 
 def _texts(table: TableSpec, rows: Sequence[Row]) -> dict[str, Row]:

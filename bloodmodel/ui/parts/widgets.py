@@ -11,12 +11,12 @@ import streamlit as st
 from bloodmodel.case.catalogue import Catalogue
 from bloodmodel.case.problems import Problem
 from bloodmodel.figures.style import scaled
-from bloodmodel.language import current, listed, number, reason, say, spoken
+from bloodmodel.language import current, directed, known, listed, number, reason, say, spoken
 from bloodmodel.ui.parts.echoes import when_changed
 from bloodmodel.ui.parts.viewport import window
 
 _MOST_PROBLEMS = 30
-_MOST_MIRRORED = 7  # columns. A wider grid would open on its last ones
+_COLUMN_PIXELS, _SIDEBAR_PIXELS = 160, 340  # A mirrored grid that does not fit would open on its last columns
 KEPT: dict[str, Any] = {"persist_state": "session"}  # for a widget whose entry must outlive a change of tab
 
 
@@ -100,7 +100,7 @@ def chart(figure: go.Figure, key: str, scale: float = 1.0, spare_height: int = 0
 def _cell(value: Any, spec: str) -> Any:
     if isinstance(value, float | int) and not isinstance(value, bool):
         return "" if pd.isna(value) else str(number(value, spec))
-    return spoken(value) if isinstance(value, str) else value
+    return directed(spoken(value)) if isinstance(value, str) else value
 
 
 def table(frame: pd.DataFrame, whole: Sequence[str] = (), **options: Any) -> Any:
@@ -120,12 +120,12 @@ def table(frame: pd.DataFrame, whole: Sequence[str] = (), **options: Any) -> Any
                 "type_config": {"type": "text"},
                 "alignment": "right" if is_number or current().is_rtl else None,
             }
-        config[str(column)] = look | {"label": spoken(look.get("label") or column)}
+        config[str(column)] = look | {"label": directed(spoken(look.get("label") or column))}
     options |= {name: round(options[name] * window().scale) for name in options.keys() & {"row_height", "height"}}
     shown.columns = list(config)
     if (
         current().is_rtl
-        and len(config) <= _MOST_MIRRORED
+        and len(config) * _COLUMN_PIXELS <= window().width - _SIDEBAR_PIXELS
         and not any(look.get("width") for look in config.values())
     ):
         options["column_order"] = list(config)[::-1]
@@ -136,7 +136,7 @@ def _place(problem: Problem, catalogue: Catalogue) -> str:
     """In the words of the Inputs page."""
     if spec := next((spec for spec in catalogue.tables.values() if spec.file == problem.table), None):
         column = spec.fields[problem.column].label if problem.column in spec.fields else problem.column
-        return listed(filter(None, [spec.label, problem.key and say("row {row}", row=problem.key), column]))
+        return listed(filter(None, [spec.label, problem.key and say("row {row}", row=known(problem.key)), column]))
     return catalogue.label(problem.column) if problem.column in catalogue.settings else problem.place
 
 

@@ -9,8 +9,8 @@ export default function ({ data }) {
 
   const digits = (text) => text.replace(/./g, (sign) => data.numerals[sign] ?? sign);
   const translated = (text, element) => {
-    if (element.closest(SLIDER) || (element.closest("header") && /^\d+$/.test(text))) return digits(text);
-    if (element.closest(USERS_OWN) && !element.closest('[data-testid="stFileUploaderDropzone"]')) return text;
+    if (element.closest(SLIDER)) return digits(text);
+    if (element.closest(USERS_OWN) && !element.closest('[data-testid="stFileUploaderDropzone"], header')) return text;
     const word = data.words[text.replace(/\d+/, "{n}")];
     return word?.replace("{n}", digits(text.match(/\d+/)?.[0] ?? "")) ?? text;
   };

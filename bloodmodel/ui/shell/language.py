@@ -28,7 +28,7 @@ _STREAMLITS_OWN = (
     mark_in("widget", "No results"),
     mark_in("widget", "No options to select"),
     mark_in("widget", "Press Enter to apply"),
-    mark_in("widget", " more"),
+    mark_in("widget", "{n} more"),
     mark_in("widget", "view more"),
     mark_in("widget", "view less"),
     mark_in("widget", "System"),
