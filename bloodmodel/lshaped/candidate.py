@@ -14,7 +14,6 @@ from bloodmodel.lshaped.master import Master, Proposal
 from bloodmodel.lshaped.search import Search
 from bloodmodel.lshaped.subproblem import Cut
 from bloodmodel.lshaped.two_stage import Array, Recourse, Stage
-from bloodmodel.lshaped.warm_lp import LARGE
 
 _SEARCH_SIZES = (60, 250)  # LP solves a scenario
 _ROUNDS_THAT_TIGHTEN = 5
@@ -34,12 +33,10 @@ def exact_bounds(search: Search, parent: Master, x: Array, cuts: dict[int, Cut])
 
 def better_responses(search: Search, x: Array, cuts: dict[int, Cut]) -> Iterator[float]:
     """Offers plans for x, with a bounded effort. It yields between its steps, and proves no bound."""
-    if len(search.problem.scenarios[0].cost) > LARGE:  # a dive is then long, so first see what a guess gives
-        search.offer(x, search.respond(x, 0))
+    for most_solves in (0, 1):  # a guess, then a dive
+        responses = search.respond(x, most_solves)
+        search.offer(x, responses)
         yield -math.inf
-    responses = search.respond(x, 1)
-    search.offer(x, responses)
-    yield -math.inf
     if search.relaxed_cost(x, cuts) < search.objective - 0.5 * search.slack:
         for most_solves in _SEARCH_SIZES:
             doubt = _weighted(search, {s: found.cost - found.bound for s, found in responses.items()})

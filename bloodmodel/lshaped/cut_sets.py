@@ -1,7 +1,8 @@
 """Cut-set inequalities: mixed-integer rounding of what a set of sources can send through whole gates.
 
-For sources of supply D and any choice of gates, unused + sum_g capacity[g] x count[g] >= D, where `unused`
-is the supply that passes none of them. Rounding that row gives a cut that holds for every first stage.
+For sources of supply D and any choice of lanes, rest + sum_l capacity[l] x count[l] >= D, where `rest` is the
+supply that passes none of their gates, plus the load of those gates' other lanes. Rounding that row gives a cut
+that holds for every first stage.
 """
 
 from collections.abc import Iterable
@@ -35,15 +36,18 @@ def _cuts(network: SupplyNetwork, point: Array, first_width: int) -> Cuts | None
     divisors = _divisors(capacity[~is_binary & (abs(count - count.round()) > 1e-4)])
     if not len(divisors):
         return None
-    sent = np.zeros((len(network.supply), len(capacity)))
+    load = np.bincount(network.load_lane, point[network.load_column], len(capacity))
+    lanes = np.flatnonzero(load > 0)
+    gates, gate_of = np.unique(network.lane_gate[lanes], return_inverse=True)
+    sent = np.zeros((len(network.supply), network.lane_gate.max() + 1))
     np.add.at(sent, (network.flow_source, network.flow_gate), point[network.flow_column])
-    gates = np.flatnonzero(sent.any(axis=0))
-    sent, count, capacity, is_binary = sent[:, gates], count[gates], capacity[gates], is_binary[gates]
-    sets = _source_sets(sent > 1e-6, is_binary)
+    sent, count, capacity, is_binary = sent[:, gates], count[lanes], capacity[lanes], is_binary[lanes]
+    of_gate = gate_of[:, None] == np.arange(len(gates))
+    sets = _source_sets(sent > 1e-6, is_binary @ of_gate)
     flow, supply = sets @ sent, sets @ network.supply
 
-    # Open binary gates count down from 1. The axes are [divisor, set, gate].
-    is_open = is_binary & (count > 0.5) & (flow > 0.5 * capacity)
+    # Open binary lanes count down from 1. The axes are [divisor, set, lane].
+    is_open = is_binary & (count > 0.5) & (flow[:, gate_of] > 0.5 * capacity)
     needed = supply - is_open @ capacity
     divisor = divisors[:, None, None]
     steps = np.floor(needed[:, None] / divisor)
@@ -55,8 +59,9 @@ def _cuts(network: SupplyNetwork, point: Array, first_width: int) -> Cuts | None
         return result
 
     weight = np.where(is_open, -rounded(-capacity, divisor, remainder), rounded(capacity, divisor, remainder))
-    gain = flow - weight * count
-    chosen = is_open | (gain > 1e-9)
+    counted = is_open | (weight * count < load[lanes] - 1e-9)
+    gain = flow - np.where(counted, weight * count, load[lanes]) @ of_gate
+    chosen = (is_open @ of_gate) | (gain > 1e-9)
     limit = supply - (remainder * (steps + 1))[..., 0] - (weight * is_open).sum(axis=2)
     violation = ((gain * chosen).sum(axis=2) - limit) / divisors[:, None]
 
@@ -66,11 +71,15 @@ def _cuts(network: SupplyNetwork, point: Array, first_width: int) -> Cuts | None
     if not len(picked):
         return None
     at = best[picked], picked
-    through = np.zeros((len(picked), len(network.capacity)), bool)
+    through = np.zeros((len(picked), network.lane_gate.max() + 1), bool)
     through[:, gates] = chosen[at]
+    counted = counted[at] & chosen[at][:, gate_of]
+    by_load = through[:, network.lane_gate]
+    by_load[:, lanes] &= ~counted
     rows = np.zeros((len(picked), len(point)))
     rows[:, network.flow_column] = -sets[picked][:, network.flow_source] * through[:, network.flow_gate]
-    rows[:, network.count_column[gates]] = weight[at] * chosen[at]
+    rows[:, network.load_column] = by_load[:, network.load_lane]
+    rows[:, network.count_column[lanes]] = weight[at] * counted
     return sparse.csr_array(rows), -limit[at]
 
 

@@ -2,12 +2,14 @@
 
 import math
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 from scipy import sparse
 
 from bloodmodel.lshaped import highs as lp
 from bloodmodel.lshaped.clock import Clock
+from bloodmodel.lshaped.shrink import over_columns, with_forced_zeros
 from bloodmodel.lshaped.two_stage import Array, Stage
 from bloodmodel.lshaped.warm_lp import Positions
 
@@ -15,17 +17,47 @@ _PRICED = 1e-6  # a dual above this is no rounding error
 _PRIMAL_SIMPLEX = 4  # a change of aim leaves the last point feasible
 
 
-def optimal_face(stage: Stage, solved: lp.Highs) -> Stage:
-    """With each column and row that has a price held where it is, every feasible point is optimal."""
-    solution = solved.getSolution()
+class Optimum:
+    """An LP's best point. HiGHS holds only the columns that are free, and those named as `changing`."""
 
-    def held(lower: Array, upper: Array, value: list[float], dual: list[float]) -> tuple[Array, Array]:
-        is_priced, at = np.abs(dual) > _PRICED, np.clip(value, lower, upper)
-        return np.where(is_priced, at, lower), np.where(is_priced, at, upper)
+    def __init__(self, stage: Stage, changing: Positions | slice = slice(0)) -> None:
+        """Their bounds may be lowered, and no others."""
+        self._whole = stage = with_forced_zeros(stage)
+        is_held = stage.lower < stage.upper
+        is_held[changing] = True
+        self._columns, self._place = np.flatnonzero(is_held), (is_held.cumsum() - 1).astype(np.int32)
+        self._rows = abs(stage.matrix) @ is_held > 0
+        reduced = over_columns(stage, self._columns, stage.lower)
+        self._highs = lp.load(reduced, whole=False, presolve="on", simplex_iteration_limit=2**31 - 1)
 
-    lower, upper = held(stage.lower, stage.upper, solution.col_value, solution.col_dual)
-    row_lower, row_upper = held(stage.row_lower, stage.row_upper, solution.row_value, solution.row_dual)
-    return replace(stage, lower=lower, upper=upper, row_lower=row_lower, row_upper=row_upper)
+    def solve(self) -> float:
+        """The cost of the columns that HiGHS holds."""
+        return lp.solve_lp(self._highs, Clock())
+
+    def hold(self, columns: Positions, values: Array) -> None:
+        self._whole.lower[columns] = self._whole.upper[columns] = values
+        lp.set_bounds(self._highs, self._place[columns], values, values)
+
+    @property
+    def point(self) -> Array:
+        point = self._whole.lower.copy()
+        point[self._columns] = lp.values(self._highs)
+        return point
+
+    def face(self) -> Stage:
+        """With each column and row that has a price held where it is, every feasible point is optimal."""
+        stage, point, solution = self._whole, self.point, self._highs.getSolution()
+
+        def held(lower: Array, upper: Array, value: Array, where: Any, dual: list[float]) -> tuple[Array, Array]:
+            is_priced, at = np.zeros(len(value), bool), value.clip(lower, upper)
+            is_priced[where] = np.abs(dual) > _PRICED
+            return np.where(is_priced, at, lower), np.where(is_priced, at, upper)
+
+        lower, upper = held(stage.lower, stage.upper, point, self._columns, solution.col_dual)
+        row_lower, row_upper = held(
+            stage.row_lower, stage.row_upper, stage.matrix @ point, self._rows, solution.row_dual
+        )
+        return with_forced_zeros(replace(stage, lower=lower, upper=upper, row_lower=row_lower, row_upper=row_upper))
 
 
 class Face:
@@ -35,17 +67,8 @@ class Face:
         """`point` is one of the set. A step that HiGHS cannot take leaves it as it is."""
         self.point = point.copy()
         self.free = np.flatnonzero(stage.lower < stage.upper)
-        matrix, shift = self._split(stage.matrix)
-        rows = np.diff(matrix.indptr) > 0
-        bounds = stage.lower[self.free], stage.upper[self.free], np.zeros(len(self.free), bool)
-        reduced = Stage(
-            np.zeros(len(self.free)),
-            *bounds,
-            matrix[rows],
-            (stage.row_lower - shift)[rows],
-            (stage.row_upper - shift)[rows],
-        )
-        self.highs = lp.load(reduced, whole=False, simplex_iteration_limit=2**31 - 1)
+        reduced = replace(over_columns(stage, self.free, self.point), cost=np.zeros(len(self.free)))
+        self.highs = lp.load(reduced, whole=False, presolve="on", simplex_iteration_limit=2**31 - 1)
 
     def _split(self, rows: sparse.csr_array) -> tuple[sparse.csr_array, Array]:
         """The part over the free columns, and the value of the rest."""

@@ -14,7 +14,7 @@ from bloodmodel.lshaped.two_stage import Array, Stage
 from bloodmodel.lshaped.warm_lp import WarmLP
 
 _FEASIBILITY_TOLERANCE = 5e-7
-_SOLVES_BETWEEN_CLEAN_UPS = 50
+_SOLVES_BETWEEN_CLEAN_UPS = 8
 # With more scenarios than this, alike ones share an estimate, so that the master does not grow with them.
 MOST_GROUPS = 32
 _STEEPEST = 1e9  # units for one of a variable. A cut that is steeper is flattened
@@ -84,6 +84,10 @@ class Master:
         if self._solves % _SOLVES_BETWEEN_CLEAN_UPS == 0:
             self._lp.release_slack_rows()
         return Searched(bound, bound, self._lp.point)
+
+    def slopes(self) -> Array:
+        """The binaries' reduced costs in the last solve."""
+        return self._lp.slopes(self.binaries) * self.unit
 
     def in_money(self, cost: float) -> float:
         return cost * self.unit + float(self._origins.sum())

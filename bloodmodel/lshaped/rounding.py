@@ -17,6 +17,10 @@ _WHOLE = 1e-9
 _SENSIBLE = 0.005
 # Of the tolerance. A dive follows a child that costs less than this more, and puts off the other.
 _HARMLESS = 0.05
+# Of the tolerance, what a guess's step may cost; and of the dearest fraction's harm, what the others' may be.
+_DEAR = 0.3
+_CAREFUL_SOLVES = 60
+MANY_INTEGERS = 400  # a dive then takes hundreds of long solves
 _PUT_OFF = np.zeros(0)
 
 
@@ -58,26 +62,40 @@ class Rounding:
         if self._open and integers is not None and ((self.lower <= integers) & (integers <= self.upper)).all():
             self._solve(integers, integers)
 
-    def guess(self) -> None:
-        """A fair answer in a few solves: keep what is whole, and round up many fractions at once."""
-        node = self._open[0] if self._open else None
-        while node:
-            floor = np.floor(node.integers + _WHOLE)
-            fraction = np.where(self.priority == self.priority.min(), node.integers - floor, 0)
-            if fraction.max() <= _WHOLE:
-                fraction = node.integers - floor
-            order = np.argsort(-fraction, kind="stable")
-            size = max(int(0.6 * min(fraction.sum(), (fraction >= 0.4).sum()) + 0.5), 1)
-            best, lower, upper = self.cost, np.where(node.integers - floor <= _WHOLE, floor, node.lower), node.upper
-            node = None
-            while size and not node and self.cost == best:
+    def guess(self, tolerance: float) -> None:
+        """A good answer in few solves: round up many fractions at once, and then down those that prove dear.
+
+        It turns rough, and then keeps what is whole and never looks back, after some solves. With no tolerance
+        to meet, or very many integers, it is so from the start.
+        """
+        is_careful = math.isfinite(tolerance) and len(self.columns) <= MANY_INTEGERS
+        node, rough_from = self._open[0] if self._open else None, self._solves + is_careful * _CAREFUL_SOLVES
+        while parent := node:
+            is_rough = self._solves >= rough_from
+            floor = np.floor(parent.integers + _WHOLE)
+            is_open = (fraction := parent.integers - floor) > _WHOLE
+            is_first = self.priority == (self.priority.min() if is_rough else self.priority[is_open].max())
+            if (is_first & is_open).any():
+                fraction[~is_first] = 0
+            size = max(0.6 * min(fraction.sum(), (fraction >= 0.4).sum()) + 0.5, 0.3 * fraction.sum(), 1)
+            chosen = np.argsort(-fraction, kind="stable")[: int(size)]
+            lower, best = np.where(is_open | (not is_rough), parent.lower, floor), self.cost
+            while True:
                 raised = lower.copy()
-                raised[order[:size]] = floor[order[:size]] + 1
-                node, size = self._solve(raised, upper), size // 2
-            if not node and self.cost == best:
-                capped = upper.copy()
-                capped[order[0]] = floor[order[0]]
-                node = self._solve(lower, capped)
+                raised[chosen] = floor[chosen] + 1
+                node = self._solve(raised, parent.upper)
+                if node or self.cost < best or len(chosen) == 1:
+                    break
+                chosen = chosen[: len(chosen) // 2]
+            is_dear = (node.bound if node else self.cost) - parent.bound > _DEAR * tolerance
+            if (is_dear and not is_rough) or (not node and self.cost == best):
+                if len(chosen) > 1:
+                    harm = (self.relaxed.slopes(self.columns[chosen]) * (1 - fraction[chosen])).clip(0)
+                    chosen = chosen[harm >= _DEAR * harm.max()]
+                raised, capped = raised.copy(), parent.upper.copy()
+                raised[chosen], capped[chosen] = lower[chosen], floor[chosen]
+                sides = (node, self._solve(raised, capped))
+                node = min((side for side in sides if side and side.bound < self.cost), default=None)
 
     def search(self, tolerance: float, most_solves: int) -> None:
         """Dive from the best open node, again and again. A dive that has begun is finished."""

@@ -11,12 +11,14 @@ from bloodmodel.lshaped.master import Master, alike_groups
 from bloodmodel.lshaped.memory import Memory
 from bloodmodel.lshaped.polish import polish
 from bloodmodel.lshaped.progress import Listener, Result, Solution
+from bloodmodel.lshaped.rounding import MANY_INTEGERS
 from bloodmodel.lshaped.search import Search
 from bloodmodel.lshaped.tree import Tree
 from bloodmodel.lshaped.two_stage import Array, Stage, TwoStageProblem
 
 _MOST_RELAXATION_ROUNDS = 200
 _SIZE_IN_MASTER = 1e5
+_HUGE = 100_000  # columns in a scenario. A rough plan then takes so long that doing nothing is offered first
 
 
 def solve_l_shaped(
@@ -42,12 +44,14 @@ def solve_l_shaped(
 
 
 def respond_to(problem: TwoStageProblem, x: Array, gap: float, clock: Clock) -> Solution | None:
-    """Good responses to one first stage, for a bounded effort: a dive in each scenario. Nothing is proven."""
+    """Good responses to one first stage, for a bounded effort. Each aims at `gap`, and nothing is proven."""
     search = Search(problem.holding(x), gap, LocalExecutor(), clock, lambda *_: None)
 
     def run() -> None:
-        search.size = abs(search.relaxed_cost(x, search.cuts_at(x))) or 1.0
-        search.offer(x, search.respond(x, 1))
+        costs = np.array([0.0 if cut.feasibility else abs(cut.at(x)) for cut in search.cuts_at(x).values()])
+        within = gap * np.maximum(costs, 0.25 * costs.mean())
+        dives = int(problem.scenarios[0].integer.sum() <= MANY_INTEGERS)
+        search.offer(x, search.executor.call("respond", {s: (x, within[s], dives) for s in search.everyone}))
 
     return search.run(run).solution
 
@@ -58,6 +62,8 @@ def _run(search: Search, memory: Memory, most_groups: int | None) -> None:
     if np.isinf(search.floors).any():
         search.report(math.inf)
         return
+    if _is_huge(problem) and first.allows(first.lower):
+        search.offer(first.lower, search.executor.call("idle", dict.fromkeys(search.everyone, (first.lower,))))
     core = _inner_point(first)
     if memory.last:
         last = first.snapped(memory.last.x)
@@ -82,6 +88,10 @@ def _run(search: Search, memory: Memory, most_groups: int | None) -> None:
     polish(search)
 
 
+def _is_huge(problem: TwoStageProblem) -> bool:
+    return len(problem.scenarios[0].cost) > _HUGE
+
+
 def _inner_point(first: Stage) -> Array:
     """A point well inside the bounds, where the duals say something of every variable."""
     few_open = min(0.3, 6 / max(first.integer.sum(), 1))
@@ -103,7 +113,7 @@ def _cut_relaxation(search: Search, master: Master, core: Array, core_cost: floa
             break
         search.size = max(abs(proposal.bound), 1e-3 * search.size)
         search.report(proposal.bound)
-        if search.best is None and number in (3, 6, 12, 24, 48):
+        if number in (3, 6, 12, 24, 48) and (search.best is None or (number == 3 and _is_huge(search.problem))):
             _rough_plan(search, master)
         tolerance = 0.4 * max(search.slack, 1e-4 * search.size)
         if proposal.bound >= min(search.cutoff, core_cost - tolerance) or number > _MOST_RELAXATION_ROUNDS:
@@ -139,5 +149,6 @@ def _rough_plan(search: Search, master: Master) -> None:
             at = fraction.argmax()
             lower[at] = 1
         else:
-            search.offer(proposal.x, search.respond(proposal.x, 0))
+            calls = dict.fromkeys(search.everyone, (proposal.x, math.inf, 0))
+            search.offer(proposal.x, search.executor.call("respond", calls))
             return

@@ -10,6 +10,7 @@ from bloodmodel.lshaped import highs as lp
 from bloodmodel.lshaped.cut_sets import cut_set_cuts
 from bloodmodel.lshaped.gomory import gomory_cuts
 from bloodmodel.lshaped.highs import NOISE, Searched
+from bloodmodel.lshaped.passages import PassageValues
 from bloodmodel.lshaped.rounding import Rounding
 from bloodmodel.lshaped.two_stage import Array, Recourse, Stage
 from bloodmodel.lshaped.warm_lp import WarmLP
@@ -42,9 +43,11 @@ class Subproblem:
         if recourse.seldom_used is not None:
             seldom_used[self.width :] = recourse.seldom_used
         # x is in the LP as columns, fixed by their bounds.
-        self.lp = WarmLP(_with_first_stage(first, recourse, self.unit), seldom_used)
+        self.lp = WarmLP(_with_first_stage(first, recourse, self.unit), seldom_used, recourse.implied)
         self.pattern: Array | None = None  # the integers of the last response
+        self._guessed_for: Array | None = None  # the x for which `pattern` is as good as a guess
         self._networks = recourse.networks
+        self._passages = recourse.passages and PassageValues(recourse.passages, self.lp.stage, self.width)
         self._own_rows = len(recourse.row_lower)
         self._x_columns = np.arange(self.width)
         self._integers = self.width + np.flatnonzero(recourse.integer)
@@ -57,13 +60,13 @@ class Subproblem:
         priced = stage.cost != 0
         cost = float(stage.cost[priced] @ np.where(stage.cost > 0, stage.lower, stage.upper)[priced])
         if math.isinf(cost):
-            self.lp.set_bounds(self._x_columns, stage.lower[: self.width], stage.upper[: self.width])
+            self._hold(stage.lower[: self.width], stage.upper[: self.width])
             cost = self.lp.solve()
         return cost * self.unit
 
     def cut(self, x: Array, rounds: int = 0, least_gain: float = 0.0) -> Cut:
         """The L-shaped cut at x, after up to `rounds` rounds of tightening, each worth `least_gain`."""
-        self.lp.set_bounds(self._x_columns, x, x)
+        self._hold(x, x)
         cost = self.lp.solve()
         if rounds and len(self._integers) and math.isfinite(cost):
             cost = self._tighten(cost, rounds, least_gain / self.unit)
@@ -76,7 +79,7 @@ class Subproblem:
         stage, integers = self.lp.stage, self._integers
         lower, upper = stage.lower.copy(), stage.upper.copy()
         lower[integers] = upper[integers] = y[integers - self.width].round()
-        self.lp.set_bounds(self._x_columns, x, x)
+        self._hold(x, x)
         self.lp.set_bounds(integers, lower[integers], upper[integers])
         try:
             if math.isinf(cost := self.lp.solve()):
@@ -85,21 +88,30 @@ class Subproblem:
         finally:
             self.lp.set_bounds(integers, stage.lower[integers], stage.upper[integers])
 
+    def _hold(self, lower: Array, upper: Array) -> None:
+        self.lp.set_bounds(self._x_columns, lower, upper)
+        if self._passages and self.lp.partial:
+            self.lp.shut = self._passages.shut(upper)
+
     def _tangent(self, x: Array, cost: float) -> Cut:
-        slope = self.lp.slopes(self.width) * self.unit
+        slope = self.lp.slopes(self._x_columns)
+        constant = cost - float(slope @ x)
+        if self._passages:
+            slope[self._passages.binaries] = self._passages.slopes(self.lp.stage, self.lp.duals())
         self.lp.release_slack_rows()
-        return Cut(cost * self.unit - float(slope @ x), slope)
+        return Cut(constant * self.unit, slope * self.unit)
 
     def respond(self, x: Array, tolerance: float, most_solves: int | None, hint: Array | None = None) -> Searched:
-        """The best whole-number y found for x. `most_solves` 0 is a quick guess; None proves `tolerance`."""
-        self.lp.set_bounds(self._x_columns, x, x)
+        """The best whole-number y found for x. `most_solves` 0 is a guess; None proves `tolerance`."""
+        self._hold(x, x)
         within = tolerance / self.unit
         with Rounding(self.lp, self._integers, self._priority) as rounding:
             if hint is not None and self.width + len(hint) == len(self.lp.point):
                 rounding.try_pattern(hint[self._integers - self.width].round())
             rounding.try_pattern(self.pattern)
-            if not rounding.is_within(within):
-                rounding.guess()
+            is_guessed = self._guessed_for is not None and np.array_equal(x, self._guessed_for)
+            if not (is_guessed or rounding.is_within(within)):
+                rounding.guess(within)
             rounding.search(within, _SOLVES_BEFORE_HIGHS if most_solves is None else most_solves)
             found = rounding.found
             if most_solves is None:
@@ -108,9 +120,25 @@ class Subproblem:
                     # Solved again as an LP, for a corner point at full precision.
                     rounding.try_pattern(proven.point[self._integers].round())
                 found = replace(rounding.found, bound=min(proven.bound, rounding.cost))
+        if found.point is not None:
+            self.pattern = found.point[self._integers].round()
+            self._guessed_for = x if math.isfinite(tolerance) else None
+        return self._response(found)
+
+    def idle(self, x: Array) -> Searched:
+        """The response with every integer at its least. It takes one easy solve, and proves nothing."""
+        stage, integers = self.lp.stage, self._integers
+        self._hold(x, x)
+        self.lp.set_bounds(integers, stage.lower[integers], stage.lower[integers])
+        try:
+            cost = self.lp.solve()
+        finally:
+            self.lp.set_bounds(integers, stage.lower[integers], stage.upper[integers])
+        return self._response(Searched(-math.inf, cost, self.lp.point if math.isfinite(cost) else None))
+
+    def _response(self, found: Searched) -> Searched:
         if found.point is None:
             return Searched(found.bound * self.unit)
-        self.pattern = found.point[self._integers].round()
         y = found.point[self.width :]
         y = np.where(abs(y) > NOISE, y, 0.0)  # a huge penalty would make a cost of it
         cost = float(self.lp.stage.cost[self.width :] @ y)
@@ -122,7 +150,7 @@ class Subproblem:
         lower = np.where(stage.integer[:width], x, stage.lower[:width])
         upper = np.where(stage.integer[:width], x, stage.upper[:width])
         priced = np.r_[-slope / self.unit, stage.cost[width:]]
-        self.lp.set_bounds(self._x_columns, lower, upper)
+        self._hold(lower, upper)
         self.lp.set_costs(self._x_columns, priced[:width])
         try:
             with Rounding(self.lp, self._integers, self._priority) as rounding:
@@ -162,9 +190,11 @@ class Subproblem:
         slow_rounds = 0
         for _ in range(rounds):
             cuts = cut_set_cuts(self._networks, self.lp.point, self.width)
-            if not (cuts := cuts or gomory_cuts(self.lp)):
+            is_tighter = self.lp.take_broken_rows()
+            if cuts := cuts or (None if is_tighter else gomory_cuts(self.lp)):
+                self.lp.add_rows(*cuts)
+            elif not is_tighter:
                 break
-            self.lp.add_rows(*cuts)
             before, cost = cost, self.lp.solve()
             slow_rounds = slow_rounds + 1 if cost - before < least_gain else 0
             if slow_rounds == 2 or math.isinf(cost):

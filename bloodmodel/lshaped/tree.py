@@ -9,7 +9,8 @@ from itertools import count
 import numpy as np
 
 from bloodmodel.lshaped.candidate import better_responses, settle
-from bloodmodel.lshaped.master import Master, Proposal
+from bloodmodel.lshaped.master import MOST_GROUPS, Master, Proposal
+from bloodmodel.lshaped.rounding import MANY_INTEGERS
 from bloodmodel.lshaped.search import Search
 from bloodmodel.lshaped.subproblem import Cut
 from bloodmodel.lshaped.two_stage import Array
@@ -19,8 +20,10 @@ from bloodmodel.lshaped.two_stage import Array
 # cheap beside whole-number responses, and they leave the stock near its best.
 _PINNED = 0.05
 _LEAD = 0.4  # how far a candidate, or a plunge, may run ahead of the lowest bound
+_CLOSE = 0.6  # to the best relaxed cost: a choice is its rival, and a plan is good enough for now
 _USELESS = 0.02
 _MOST_TIGHTENINGS = 4
+_PATIENCE = 14  # rounds of cuts in which to find a better candidate. Whole-number responses take about as long
 
 
 @dataclass(frozen=True)
@@ -69,9 +72,15 @@ class Tree:
         self.gains = np.zeros((2, len(master.binaries)))  # pseudo-costs, down and up
         self.branchings = np.zeros((2, len(master.binaries)))
         self.nodes_since_cut = 0
+        self.tried_cost = math.inf  # the anchor's, when it was last given whole-number responses
+        self.trying: Iterator[tuple[int, float]] = iter(())  # the further steps of that
+        self.due = math.inf  # the round of cuts after which the next one is taken
+        # With few, whole-number responses cost many rounds of cuts, so the best choice is looked for first.
+        self.has_few_scenarios = len(search.everyone) <= MOST_GROUPS
+        self.wait = _PATIENCE * (10 if search.problem.scenarios[0].integer.sum() > MANY_INTEGERS else 0.5)
         # The dearer a round of cuts, the rarer.
         effort = len(search.everyone) * math.ceil(len(search.problem.scenarios[0].cost) / 4000)
-        self.nodes_between_cuts = min(3 + effort, 60)
+        self.nodes_between_cuts = min(8 + effort, 60)
 
     def run(self, most_rounds: float = math.inf) -> None:
         search, first = self.search, self.search.problem.first
@@ -79,6 +88,8 @@ class Tree:
         self._push(search.bound, _Node(first.lower[first.integer], first.upper[first.integer]))
         reported = None
         while self.tasks and len(search.rounds) < last_round:
+            if len(search.rounds) >= self.due:
+                self._try_anchor()
             task = heapq.heappop(self.tasks)
             if task.bound >= search.cutoff:
                 self.dismissed = min(self.dismissed, task.bound)
@@ -112,7 +123,10 @@ class Tree:
                 node = replace(node, branched=None)
             bound = max(bound, proposal.bound)
             # A plunge may stray further while the best plan is far off, as it may find a better one.
-            lead = max(_LEAD * search.slack, 0.5 * (search.objective - search.bound - search.slack))
+            hoped = search.objective
+            if self.has_few_scenarios:
+                hoped = min(hoped, self.anchor_cost + _LEAD * search.slack)
+            lead = max(_LEAD * search.slack, 0.5 * (hoped - search.bound - search.slack))
             if bound >= search.cutoff or (self.tasks and bound - lead > self.tasks[0].urgency):
                 self._push(bound, node)
                 return
@@ -126,7 +140,7 @@ class Tree:
                 self.nodes_since_cut = 0
                 master.add_cuts(search.cuts_at(proposal.x), proposal)
             else:
-                node, other = self._branch(node, binaries)
+                node, other = self._branch(self._narrowed(node, proposal), binaries)
                 self._push(bound, other)
 
     def _visit(self, proposal: Proposal) -> bool:
@@ -140,17 +154,35 @@ class Tree:
             trial.cost, trial.tightenings = search.relaxed_cost(trial.x, trial.cuts), trial.tightenings + 1
             trial.stalled &= master.add_cuts(trial.cuts, proposal) <= _USELESS * search.slack
         else:
-            master.exclude(proposal.x)
-            search.counts.candidates += 1
-            promising = trial.cost - search.bound < 0.5 * (search.objective - search.bound)
-            lead = math.inf if promising else _LEAD * search.slack
-            if self.is_exact:
-                self._push(proposal.bound, settle(search, master, trial.x, trial.cuts), lead)
-            else:
-                self._push(proposal.bound, better_responses(search, trial.x, trial.cuts), lead)
-            trial.cuts = {}
+            self._take_out(proposal, trial)
             return True
         return False
+
+    def _take_out(self, proposal: Proposal, trial: _Trial) -> None:
+        search = self.search
+        self.master.exclude(proposal.x)
+        search.counts.candidates += 1
+        if self.is_exact:
+            work = settle(search, self.master, trial.x, trial.cuts)
+        else:
+            work = better_responses(search, trial.x, trial.cuts)
+        is_promising = trial.cost - search.bound < 0.5 * (search.objective - search.bound)
+        is_urgent = is_promising and not self.has_few_scenarios
+        self._push(proposal.bound, work, math.inf if is_urgent else _LEAD * search.slack)
+        trial.cuts = {}
+
+    def _try_anchor(self) -> None:
+        """A step towards a plan at the best point, for a tree that is slow to get there by itself."""
+        search, self.due = self.search, math.inf
+        if search.objective - self.anchor_cost <= _CLOSE * search.slack:
+            return
+        if self.anchor_cost < self.tried_cost - _CLOSE * search.slack / 2:
+            cuts = search.cuts_at(self.anchor, tighten=True)
+            self.master.add_cuts(cuts)
+            self.tried_cost = self.anchor_cost = search.relaxed_cost(self.anchor, cuts)
+            self.trying = enumerate(better_responses(search, self.anchor, cuts), 1)
+        if step := next(self.trying, None):  # each takes longer than the last, and so waits longer
+            self.due = len(search.rounds) + self.wait * step[0] ** 2
 
     def _cut_towards(self, proposal: Proposal, trial: _Trial) -> None:
         search, first = self.search, self.search.problem.first
@@ -158,6 +190,10 @@ class Tree:
         if trial.step == 1 or not first.allows(point):
             point, trial.step = proposal.x, 1.0
         cuts = search.cuts_at(point)
+        # Untightened, every new choice would look better than those that are known.
+        rival = min(search.cutoff, self.anchor_cost + _CLOSE * search.slack)
+        if self.has_few_scenarios and not trial.cuts and search.relaxed_cost(point, cuts) < rival:
+            cuts = search.cuts_at(point, tighten=True)
         stuck = self.master.add_cuts(cuts, proposal) <= _USELESS * search.slack
         stuck |= trial.last_proposed is not None and np.array_equal(proposal.x, trial.last_proposed)
         trial.last_proposed, trial.stalled = proposal.x, stuck and trial.step == 1
@@ -166,6 +202,16 @@ class Tree:
             trial.x, trial.cost, trial.cuts, trial.is_tight = point, cost, cuts, False
             if cost < self.anchor_cost:
                 self.anchor, self.anchor_cost = point, cost
+                self.due = min(self.due, len(search.rounds) + _PATIENCE)
+
+    def _narrowed(self, node: _Node, proposal: Proposal) -> _Node:
+        """With the binaries fixed whose reduced cost alone would pass the cutoff."""
+        slopes, binaries = self.master.slopes(), proposal.x[self.master.binaries]
+        flipped = proposal.bound + np.where(binaries == 0, slopes, np.where(binaries == 1, -slopes, 0))
+        is_fixed = (node.lower < node.upper) & (flipped > self.search.cutoff)
+        self.dismissed = flipped[is_fixed].min(initial=self.dismissed).item()
+        lower, upper = (np.where(is_fixed, binaries, bound) for bound in (node.lower, node.upper))
+        return replace(node, lower=lower, upper=upper)
 
     def _branch(self, node: _Node, binaries: Array) -> tuple[_Node, _Node]:
         """The two children, the one to plunge into first."""

@@ -43,16 +43,35 @@ class Stage:
 class SupplyNetwork:
     """A structure that a scenario's rows imply, from which strong cuts follow. Columns count x, then y.
 
-    Each flow leaves a source and passes a gate. A source's flows sum to at most its supply, and a gate's
-    to at most its capacity times its count, an integer variable of either stage.
+    Each flow leaves a source and passes a gate, by one of the gate's lanes. A source's flows sum to at most its
+    supply, and a lane's load is at most its capacity times its count, an integer variable of either stage.
     """
 
     flow_column: NDArray[np.intp]
     flow_source: NDArray[np.intp]
     flow_gate: NDArray[np.intp]
     supply: Array
+    # By lane. A binary's lane is its gate's only one.
+    lane_gate: NDArray[np.intp]
     count_column: NDArray[np.intp]
     capacity: Array
+    # The columns whose sum is a lane's load.
+    load_column: NDArray[np.intp]
+    load_lane: NDArray[np.intp]
+
+
+@dataclass(frozen=True)
+class Passages:
+    """Flows that a first-stage binary opens. Only positions: the numbers are those of the scenario's rows.
+
+    A passage's balance is outflows - inflows = 0. Each of its flows starts at 0, and is in just one of its limits:
+    some inflows, or some outflows, sum to at most a multiple of the binary.
+    """
+
+    binary: NDArray[np.intp]
+    balance_row: NDArray[np.intp]
+    limit_row: NDArray[np.intp]
+    limit_passage: NDArray[np.intp]
 
 
 @dataclass(frozen=True)
@@ -62,8 +81,10 @@ class Recourse(Stage):
     linking: csr_array
     # Hints, which change the time taken and not the optimum.
     seldom_used: NDArray[np.bool_] | None = None  # continuous columns that mostly stay at a lower bound of 0
+    implied: NDArray[np.bool_] | None = None  # rows that whole numbers keep anyway, and that only tighten the LP
     priority: Array | None = None  # integers with a higher one are branched on first
     networks: tuple[SupplyNetwork, ...] = ()
+    passages: Passages | None = None
 
 
 class Scenarios(Protocol):

@@ -1,7 +1,7 @@
 """An LP that is solved again and again from its last basis.
 
-Of a large one, HiGHS holds the seldom-used columns and the short rows only once they prove to matter. The
-others are priced and checked after each solve, so every answer is that of the whole LP.
+Of a large one, HiGHS holds the seldom-used columns only once pricing calls for them, and the implied rows only on
+request. Optional rows, such as a master's cuts, are checked after each solve.
 """
 
 import math
@@ -17,14 +17,16 @@ from bloodmodel.lshaped.clock import Clock
 from bloodmodel.lshaped.two_stage import Array, Stage
 
 LARGE = 8000  # columns
-_SHORT_ROW = 5  # terms
 _TOLERANCE = 1e-7  # HiGHS's own
 _COLUMNS_AT_ONCE = 1000
+_DUAL, _PRIMAL = 1, 4  # simplex strategies
 Positions = NDArray[np.intp]
 
 
 class WarmLP:
-    def __init__(self, stage: Stage, seldom_used: NDArray[np.bool_] | None = None) -> None:
+    def __init__(
+        self, stage: Stage, seldom_used: NDArray[np.bool_] | None = None, implied: NDArray[np.bool_] | None = None
+    ) -> None:
         """Columns that are `seldom_used` must be continuous, start at 0, and keep their bounds and costs.
 
         Without that argument, HiGHS holds all of `stage`, its rows in their places.
@@ -32,10 +34,10 @@ class WarmLP:
         self.stage = stage
         self.clock = Clock()
         self.point = np.zeros(0)
+        self.shut: Positions = np.zeros(0, np.intp)  # columns that the bounds now set hold at 0
         self.partial = seldom_used is not None and len(stage.cost) > LARGE
         always = ~(self.partial & (np.zeros(len(stage.cost), bool) if seldom_used is None else seldom_used))
-        is_short = (np.diff(stage.matrix.indptr) <= _SHORT_ROW) & (stage.row_lower < stage.row_upper)
-        self._optional_row = self.partial & is_short
+        self._optional_row = self.partial & (np.zeros(len(stage.row_lower), bool) if implied is None else implied)
         # What HiGHS holds, in its order. The columns that always stay come first.
         self._columns = np.flatnonzero(always)
         self._rows = np.flatnonzero(~self._optional_row)
@@ -67,7 +69,10 @@ class WarmLP:
 
     def solve(self) -> float:
         """The optimum, or infinity where there is no solution. Sets `point`."""
+        strategy = _DUAL
         while True:
+            if self.partial:
+                lp.set_options(self.highs, simplex_strategy=strategy)
             cost = lp.solve_lp(self.highs, self.clock)
             if math.isinf(cost):
                 if self.partial and self._take_columns_against_infeasibility():
@@ -76,12 +81,17 @@ class WarmLP:
             self._solution = self.highs.getSolution()
             self.point = np.zeros(len(self.stage.cost))
             self.point[self._columns] = self._solution.col_value
-            if not (self._take_broken_rows() or (self.partial and self._take_columns(self._reduced_costs()))):
+            if not (self._take_columns(self._reduced_costs()) if self.partial else self.take_broken_rows()):
                 return cost
+            strategy = _PRIMAL  # new columns leave the point feasible
 
-    def slopes(self, leading: int) -> Array:
-        """The reduced costs of the leading columns."""
-        return np.array(self._solution.col_dual[:leading])
+    def slopes(self, columns: Positions) -> Array:
+        """Their reduced costs."""
+        slopes: Array = np.array(self._solution.col_dual)[self._place[columns]]
+        return slopes
+
+    def duals(self) -> Array:
+        return self._by_row(self._solution.row_dual)
 
     def basic_columns(self) -> Positions:
         """By position in the basis; -1 where a row's activity is basic."""
@@ -138,7 +148,7 @@ class WarmLP:
     def _held_columns(self, rows: sparse.csr_array) -> sparse.csr_array:
         return rows[:, self._columns] if self.partial else rows
 
-    def _take_broken_rows(self) -> bool:
+    def take_broken_rows(self) -> bool:
         stage = self.stage
         if len(self._rows) == len(stage.row_lower):
             return False
@@ -153,31 +163,36 @@ class WarmLP:
         self._rows = np.concatenate([self._rows, rows])
         return True
 
-    def _priced(self, multipliers: Any) -> Array:
-        by_row = np.zeros(len(self.stage.row_lower))
-        by_row[self._rows] = multipliers
-        priced: Array = by_row @ self.stage.matrix
-        return priced
+    def _by_row(self, held: Any) -> Array:
+        values = np.zeros(len(self.stage.row_lower))
+        values[self._rows] = held
+        return values
 
     def _reduced_costs(self) -> Array:
-        return self.stage.cost - self._priced(self._solution.row_dual)
+        reduced: Array = self.stage.cost - self.duals() @ self.stage.matrix
+        return reduced
 
     def _take_columns_against_infeasibility(self) -> bool:
         _, has_ray, ray = self.highs.getDualRay()
         if has_ray and (size := abs(ray).max()) > 0:
-            helps = self._priced(ray / size) > 1e-9
+            helps = self._by_row(ray / size) @ self.stage.matrix > 1e-9
             # The cheapest of the columns that break the proof of infeasibility.
             return self._take_columns(np.where(helps, -1 - 1 / (1 + self.stage.cost.clip(0)), 0))
         return self._take_columns(-np.ones(len(self.stage.cost)), most=len(self.stage.cost))
 
     def _take_columns(self, reduced: Array, most: int = _COLUMNS_AT_ONCE) -> bool:
-        reduced[self._columns] = 0
+        reduced[self._columns] = reduced[self.shut] = 0
         wanted = np.flatnonzero(reduced < -_TOLERANCE)
         if not len(wanted):
             return False
-        columns = np.sort(wanted[np.argsort(reduced[wanted], kind="stable")[:most]])
         stage = self.stage
-        block = stage.matrix[:, columns][self._rows].tocsc()
+        wanted = wanted[np.argsort(reduced[wanted], kind="stable")]
+        block = stage.matrix[:, wanted][self._rows]
+        if most < len(stage.cost):  # only the best of each row, whose dual then mostly prices out the others
+            block.sort_indices()
+            best = np.unique(block.indices[block.indptr[:-1][np.diff(block.indptr) > 0]])
+            wanted, block = wanted[best], block[:, best]
+        columns, block = wanted[:most], block[:, :most].tocsc()
         status = self.highs.addCols(
             len(columns),
             stage.cost[columns],

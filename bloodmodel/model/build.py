@@ -14,7 +14,7 @@ from bloodmodel.model.hospitals.reserve import add_centres_and_reserve
 from bloodmodel.model.hospitals.supply import add_supply
 from bloodmodel.model.hospitals.wards import add_wards
 from bloodmodel.model.inputs import Inputs
-from bloodmodel.model.mobile_units import add_mobile_units, add_visits
+from bloodmodel.model.mobile_units import add_mobile_units
 from bloodmodel.model.paper import inputs as paper_inputs
 from bloodmodel.model.paper.patients import add_patients
 from bloodmodel.model.paper.prestock import add_prestock, add_stock
@@ -29,9 +29,7 @@ class _Formulation(NamedTuple):
 
 _FORMULATIONS = {
     PAPER.model: _Formulation(paper_inputs.prepare, add_prestock, (add_stock, add_patients)),
-    HOSPITALS.model: _Formulation(
-        hospital_inputs.prepare, add_centres_and_reserve, (add_visits, add_supply, add_wards)
-    ),
+    HOSPITALS.model: _Formulation(hospital_inputs.prepare, add_centres_and_reserve, (add_supply, add_wards)),
 }
 
 

@@ -1,23 +1,23 @@
 """Compiling the Pyomo model to sparse matrices, once for all scenarios."""
 
 import threading
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable
 from dataclasses import dataclass, replace
+from itertools import chain
 from typing import Any
 
 import numpy as np
 import pyomo.environ as pyo
 from pyomo.common.gc_manager import PauseGC
-from pyomo.core.expr import NegationExpression, ProductExpression, SumExpression
-from pyomo.repn import generate_standard_repn
 
 from bloodmodel.case.schema import Case
 from bloodmodel.lshaped.two_stage import Stage, TwoStageProblem
 from bloodmodel.model.build import build, prepare
 from bloodmodel.model.ceilings import with_useful_flows, with_useful_stock
 from bloodmodel.model.extremes import check_need, check_prices
-from bloodmodel.model.hints import branching_hints, supply_networks
+from bloodmodel.model.hints import solving_hints, supply_networks
 from bloodmodel.model.inputs import Inputs
+from bloodmodel.model.linear import CONSTANT, Reader, Terms
 from bloodmodel.model.money import in_model_money
 from bloodmodel.model.parts import Model, Span
 from bloodmodel.model.shared_structure import SharedStructure, Varying, VaryingMatrix, pick
@@ -53,96 +53,77 @@ def compile_model(
 
 
 def to_matrices(m: Model, inputs: Inputs, checkpoint: Callable[[], None] = lambda: None) -> CompiledModel:
-    variables = list(m.component_objects(pyo.Var))
-    first = [var for var in variables if var.local_name in m.first_stage]
-    second = [var for var in variables if var.local_name not in m.first_stage]
-    x, y = ([entry for var in stage for entry in var.values()] for stage in (first, second))
-    column_of = {id(entry): at for at, entry in enumerate(x + y)}
+    def by_stage(kind: Any) -> tuple[list[Any], list[Any]]:
+        found = list(m.component_objects(kind, active=True))
+        return [c for c in found if c.local_name in m.first_stage], [
+            c for c in found if c.local_name not in m.first_stage
+        ]
 
-    def linear(expression: Any) -> tuple[list[int], Sequence[Any], Any]:
-        checkpoint()
-        form = generate_standard_repn(expression, compute_values=False, quadratic=False)
-        return [column_of[id(var)] for var in form.linear_vars], form.linear_coefs, form.constant
-
-    def across_scenarios(entries: Iterable[Any]) -> Varying:
-        return Varying.of([_evaluate(entry, m.by_scenario) for entry in entries])
-
-    families: dict[bool, list[Any]] = {True: [], False: []}
-    rows: dict[bool, list[Any]] = {True: [], False: []}
-    for family in m.component_objects(pyo.Constraint, active=True):
-        parsed = [_row(row, linear) for row in family.values()]
-        is_first = family.local_name in m.first_stage
-        families[is_first].append(family)
-        rows[is_first] += parsed
-
-    def matrix(stage_rows: list[Any], start: int, width: int) -> VaryingMatrix:
-        pointers, columns, values = [0], [], []
-        for _, _, row_columns, row_values in stage_rows:
-            for column, value in zip(row_columns, row_values, strict=True):
-                if start <= column < start + width:
-                    columns.append(column - start)
-                    values.append(value)
-            pointers.append(len(columns))
-        checkpoint()
-        return VaryingMatrix(
-            np.array(pointers, np.int32), np.array(columns, np.int32), across_scenarios(values), width
-        )
-
-    cost: list[Any] = [0.0] * len(column_of)
+    (x, y), (first_rows, second_rows) = by_stage(pyo.Var), by_stage(pyo.Constraint)
+    reader = Reader([entry for var in x + y for entry in var.values()], m.by_scenario)
+    width, own_width = (sum(map(len, stage)) for stage in (x, y))
+    costs: Terms = dict.fromkeys(range(width + own_width), 0.0)
     for expression in m.costs.values():
-        for column, value in zip(*linear(expression)[:2], strict=True):
-            cost[column] = cost[column] + value
+        checkpoint()
+        reader.add(costs, expression)
+    cost = list(costs.values())
 
-    def stage(entries: list[Any], start: int, is_first: bool) -> dict[str, Any]:
-        bounds = np.array([entry.bounds for entry in entries], dtype=float)
-        return {
-            "cost": across_scenarios(cost[start : start + len(entries)]),
-            "lower": np.nan_to_num(bounds[:, 0], nan=-np.inf),
-            "upper": np.nan_to_num(bounds[:, 1], nan=np.inf),
-            "integer": np.array([entry.is_integer() for entry in entries]),
-            "matrix": matrix(rows[is_first], start, len(entries)),
-            "row_lower": across_scenarios(row[0] for row in rows[is_first]),
-            "row_upper": across_scenarios(row[1] for row in rows[is_first]),
-        }
-
-    columns = _spans(first) | _spans(second)
-    fixed = pick(stage(x, 0, True), 0)
-    scenarios = SharedStructure(
-        len(inputs.probability),
-        stage(y, len(x), False)
-        | {"linking": matrix(rows[False], 0, len(x))}
-        | branching_hints(inputs, columns, len(y)),
-        supply_networks(inputs, columns, len(x)) if m.tight else (),
-    )
-    problem = TwoStageProblem(Stage(**fixed), scenarios, inputs.probability)
-    return CompiledModel(inputs, problem, columns, _spans(families[True]) | _spans(families[False]))
+    before, after = _Rows(reader, first_rows, checkpoint), _Rows(reader, second_rows, checkpoint)
+    first = {"cost": Varying.of(cost[:width]), "matrix": before.matrix(0, width), **_ranges(x), **before.limits}
+    columns, rows = _spans(x) | _spans(y), _spans(second_rows)
+    second = {
+        "cost": Varying.of(cost[width : width + own_width]),
+        "matrix": after.matrix(width, own_width),
+        "linking": after.matrix(0, width),
+        **_ranges(y),
+        **after.limits,
+        **solving_hints(inputs, columns, rows, own_width),
+    }
+    networks = supply_networks(inputs, columns, width) if m.tight else ()
+    scenarios = SharedStructure(len(inputs.probability), second, networks)
+    problem = TwoStageProblem(Stage(**pick(first, 0)), scenarios, inputs.probability)
+    return CompiledModel(inputs, problem, columns, _spans(first_rows) | rows)
 
 
-def _row(constraint: Any, linear: Any) -> tuple[Any, Any, list[int], Sequence[Any]]:
-    lower, body, upper = constraint.to_bounded_expression()
-    columns, values, constant = linear(body)
-    return (
-        -np.inf if lower is None else lower - constant,
-        np.inf if upper is None else upper - constant,
-        columns,
-        values,
-    )
+class _Rows:
+    def __init__(self, reader: Reader, families: list[Any], checkpoint: Callable[[], None]) -> None:
+        sizes, lowers, uppers = [], [], []
+        columns: list[int] = []
+        values: list[Any] = []
+        for constraint in chain.from_iterable(family.values() for family in families):
+            checkpoint()
+            lower, body, upper = constraint.to_bounded_expression()
+            terms: Terms = {}
+            reader.add(terms, body)
+            constant = terms.pop(CONSTANT, 0.0)
+            lowers.append(-np.inf if lower is None else reader.value(lower) - constant)
+            uppers.append(np.inf if upper is None else reader.value(upper) - constant)
+            sizes.append(len(terms))
+            # In order, or SciPy would sort them in place, and all scenarios share them.
+            columns += (in_order := sorted(terms))
+            values += map(terms.get, in_order)
+        self.limits = {"row_lower": Varying.of(lowers), "row_upper": Varying.of(uppers)}
+        self._pointers, self._columns = np.cumsum([0, *sizes]), np.array(columns, np.int32)
+        self._values = Varying.of(values)
+
+    def matrix(self, start: int, width: int) -> VaryingMatrix:
+        kept = (start <= self._columns) & (self._columns < start + width) & self._values.is_ever_nonzero()
+        pointers = np.r_[0, kept.cumsum()][self._pointers].astype(np.int32)
+        return VaryingMatrix(pointers, self._columns[kept] - start, self._values.only(kept), width)
 
 
-def _evaluate(expression: Any, by_scenario: dict[int, Any]) -> Any:
-    """A coefficient as a number, or as an array over the scenarios."""
-    if isinstance(expression, float | int):
-        return expression
-    if not expression.is_expression_type():
-        return by_scenario[id(expression)] if expression.is_parameter_type() else expression.value
-    arguments = [_evaluate(argument, by_scenario) for argument in expression.args]
-    if isinstance(expression, ProductExpression):
-        return arguments[0] * arguments[1]
-    if isinstance(expression, NegationExpression):
-        return -arguments[0]
-    if isinstance(expression, SumExpression):
-        return sum(arguments)
-    raise TypeError(f"Coefficients may only add and multiply parameters: {expression}")
+def _ranges(variables: list[Any]) -> dict[str, Any]:
+    def of(var: Any) -> Any:
+        if not len(var) or next(iter(var.values())).domain is pyo.NonNegativeReals:  # `amounts`, which are many
+            return np.tile([0, np.inf, False], (len(var), 1))
+        return np.array([(*entry.bounds, entry.is_integer()) for entry in var.values()], dtype=float)
+
+    lower, upper, integer = np.vstack([of(var) for var in variables]).T
+    return {
+        "lower": np.where(np.isnan(lower), -np.inf, lower),
+        "upper": np.where(np.isnan(upper), np.inf, upper),
+        "integer": integer > 0,
+    }
 
 
 def _spans(components: list[Any]) -> dict[str, Span]:

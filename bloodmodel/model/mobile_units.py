@@ -5,7 +5,7 @@ from itertools import product
 import pyomo.environ as pyo
 
 from bloodmodel.model.inputs import Inputs
-from bloodmodel.model.parts import Model, Rows, add_rows, amounts
+from bloodmodel.model.parts import Model, Rows, add_rows, amounts, total, weighted
 
 
 def add_mobile_units(m: Model, inputs: Inputs) -> None:
@@ -16,40 +16,42 @@ def add_mobile_units(m: Model, inputs: Inputs) -> None:
     m.move = amounts(product(m.districts, m.districts, m.shifts[1:]))
 
     to_centre, between, days = inputs.centre_km.tolist(), inputs.district_km.tolist(), inputs.days.tolist()
-    trips = [(to_centre[j][k], trip) for (k, j, _), trip in m.launch.items()]
-    trips += [(between[origin][j], trip) for (origin, j, _), trip in m.move.items() if origin != j]
+    trips = [*m.launch.values(), *m.move.values()]
+    km = [to_centre[j][k] for k, j, _ in m.launch] + [between[origin][j] for origin, j, _ in m.move]
+    setups = [mobile.setup_cost] * len(m.launch) + [mobile.setup_cost * (origin != j) for origin, j, _ in m.move]
     m.costs["mobile_units"] = (
         sum(mobile.cost_per_day * days[t] * units for (_, t), units in m.units.items())
-        + mobile.setup_cost * sum(trip for _, trip in trips)
-        + m.travel_factor * sum(mobile.cost_per_km * km * trip for km, trip in trips)
+        + weighted(setups, trips)
+        + m.travel_factor * mobile.cost_per_km * weighted(km, trips)
     )
     add_rows(m, inputs, arrivals, departures, fleet)
     if m.tight:
         size = sum(centre.mobile_units for centre in inputs.case.centres)
         m.working = pyo.Var(m.shifts, within=pyo.Integers, bounds=(0, size))
         add_rows(m, inputs, head_count)
+        if counts_visits(inputs):
+            m.visits = pyo.Var(
+                m.districts, within=pyo.Integers, bounds=(0, mobile.max_per_district * len(m.shifts))
+            )
+            add_rows(m, inputs, visit_count)
 
 
-def add_visits(m: Model, inputs: Inputs) -> None:
-    """Worth their cost where periods are many or uneven, so that units move often."""
-    if m.tight:
-        m.visits = pyo.Var(
-            m.districts, within=pyo.Integers, bounds=(0, inputs.case.mobile.max_per_district * len(m.shifts))
-        )
-        add_rows(m, inputs, visit_count)
+def counts_visits(inputs: Inputs) -> bool:
+    """Worth its cost where periods are many, so that units move often."""
+    return len(inputs.days) > 2
 
 
 def arrivals(m: Model, inputs: Inputs) -> Rows:
     """units[j,t] = sum_k launch[k,j,t] + sum_l move[l,j,t]"""
     for j, t in m.units:
-        moved = sum(m.move[origin, j, t] for origin in m.districts) if t else 0
-        yield (j, t), sum(m.launch[k, j, t] for k in m.centres) + moved - m.units[j, t] == 0
+        moved = total(m.move[origin, j, t] for origin in m.districts) if t else 0
+        yield (j, t), moved + sum(m.launch[k, j, t] for k in m.centres) - m.units[j, t] == 0
 
 
 def departures(m: Model, inputs: Inputs) -> Rows:
     """sum_j move[l,j,t] <= units[l,t-1]"""
     for origin, t in product(m.districts, m.shifts[1:]):
-        yield (origin, t), sum(m.move[origin, j, t] for j in m.districts) - m.units[origin, t - 1] <= 0
+        yield (origin, t), total(m.move[origin, j, t] for j in m.districts) - m.units[origin, t - 1] <= 0
 
 
 def fleet(m: Model, inputs: Inputs) -> Rows:
@@ -65,8 +67,8 @@ def visit_count(m: Model, inputs: Inputs) -> Rows:
     """
     for j in m.districts:
         launched = sum(m.launch[k, j, t] for k, t in product(m.centres, m.shifts))
-        moved = sum(m.move[origin, j, t] for origin, t in product(m.districts, m.shifts[1:]) if origin != j)
-        yield j, launched + moved - m.visits[j] == 0
+        moved = total(m.move[origin, j, t] for origin, t in product(m.districts, m.shifts[1:]) if origin != j)
+        yield j, moved + launched - m.visits[j] == 0
 
 
 def head_count(m: Model, inputs: Inputs) -> Rows:

@@ -1,12 +1,13 @@
 """What every family of equations needs: scenario parameters, and a way to declare constraints."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from typing import Any, TypeVar
 
 import numpy as np
 import pyomo.environ as pyo
 from numpy.typing import NDArray
+from pyomo.core.expr import LinearExpression, MonomialTermExpression
 
 from bloodmodel.model.inputs import Array, Inputs
 
@@ -40,7 +41,16 @@ def varying(m: Model, name: str, values: Array) -> Any:
 
 
 def amounts(index: Any) -> Any:
-    return pyo.Var(list(index), bounds=(0, None))
+    return pyo.Var(list(index), within=pyo.NonNegativeReals)
+
+
+def total(variables: Iterable[Any]) -> Any:
+    """The same as their sum, and several times quicker to build."""
+    return LinearExpression(list(variables))
+
+
+def weighted(weights: Iterable[Any], variables: Iterable[Any]) -> Any:
+    return LinearExpression([MonomialTermExpression(term) for term in zip(weights, variables, strict=True)])
 
 
 def add_rows(m: Model, inputs: Given, *families: Callable[[Model, Given], Rows]) -> None:

@@ -67,7 +67,12 @@ class _WithExcess:
         old, risk, one = self.scenarios[scenario], self.risk, sparse.csr_array([[1.0]])
         first_width = old.linking.shape[1]
         networks = tuple(
-            replace(n, flow_column=n.flow_column + 1, count_column=n.count_column + (n.count_column >= first_width))
+            replace(
+                n,
+                flow_column=n.flow_column + 1,
+                count_column=n.count_column + (n.count_column >= first_width),
+                load_column=n.load_column + 1,
+            )
             for n in old.networks
         )
         spent = sparse.csr_array(-old.cost[None] / self.unit)
@@ -78,6 +83,8 @@ class _WithExcess:
             row_lower=np.append(old.row_lower, 0.0),
             row_upper=np.append(old.row_upper, np.inf),
             seldom_used=None if old.seldom_used is None else np.append(old.seldom_used, False),
+            implied=None if old.implied is None else np.append(old.implied, False),
             priority=None if old.priority is None else np.append(old.priority, 0.0),
             networks=networks,
+            passages=old.passages,
         )

@@ -25,10 +25,23 @@ class Varying:
 
     @classmethod
     def of(cls, entries: Sequence[float | Array]) -> "Varying":
-        positions = [at for at, entry in enumerate(entries) if isinstance(entry, np.ndarray)]
-        common = np.array([0.0 if isinstance(entry, np.ndarray) else entry for entry in entries], dtype=float)
-        values = np.array([entries[at] for at in positions], dtype=float).T.copy()
-        return cls(common, np.array(positions, dtype=np.intp), values)
+        positions = [at for at, entry in enumerate(entries) if type(entry) is np.ndarray]
+        common = list(entries)
+        for at in positions:
+            common[at] = 0.0
+        values = np.array([entries[at] for at in positions], dtype=float, ndmin=2).T.copy()
+        return cls(np.array(common, dtype=float), np.array(positions, dtype=np.intp), values)
+
+    def is_ever_nonzero(self) -> NDArray[np.bool_]:
+        """An entry that varies counts as one."""
+        nonzero: NDArray[np.bool_] = self.common != 0
+        nonzero[self.positions] = True
+        return nonzero
+
+    def only(self, kept: NDArray[np.bool_]) -> "Varying":
+        varying = kept[self.positions]
+        values = self.values[:, varying] if len(varying) else self.values
+        return Varying(self.common[kept], (kept.cumsum() - 1)[self.positions[varying]], values)
 
     def __getitem__(self, scenario: int) -> Array:
         if not len(self.positions):

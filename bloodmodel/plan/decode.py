@@ -33,8 +33,11 @@ def decode(
         name: Entries(np.argwhere(dense > NOISE).astype(np.int32), dense[dense > NOISE])
         for name, dense in derived.items()
     }
+    entries |= _collection(model, y)
     variables = {name: decision for name, decision in declaration.decisions.items() if name in model.columns}
     for name, decision in variables.items():
+        if name in entries:
+            continue
         span = model.columns[name]
         values = x[None, span.at] if decision.is_before else y[:, span.at]
         if decision.is_whole:  # only noise is rounded away, so that the audit still sees a true fraction
@@ -62,3 +65,22 @@ def decode(
         "drawn_by": ("facility", "mobile"),
     }
     return Decisions(declaration, labels, entries), costs * model.money
+
+
+def _collection(model: CompiledModel, y: Array) -> dict[str, Entries]:
+    """The model's `draw` has no period: each donors' district gets the same share of every period's blood."""
+    draw, ship, inputs = model.columns["draw"], model.columns["ship"], model.inputs
+    shipped = y[:, ship.at].reshape(len(y), *inputs.centre_km.shape, inputs.collecting, -1)
+    shipped = np.where(abs(shipped) > NOISE, shipped, 0.0)
+    scenario, column = np.nonzero(abs(y[:, draw.at]) > NOISE)
+    donor, district, kind = draw.index[column].T
+    by_period = shipped.sum(axis=2)[scenario, district, :, kind]
+    by_period[:, 0] += ~by_period.any(axis=1)  # what is drawn and never shipped stays for the audit to see
+    drawn = y[:, draw.at][scenario, column, None] * by_period / by_period.sum(axis=1, keepdims=True)
+    at, period = np.nonzero(drawn)
+    index = np.column_stack([scenario[at], donor[at], district[at], period, kind[at]])
+    order, sent = np.lexsort(index.T[::-1]), shipped.sum(axis=-1)
+    return {
+        "draw": Entries(index[order].astype(np.int32), drawn[at, period][order]),
+        "ship": Entries(np.argwhere(sent).astype(np.int32), sent[sent != 0]),
+    }

@@ -1,31 +1,15 @@
 """The benchmark: python -m tests.benchmark [PART ...]. It prints the tables of docs/benchmark.md."""
 
 import importlib.util
-import json
 import shutil
-import subprocess
 import sys
 import tempfile
 from statistics import geometric_mean, median
 
+from tests.benchmark.report import header, measure, row
+from tests.benchmark.tail import tail
+
 _CAP = 25
-
-
-def measure(method, case, limit=600):
-    command = [sys.executable, "-m", "tests.benchmark.measure", method, case, str(limit)]
-    return json.loads(
-        subprocess.run(command, check=True, stdout=subprocess.PIPE, text=True).stdout.splitlines()[-1]
-    )
-
-
-def row(*cells):
-    print("|", " | ".join(cells), "|", flush=True)
-
-
-def header(*cells):
-    print()
-    row(*cells)
-    row(*["---"] * len(cells))
 
 
 def timed(result):
@@ -139,7 +123,6 @@ def scale():
         line("tehran-200", peer, cap)
     for count in (200, 2000):
         line(f"scenarios {count}", "l-shaped", 600)
-    line("districts 220", "l-shaped", 120)
 
 
 def time_limit():
@@ -158,7 +141,7 @@ def peers():
 
 PARTS = {
     part.__name__.replace("_", "-"): part
-    for part in (workshop, hospitals, re_solve, screen, scale, time_limit, peers)
+    for part in (workshop, hospitals, tail, re_solve, screen, scale, time_limit, peers)
 }
 
 if __name__ == "__main__":

@@ -106,3 +106,11 @@ def finer_city(tehran, parts=10, seed=0):
                 if impact.district == district.id
             ]
     return change(tehran, {"districts": wards, "impacts": impacts})
+
+
+def hospital_wards(tehran, parts):
+    """A finer city with hospitals. Only a district's first ward has its existing facility."""
+    city = finer_city(tehran, parts)
+    new = {"site": "candidate", "site_cost": max(district.site_cost for district in tehran.districts)}
+    wards = [dict(w) | (new if w.site == "existing" and not w.id.endswith(".0") else {}) for w in city.districts]
+    return change(city, {"districts": wards})

@@ -4,10 +4,13 @@ import json
 import math
 import resource
 import sys
+import threading
 import time
+from contextlib import suppress
 from dataclasses import replace
+from itertools import combinations
 
-from bloodmodel import NoPlanError, change, load
+from bloodmodel import InfeasibleError, NoPlanError, change, load
 from bloodmodel.lshaped import highs as lp
 from bloodmodel.lshaped.clock import Clock
 from bloodmodel.lshaped.extensive import extensive_form
@@ -15,6 +18,7 @@ from bloodmodel.lshaped.memory import Memory
 from bloodmodel.lshaped.progress import relative_gap
 from bloodmodel.model.build import prepare
 from bloodmodel.model.matrices import compile_model
+from bloodmodel.model.risk import Risk
 from bloodmodel.plan.options import Options
 from bloodmodel.plan.solving import Watch, solve_watched
 from tests.benchmark import cases
@@ -22,24 +26,79 @@ from tests.benchmark import cases
 GAP = 0.001
 
 
-def l_shaped(case, limit, cuts="multi", watch=None):
+def l_shaped(case, limit, cuts="multi", watch=None, gap=GAP, risk_weight=0.0):
     """From the loaded case to an audited plan."""
     started = time.perf_counter()
     try:
-        plan = solve_watched(case, Options(GAP, limit, cuts=cuts), watch=watch)
+        plan = solve_watched(case, Options(gap, limit, cuts=cuts, risk=Risk(risk_weight)), watch=watch)
     except NoPlanError:
-        return {"seconds": time.perf_counter() - started, "gap": math.inf}
+        return {"seconds": time.perf_counter() - started, "gap": math.inf, "is_proven": False}
     first = next(step for step in plan.history if math.isfinite(step.objective))
     figures = {"gap": plan.gap, "objective": plan.objective, "bound": plan.bound, "first": first.seconds}
-    return {"seconds": time.perf_counter() - started, "first_excess": first.objective / plan.bound - 1, **figures}
+    figures |= {
+        "first_excess": first.objective / (plan.bound or math.nan) - 1,
+        "is_proven": plan.status == "optimal",
+    }
+    return {"seconds": time.perf_counter() - started, **figures}
+
+
+def capped(case, limit, watch=None, **options):
+    """Stopped after `limit` seconds of processor time."""
+    started, watch = time.process_time(), watch or Watch()
+
+    def stop_in_time():
+        while not watch.cancel.wait(0.1):
+            if time.process_time() - started > limit:
+                watch.cancel.set()
+
+    threading.Thread(target=stop_in_time, daemon=True).start()
+    try:
+        return l_shaped(case, None, watch=watch, **options) | {"cpu": time.process_time() - started}
+    finally:
+        watch.cancel.set()
+
+
+def milestones(case, limit):
+    """Also when the first audited plan came, and the first within 0.5%. As in the app, all are audited."""
+    started, times = time.process_time(), {}
+
+    def passed(name, is_passed=True):
+        if is_passed:
+            times.setdefault(name, time.process_time() - started)
+
+    result = capped(case, limit, Watch(lambda step: passed("near", step.gap <= 0.005), lambda _: passed("audited")))
+    passed("audited", math.isfinite(result["gap"]))
+    return result | times
+
+
+def what_ifs(case, limit, together=1, gap=GAP):
+    """Demand cannot be low and high at once."""
+    chosen = [names for names in combinations(cases.WHAT_IFS, together) if names != ("demand low", "demand high")]
+    results = {}
+    for names in chosen:
+        with suppress(InfeasibleError):  # there is then no gap to prove
+            results[" + ".join(names)] = capped(cases.with_what_ifs(case, names), limit, gap=gap)
+    return {"results": results}
+
+
+def risks(case, limit):
+    weights = (0.1, 0.25, 0.5, 0.75, 0.9)
+    return {"results": {f"{weight}": capped(case, limit, risk_weight=weight) for weight in weights}}
+
+
+def periods(case, limit):
+    variants = {f"{count} even": cases.in_periods(case, count) for count in (7, 12)}
+    variants["twelve-periods"] = load(cases.CASES / "twelve-periods")
+    return {"results": {name: capped(variant, limit) for name, variant in variants.items()}}
 
 
 def extensive(case, limit, tight):
     """From the loaded case to HiGHS's answer, with its defaults and two threads. No audit is charged to it."""
-    clock = Clock(limit)
+    clock, started = Clock(limit), time.process_time()
     stage = extensive_form(compile_model(prepare(case), tight).problem)
     found = lp.solve_mip(lp.load(stage, whole=True, mip_rel_gap=GAP, threads=2), clock)
-    return {"seconds": clock.elapsed(), "gap": relative_gap(found.cost, found.bound), "objective": found.cost}
+    times = {"seconds": clock.elapsed(), "cpu": time.process_time() - started}
+    return {**times, "gap": relative_gap(found.cost, found.bound), "objective": found.cost}
 
 
 def re_solves(case, limit):
@@ -99,6 +158,13 @@ METHODS = {
     "single-cut": lambda case, limit: l_shaped(case, limit, "single"),
     "plain": lambda case, limit: extensive(case, limit, tight=False),
     "tight": lambda case, limit: extensive(case, limit, tight=True),
+    "capped": capped,
+    "milestones": milestones,
+    "what-ifs": what_ifs,
+    "pairs": lambda case, limit: what_ifs(case, limit, together=2),
+    "exact": lambda case, limit: what_ifs(case, limit, gap=0.0),
+    "risks": risks,
+    "periods": periods,
     "re-solves": re_solves,
     "mpi-sppy": mpi_sppy,
 }
@@ -114,6 +180,10 @@ def case_named(name):
         return cases.hospital_edit(load("tehran-hospitals"), int(number))
     if kind == "districts":
         return cases.finer_city(load(), int(number) // 22)
+    if kind == "wards":
+        return cases.hospital_wards(load("tehran-hospitals"), int(number) // 22)
+    if kind == "many-small-districts":
+        return load(cases.CASES / f"{kind}.zip")
     if kind == "tehran":
         return load()
     sample = load(cases.TEHRAN_200)

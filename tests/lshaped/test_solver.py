@@ -12,7 +12,7 @@ import pytest
 from bloodmodel import InfeasibleError, NoPlanError, change, solve
 from bloodmodel.case.catalogue import PAPER
 from bloodmodel.lshaped import highs as lp
-from bloodmodel.lshaped import master, warm_lp
+from bloodmodel.lshaped import master, solver, warm_lp
 from bloodmodel.lshaped.clock import Clock
 from bloodmodel.lshaped.executor import LocalExecutor
 from bloodmodel.lshaped.extensive import extensive_form
@@ -20,11 +20,12 @@ from bloodmodel.lshaped.memory import Memory
 from bloodmodel.lshaped.solver import solve_l_shaped
 from bloodmodel.lshaped.subproblem import Subproblem
 from bloodmodel.lshaped.two_stage import Recourse, Stage, TwoStageProblem
+from bloodmodel.model import hints
 from bloodmodel.model.build import prepare
-from bloodmodel.model.matrices import compile_model
+from bloodmodel.model.matrices import compile_case, compile_model
 from bloodmodel.plan.options import Options
 from bloodmodel.plan.solving import Watch, solve_watched
-from tests.helpers import random_case, shared, village
+from tests.helpers import check_case, random_case, shared, village
 from tests.lshaped import outside_problems
 from tests.lshaped.outside_problems import INF, stage
 
@@ -86,6 +87,7 @@ def test_it_agrees_with_the_extensive_form_and_brackets_the_optimum_throughout(s
 def test_the_ways_of_large_cases_give_the_same_optimum(seed, module, limit, value, monkeypatch):
     monkeypatch.setattr(module, limit, value)
     monkeypatch.setattr("bloodmodel.lshaped.executor._MOST_IN_HIGHS", 0)
+    monkeypatch.setattr(hints, "_NEAREST", 1)
     result = solve_l_shaped(problem_of(random_case(seed)), 1e-4)
     assert result.history[-1].objective == pytest.approx(optimum(seed), rel=1e-4)
     if result.solution:
@@ -107,7 +109,10 @@ def true_cost(problem, scenario, x):
 
 
 @pytest.mark.parametrize("seed", range(20, 32))
-def test_every_cut_is_valid(seed):
+def test_every_cut_is_valid(seed, monkeypatch):
+    if seed % 2:
+        monkeypatch.setattr(warm_lp, "LARGE", 0)
+        monkeypatch.setattr(hints, "_NEAREST", 1)
     problem, memory, generator = problem_of(random_case(seed)), Memory(), np.random.default_rng(seed)
     solve_l_shaped(problem, 1e-3, memory=memory)
     points = [random_first_stage(problem.first, generator) for _ in range(4)] + (
@@ -123,6 +128,30 @@ def test_every_cut_is_valid(seed):
             for cut in [whole, *(cuts[s] for cuts in memory.rounds if s in cuts)]:
                 limit = 1e-5 if cut.feasibility else cost + 1e-6 * (1 + abs(cost))
                 assert math.isinf(cost) or cut.at(x) <= limit
+
+
+def test_a_cut_says_no_more_of_a_closed_site_than_it_can_bring(tehran):
+    problem = problem_of(tehran)
+    x, recourse = problem.first.lower, problem.scenarios[5]
+    plain, valued = (Subproblem(problem.first, one).cut(x) for one in (replace(recourse, passages=None), recourse))
+    assert valued.at(x) == pytest.approx(plain.at(x))
+    assert (valued.slope >= plain.slope - 1e-3).all() and (valued.slope > plain.slope + 1000).any()
+
+
+def test_a_huge_case_first_offers_to_do_nothing(monkeypatch):
+    monkeypatch.setattr(solver, "_HUGE", 0)
+    seen = []
+    plan = solve_watched(village(), Options(0), watch=Watch(on_plan=seen.append))
+    # All 125 units, on average, wait (50) and then come from outside (100).
+    assert (seen[0].objective, seen[0].spent_before) == pytest.approx((125 * 150, 0))
+    assert (plan.status, plan.objective) == ("optimal", pytest.approx(7800))
+
+
+def test_a_city_of_many_small_districts_gets_a_plan():
+    cancel = threading.Event()
+    watch = Watch(on_plan=lambda _: cancel.set(), cancel=cancel)
+    plan = solve_watched(check_case("many-small-districts.zip"), Options(), watch=watch)
+    assert 0 < plan.bound < 401_402 and plan.gap < 0.25  # a plan of that cost is known
 
 
 @pytest.mark.parametrize("seed", [11, 14, 23])
@@ -196,7 +225,7 @@ def test_an_unbounded_first_stage_variable_is_fine():
 def test_a_re_solve_keeps_only_what_still_holds(changes, keeps_cuts):
     watch, edited = Watch(memory=Memory()), change(random_case(14), changes)
     solve_watched(random_case(14), Options(0), watch=watch)
-    watch.memory.keep_valid_for(problem_of(edited))
+    watch.memory.keep_valid_for(compile_case(edited).problem)
     assert bool(watch.memory.rounds) == keeps_cuts
     warm, best = solve_watched(edited, Options(0), watch=watch), exactly(extensive_form(problem_of(edited))).cost
     assert warm.objective == pytest.approx(best, rel=1e-7)

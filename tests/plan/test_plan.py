@@ -45,8 +45,8 @@ def test_the_audit_holds_a_plan_to_its_case(tehran_plan, changes, failing):
 
 
 def test_a_plan_that_fails_its_audit_is_not_returned(monkeypatch):
-    wrong = solving.prepare(change(village(), {"mobile.capacity": 80}))
-    monkeypatch.setattr(solving, "prepare", lambda _: wrong)
+    wrong = solving.compile_case(change(village(), {"mobile.capacity": 80}))
+    monkeypatch.setattr(solving, "compile_case", lambda *_, **__: wrong)
     with pytest.raises(bloodmodel.SolverError, match="Mobile units keep to their capacity"):
         solve(village())
 

@@ -116,7 +116,7 @@ def test_a_huge_penalty_leaves_no_group_unstocked_in_tehran(tehran, penalty):
 def test_unavoidable_shortage_does_not_hide_a_foolish_stock(model, seed):
     case, penalty = seeded(model, seed), "outside_cost" if model == "paper" else "unmet_cost"
     case = change(case, {f"products.blood.{penalty}": 10.0 ** (6 + seed % 3)})
-    plan = solve(change(case, {"products.blood.units_per_patient": 10}))
+    plan = solve(change(case, {"products.blood.units_per_patient": 30}))
     places = [("districts", row.id, row.site, plan.open_sites) for row in case.districts]
     places += [("centres", row.id, row.rule, plan.open_centres) for row in case.centres]
     pins = {

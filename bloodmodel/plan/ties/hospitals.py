@@ -15,9 +15,8 @@ from scipy import sparse
 
 from bloodmodel.case.schema import PRODUCTS
 from bloodmodel.lshaped import highs as lp
-from bloodmodel.lshaped.clock import Clock
 from bloodmodel.lshaped.executor import in_threads
-from bloodmodel.lshaped.face import Face, optimal_face
+from bloodmodel.lshaped.face import Face, Optimum
 from bloodmodel.lshaped.two_stage import Array, Stage
 from bloodmodel.model.collection import AT_SITE
 from bloodmodel.model.hospitals.inputs import HospitalInputs
@@ -32,7 +31,7 @@ _NO_DEARER = 1e-11
 
 
 def settle(model: CompiledModel, x: Array, responses: Sequence[Array], status: str) -> Settled:
-    """A plan that is still being improved keeps its shortages as they fall, which is quicker."""
+    """A plan that is still being improved only gets its deliveries, which is quicker."""
     inputs = model.inputs
     assert isinstance(inputs, HospitalInputs)
     x = with_least_expiry(x, inputs, model.columns)
@@ -50,12 +49,12 @@ class _Response:
         self.site_is_open = x[self.columns["site"].at]
         self.units = np.r_[self.columns["units"].at]
 
-    def settled(self, evenly: bool) -> tuple[Array, Array]:
-        only_y = replace(self.stage, lower=self.y, upper=self.y)
-        face = Face(self._equally_good() or only_y, self.y)
-        if evenly:
-            self._share_evenly(face)
-        if (sent := self._from_nearest(face)) is None:  # rounding errors have left the face empty
+    def settled(self, is_final: bool) -> tuple[Array, Array]:
+        only_y, sent = replace(self.stage, lower=self.y, upper=self.y), None
+        if is_final:
+            self._share_evenly(face := Face(self._equally_good() or only_y, self.y))
+            sent = self._from_nearest(face)
+        if sent is None:  # also where rounding errors have left the face empty
             sent = self._from_nearest(face := Face(only_y, self.y))
         if sent is None:
             raise lp.SolverError("Deliveries could not be matched to hospitals. Look for inputs of extreme size.")
@@ -63,34 +62,30 @@ class _Response:
 
     def _equally_good(self) -> Stage | None:
         """The best responses with these mobile units, less any that are not worth their cost."""
-        stage, units = self.stage, self.units
-        highs = lp.load(stage, whole=False, presolve="on", simplex_iteration_limit=2**31 - 1)
-        if math.isinf(cost := lp.solve_lp(highs, Clock())):  # the plan sits on the very edge of a target
+        units, best = self.units, Optimum(self.stage, self.units)
+        if math.isinf(cost := best.solve()):  # the plan sits on the very edge of a target
             return None
-
-        def cost_with(counts: Array) -> float:
-            lp.set_bounds(highs, units.astype(np.int32), counts, counts)
-            return lp.solve_lp(highs, Clock())
-
-        self.y, tried = lp.values(highs), np.zeros(len(units), bool)
+        self.y, counts, tried = best.point, self.stage.lower[units], np.zeros(len(units), bool)
         while len(light := np.flatnonzero(self._lightly_loaded() & ~tried)):
-            at, fewer = light[-1], stage.lower[units]
+            at, fewer = light[-1], counts.copy()
             fewer[at] -= 1
-            if (lower_cost := cost_with(fewer)) <= cost * (1 + _NO_DEARER):
-                cost, self.y, stage.lower[units], stage.upper[units] = lower_cost, lp.values(highs), fewer, fewer
+            best.hold(units, fewer)
+            if (lower_cost := best.solve()) <= cost * (1 + _NO_DEARER):
+                cost, self.y, counts = lower_cost, best.point, fewer
                 tried[self.columns["units"].index[:, 0] == self.columns["units"].index[at, 0]] = False
             else:
                 tried[at] = True
-        cost_with(stage.lower[units])
-        self.y = lp.values(highs)
-        return optimal_face(stage, highs)
+        best.hold(units, counts)
+        best.solve()
+        self.y = best.point
+        return best.face()
 
     def _lightly_loaded(self) -> NDArray[np.bool_]:
         """By district and period: whether the last unit there has little to draw once the facility is full."""
-        inputs, draw = self.inputs, self.columns["draw"]
+        inputs, ship = self.inputs, self.columns["ship"]
         days, counts = inputs.days[: inputs.collecting], self.y[self.units].round().reshape(-1, inputs.collecting)
         drawn = np.zeros_like(counts)
-        np.add.at(drawn, tuple(draw.index[:, 1:3].T), self.y[draw.at])
+        np.add.at(drawn, tuple(ship.index[:, [0, 2]].T), self.y[ship.at])
         beyond_site = drawn - (inputs.site_rate[self.s] * self.site_is_open)[:, None] * days
         enough = (counts - 1 + _LIGHT_LOAD) * inputs.mobile_rate[self.s][:, None] * days
         return np.ravel((counts > 0) & (beyond_site <= enough + 1e-6))
@@ -163,5 +158,5 @@ class _Response:
         cost[move.at] = (origin != district) * (1 + self.inputs.district_km[origin, district])
         centre, district, _ = self.columns["launch"].index.T
         cost[self.columns["launch"].at] = 1 + self.inputs.centre_km[district, centre]
-        cost[draw.at] = 1e-3 * (draw.index[:, 3] == AT_SITE)
+        cost[draw.at] = 1e-3 * (draw.index[:, 2] == AT_SITE)
         return cost

@@ -5,10 +5,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from bloodmodel.lshaped import highs as lp
-from bloodmodel.lshaped.clock import Clock
 from bloodmodel.lshaped.executor import in_threads
-from bloodmodel.lshaped.face import Face, optimal_face
+from bloodmodel.lshaped.face import Face, Optimum
 from bloodmodel.lshaped.two_stage import Array
 from bloodmodel.model.inputs import BLOOD
 from bloodmodel.model.matrices import CompiledModel
@@ -29,11 +27,10 @@ def settle(model: CompiledModel, x: Array, responses: Sequence[Array], status: s
     def response(s: int) -> Array:
         if shortage @ responses[s] < 1e-6:
             return responses[s]
-        stage = with_units_held(model, s, x, responses[s])
-        highs = lp.load(stage, whole=False, presolve="on", simplex_iteration_limit=2**31 - 1)
-        if math.isinf(lp.solve_lp(highs, Clock())):  # the plan sits on the very edge of a limit
+        best = Optimum(with_units_held(model, s, x, responses[s]))
+        if math.isinf(best.solve()):  # the plan sits on the very edge of a limit
             return responses[s]
-        face = Face(optimal_face(stage, highs), lp.values(highs))
+        face = Face(best.face(), best.point)
         face.minimise(shortage)
         return face.point
 
