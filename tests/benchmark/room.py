@@ -7,9 +7,10 @@ from contextlib import suppress
 import psutil
 from playwright.sync_api import expect
 
+from tests.benchmark.report import header, row
 from tests.ui.browser import Planner, chromium, server
 
-BROWSERS = 20
+_BUDGETS = range(300_000, 500_000, 10_000)  # one for each browser
 _PATIENCE = 600_000  # ms: the browsers share the server's cores
 
 
@@ -21,25 +22,22 @@ def _sample(pid, peaks, done):
             peaks["solvers"] = max(peaks["solvers"], len(processes) - 1)
 
 
-def measure_room():
-    """All open the app, enter a cost of their own, and press Solve without waiting for one another."""
+def room():
+    """All open the app, enter a budget of their own, and press Solve without waiting for one another."""
     peaks, done = {"megabytes": 0, "solvers": 0}, threading.Event()
     flags = ["--disable-3d-apis", "--disable-gpu", "--disable-background-networking"]
     with tempfile.TemporaryDirectory() as folder, server(folder) as app, chromium(flags) as browser:
         threading.Thread(target=_sample, args=(app.pid, peaks, done), daemon=True).start()
-        planners = [Planner(browser, app.url) for _ in range(BROWSERS)]
-        for cost, planner in enumerate(planners, 151):
+        planners = []
+        for budget in _BUDGETS:
+            planners.append(planner := Planner(browser, f"{app.url}/method"))
             expect(planner.toolbar).to_contain_text("Showing run 1", timeout=_PATIENCE)
-            planner.press("Main costs")
-            planner.enter("Red-cell reserve cost", cost)
+            planner.enter("Budget", budget)
         for planner in planners:
             planner.page.locator(".st-key-solve button").dispatch_event("click")
         for planner in planners:
             expect(planner.toolbar).to_contain_text("Showing run 2", timeout=_PATIENCE)
-        own = sum(str(cost) in planner.toolbar.inner_text() for cost, planner in enumerate(planners, 151))
+        own = sum(f"{budget:,}" in one.toolbar.inner_text() for budget, one in zip(_BUDGETS, planners, strict=True))
         done.set()
-    return peaks | {"own": own}
-
-
-if __name__ == "__main__":
-    print(measure_room())
+    header("Browsers", "With their own plan", "Most solver processes", "Peak memory (MB)")
+    row(str(len(planners)), str(own), str(peaks["solvers"]), f"{peaks['megabytes']:.0f}")
