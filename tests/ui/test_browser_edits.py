@@ -1,7 +1,5 @@
 """Edits in Chromium: each typed and pasted form, undo, the baseline, and two tabs."""
 
-import re
-
 import pytest
 from playwright.sync_api import expect
 
@@ -45,12 +43,12 @@ def test_the_card_the_baseline_undo_and_a_second_tab(browser_without_webgl, data
     with server(data_folder) as app:
         planner = Planner(browser_without_webgl, app.url)
         planner.wait_for_plan()
-        change, first = planner.page.locator(".st-key-change"), planner.metric("Urgent red cells missed")
+        change, first = planner.page.locator(".st-key-change"), planner.metric("Non-urgent never given")
         planner.page.get_by_text("Solve after each change").click()
-        planner.pick("District", "District 2 ")
+        planner.pick("District", "District 4 ")
         planner.enter("What its donors could give", 0)
         expect(change).to_contain_text("Against run 1. Tehran as loaded. With the plan that we had")
-        expect(change).to_contain_text(re.compile(r"drops Districts? 2\b"))
+        expect(change).to_contain_text("non-urgent red cells never given go from")
         expect(planner.page.locator(".st-key-tiles")).to_contain_text(f"was {first}")
 
         planner.press("Pin as baseline")
