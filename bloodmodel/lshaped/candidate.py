@@ -161,5 +161,5 @@ class _Exact:
         return lp.joined(replace(outer, cost=cost), list(self.inside.values()), weights)
 
     def _own_responses(self, point: Array) -> dict[int, Array]:
-        widths = [self.master.width + len(self.master.members), *(len(s.cost) for s in self.inside.values())]
+        widths = [self.master.width + self.master.groups, *(len(s.cost) for s in self.inside.values())]
         return dict(zip(self.inside, np.split(point, np.cumsum(widths))[1:-1], strict=True))

@@ -6,11 +6,13 @@ that holds for every first stage.
 """
 
 from collections.abc import Iterable
+from functools import reduce
 
 import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
 
+from bloodmodel.lshaped.rows import from_entries, stacked
 from bloodmodel.lshaped.two_stage import Array, SupplyNetwork
 
 _MOST_CUTS = 40
@@ -27,7 +29,7 @@ def cut_set_cuts(networks: Iterable[SupplyNetwork], point: Array, first_width: i
     if not found:
         return None
     rows, lower = zip(*found, strict=True)
-    return sparse.vstack(rows, format="csr"), np.concatenate(lower)
+    return reduce(stacked, rows), np.concatenate(lower)
 
 
 def _cuts(network: SupplyNetwork, point: Array, first_width: int) -> Cuts | None:
@@ -40,10 +42,12 @@ def _cuts(network: SupplyNetwork, point: Array, first_width: int) -> Cuts | None
     lanes = np.flatnonzero(load > 0)
     gates, gate_of = np.unique(network.lane_gate[lanes], return_inverse=True)
     sent = np.zeros((len(network.supply), network.lane_gate.max() + 1))
-    np.add.at(sent, (network.flow_source, network.flow_gate), point[network.flow_column])
+    used = np.flatnonzero(point[network.flow_column])
+    np.add.at(sent, (network.flow_source[used], network.flow_gate[used]), point[network.flow_column[used]])
     sent, count, capacity, is_binary = sent[:, gates], count[lanes], capacity[lanes], is_binary[lanes]
-    of_gate = gate_of[:, None] == np.arange(len(gates))
-    sets = _source_sets(sent > 1e-6, is_binary @ of_gate)
+    of_gate = (gate_of[:, None] == np.arange(len(gates))).astype(float)
+    if not len(sets := _source_sets(sent > 1e-6, is_binary @ of_gate > 0)):
+        return None
     flow, supply = sets @ sent, sets @ network.supply
 
     # Open binary lanes count down from 1. The axes are [divisor, set, lane].
@@ -61,7 +65,7 @@ def _cuts(network: SupplyNetwork, point: Array, first_width: int) -> Cuts | None
     weight = np.where(is_open, -rounded(-capacity, divisor, remainder), rounded(capacity, divisor, remainder))
     counted = is_open | (weight * count < load[lanes] - 1e-9)
     gain = flow - np.where(counted, weight * count, load[lanes]) @ of_gate
-    chosen = (is_open @ of_gate) | (gain > 1e-9)
+    chosen = (is_open @ of_gate > 0) | (gain > 1e-9)
     limit = supply - (remainder * (steps + 1))[..., 0] - (weight * is_open).sum(axis=2)
     violation = ((gain * chosen).sum(axis=2) - limit) / divisors[:, None]
 
@@ -76,11 +80,17 @@ def _cuts(network: SupplyNetwork, point: Array, first_width: int) -> Cuts | None
     counted = counted[at] & chosen[at][:, gate_of]
     by_load = through[:, network.lane_gate]
     by_load[:, lanes] &= ~counted
-    rows = np.zeros((len(picked), len(point)))
-    rows[:, network.flow_column] = -sets[picked][:, network.flow_source] * through[:, network.flow_gate]
-    rows[:, network.load_column] = by_load[:, network.load_lane]
-    rows[:, network.count_column[lanes]] = weight[at] * counted
-    return sparse.csr_array(rows), -limit[at]
+    flows = ((sets[picked] > 0)[:, network.flow_source] & through[:, network.flow_gate]).nonzero()
+    loads, counts = by_load[:, network.load_lane].nonzero(), counted.nonzero()
+    rows = from_entries(
+        np.concatenate([flows[0], loads[0], counts[0]]),
+        np.concatenate(
+            [network.flow_column[flows[1]], network.load_column[loads[1]], network.count_column[lanes[counts[1]]]]
+        ),
+        np.concatenate([np.full(len(flows[0]), -1.0), np.ones(len(loads[0])), weight[at][counts]]),
+        (len(picked), len(point)),
+    )
+    return rows, -limit[at]
 
 
 def _divisors(capacities: Array) -> Array:
@@ -92,12 +102,14 @@ def _divisors(capacities: Array) -> Array:
 
 def _source_sets(uses: NDArray[np.bool_], is_binary: NDArray[np.bool_]) -> Array:
     """Each source alone, those that share a gate, and the clusters that shared gates join."""
-    sets = [np.eye(len(uses), dtype=bool), uses.T]
+    alone = np.eye(len(uses), dtype=bool)[uses.any(axis=1)]
+    sets = [alone, uses.T]
     for links in (uses[:, ~is_binary], uses):
-        near = sets[0] | (links.astype(float) @ links.T > 0)
-        sets.append(near)
-        while not ((wider := near.astype(float) @ near > 0) == near).all():
-            near = wider
-        sets.append(near)
+        through = links.astype(np.float32)
+        sets.append(through[links.any(axis=1)] @ through.T > 0)
+        joined = through.T @ through > 0  # gates are far fewer than sources
+        while not ((wider := joined.astype(np.float32) @ joined > 0) == joined).all():
+            joined = wider
+        sets.append(joined @ through.T > 0)
     distinct = {row.tobytes(): row for row in np.vstack(sets)}
-    return np.array(list(distinct.values()), dtype=float)
+    return np.array(list(distinct.values()), dtype=float).reshape(-1, len(uses))

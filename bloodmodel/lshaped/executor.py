@@ -1,8 +1,10 @@
 """Where scenario work runs. The solver sees only `Executor`."""
 
 import os
+import time
+from collections import deque
 from collections.abc import Callable, Iterable, Mapping
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import ThreadPoolExecutor, wait
 from typing import Any, Protocol
 
 from bloodmodel.lshaped.clock import Clock
@@ -63,10 +65,37 @@ class LocalExecutor:
     def open(self, problem: TwoStageProblem, clock: Clock) -> None:
         self.residents, self.clock = Residents(problem, self.kept), clock
         self.pool = ThreadPoolExecutor(self.threads)
+        self.seconds: dict[tuple[str, int], float] = {}  # that each call took last time
 
     def call(self, method: str, calls: Calls) -> dict[int, Any]:
-        results = self.pool.map(lambda s: self.residents.call(method, s, calls[s], self.clock), calls)
-        return dict(zip(calls, results, strict=True))
+        # The longest first, so that the threads end together.
+        waiting = deque(sorted(calls, key=lambda s: -self.seconds.get((method, s), 0)))
+        results = dict.fromkeys(calls)
+
+        def work() -> None:
+            try:
+                while (s := _next(waiting)) is not None:
+                    started = time.perf_counter()
+                    results[s] = self.residents.call(method, s, calls[s], self.clock)
+                    self.seconds[method, s] = time.perf_counter() - started
+            finally:
+                waiting.clear()  # after a failure, the others need not go on
+
+        helpers = [self.pool.submit(work) for _ in range(min(self.threads, len(calls)) - 1)]
+        try:
+            work()
+        finally:
+            wait(helpers)
+        for helper in helpers:
+            helper.result()
+        return results
 
     def close(self) -> None:
         self.pool.shutdown(cancel_futures=True)
+
+
+def _next(waiting: deque[int]) -> int | None:
+    try:
+        return waiting.popleft()
+    except IndexError:
+        return None

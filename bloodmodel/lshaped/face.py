@@ -9,12 +9,13 @@ from scipy import sparse
 
 from bloodmodel.lshaped import highs as lp
 from bloodmodel.lshaped.clock import Clock
-from bloodmodel.lshaped.shrink import over_columns, with_forced_zeros
+from bloodmodel.lshaped.rows import Positions, from_entries
+from bloodmodel.lshaped.shrink import around, over_columns, with_forced_zeros
 from bloodmodel.lshaped.two_stage import Array, Stage
-from bloodmodel.lshaped.warm_lp import Positions
 
 _PRICED = 1e-6  # a dual above this is no rounding error
 _PRIMAL_SIMPLEX = 4  # a change of aim leaves the last point feasible
+_Entries = tuple[Positions, Positions, Array]  # rows, columns and values
 
 
 class Optimum:
@@ -61,20 +62,15 @@ class Optimum:
 
 
 class Face:
-    """A set of points that each step narrows. HiGHS holds only the columns that can still move."""
+    """A set of points that each step narrows. HiGHS holds only the ways in which a point can still move."""
 
     def __init__(self, stage: Stage, point: Array) -> None:
         """`point` is one of the set. A step that HiGHS cannot take leaves it as it is."""
-        self.point = point.copy()
-        self.free = np.flatnonzero(stage.lower < stage.upper)
-        reduced = replace(over_columns(stage, self.free, self.point), cost=np.zeros(len(self.free)))
-        self.highs = lp.load(reduced, whole=False, presolve="on", simplex_iteration_limit=2**31 - 1)
-
-    def _split(self, rows: sparse.csr_array) -> tuple[sparse.csr_array, Array]:
-        """The part over the free columns, and the value of the rest."""
-        fixed = self.point.copy()
-        fixed[self.free] = 0
-        return rows[:, self.free], rows @ fixed
+        self.point = self._origin = point
+        smaller, self._moves = around(stage, point)
+        self._width = len(smaller.cost)
+        self.free = np.flatnonzero(np.diff(self._moves.indptr))
+        self.highs = lp.load(smaller, whole=False, presolve="on", simplex_iteration_limit=2**31 - 1)
 
     def _new_columns(self, cost: Array) -> Positions:
         start = self.highs.getNumCol()
@@ -86,11 +82,17 @@ class Face:
     def _set_costs(self, columns: Positions, cost: Array) -> None:
         lp.checked(self.highs.changeColsCost(len(columns), columns.astype(np.int32), cost), "change costs")
 
-    def _add_rows(self, rows: sparse.csr_array, new: sparse.csr_array, lower: Array, upper: Array) -> None:
-        """`new` is over the columns that were added last."""
-        matrix, shift = self._split(rows)
-        between = sparse.csr_array((len(lower), self.highs.getNumCol() - len(self.free) - new.shape[1]))
-        lp.add_rows(self.highs, sparse.hstack([matrix, between, new], format="csr"), lower - shift, upper - shift)
+    def _add_rows(self, rows: _Entries, new: _Entries, lower: Array, upper: Array) -> None:
+        """The sum of both sets of entries."""
+        row, column, value = (np.concatenate(parts) for parts in zip(rows, new, strict=True))
+        lp.add_rows(
+            self.highs, from_entries(row, column, value, (len(lower), self.highs.getNumCol())), lower, upper
+        )
+
+    def _moved(self, rows: sparse.csr_array) -> tuple[_Entries, Array]:
+        """The rows over HiGHS's columns, and their value where those are 0."""
+        moved = rows @ self._moves
+        return _entries(moved), rows @ self._origin
 
     def _solve(self) -> Array | None:
         try:
@@ -100,7 +102,7 @@ class Face:
             return None
         lp.set_options(self.highs, simplex_strategy=_PRIMAL_SIMPLEX)
         values = lp.values(self.highs)
-        self.point[self.free] = values[: len(self.free)]
+        self.point = self._origin + self._moves @ values[: self._width]
         return values
 
     def level(self, amounts: sparse.csr_array, sizes: Array, sets: Positions) -> None:
@@ -108,14 +110,20 @@ class Face:
 
         The sets are levelled together, which is exact if they do not compete.
         """
-        pending = np.flatnonzero((np.diff(amounts[:, self.free].indptr) > 0) & (sizes > _PRICED))
+        (row, column, value), base = self._moved(amounts)
+        pending = np.flatnonzero((np.bincount(row, minlength=len(sizes)) > 0) & (sizes > _PRICED))
         while len(pending):
             names, own = np.unique(sets[pending], return_inverse=True)
             scale = np.array([sizes[pending[own == at]].max() for at in range(len(names))])
             # A level counts in units of the set's largest size, which keeps the coefficients at most 1.
             levels, first_row = self._new_columns(np.ones(len(names))), self.highs.getNumRow()
-            under = sparse.csr_array((-sizes[pending] / scale[own], (range(len(own)), own)))
-            self._add_rows(amounts[pending], under, np.full(len(own), -np.inf), np.zeros(len(own)))
+            at = np.isin(row, pending)
+            self._add_rows(
+                (np.searchsorted(pending, row[at]), column[at], value[at]),
+                (np.arange(len(own)), levels[own], -sizes[pending] / scale[own]),
+                np.full(len(own), -np.inf),
+                -base[pending],
+            )
             values = self._solve()
             duals = np.array(self.highs.getSolution().row_dual[first_row:])
             self._set_costs(levels, np.zeros(len(levels)))
@@ -127,15 +135,19 @@ class Face:
             pending = pending[~is_settled] if is_settled.any() else pending[:0]
 
     def minimise(self, cost: Array) -> None:
-        if len(self.free):
-            self._set_costs(np.arange(len(self.free)), cost[self.free])
+        if self._width:
+            self._set_costs(np.arange(self._width), cost @ self._moves)
             self._solve()
 
     def cheapest(self, cost: Array, rows: sparse.csr_array, new: sparse.csr_array, new_cost: Array) -> Array | None:
         """Add columns v >= 0 with rows.point + new.v = 0, and minimise. Returns v."""
-        self._set_costs(np.arange(len(self.free)), cost[self.free])
-        columns = self._new_columns(new_cost)
-        self._add_rows(rows, new, np.zeros(rows.shape[0]), np.zeros(rows.shape[0]))
+        self._set_costs(np.arange(self._width), cost @ self._moves)
+        columns, (row, column, value), (moved, base) = self._new_columns(new_cost), _entries(new), self._moved(rows)
+        self._add_rows(moved, (row, columns[column], value), -base, -base)
         lp.set_options(self.highs, simplex_strategy=1)
         values = self._solve()
         return None if values is None else values[columns]
+
+
+def _entries(matrix: sparse.csr_array) -> _Entries:
+    return np.arange(matrix.shape[0]).repeat(np.diff(matrix.indptr)), matrix.indices, matrix.data

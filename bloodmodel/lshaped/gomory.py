@@ -3,12 +3,14 @@
 import numpy as np
 from scipy import sparse
 
-from bloodmodel.lshaped.two_stage import Array
+from bloodmodel.lshaped.rows import Positions, from_entries
+from bloodmodel.lshaped.two_stage import Array, Stage
 from bloodmodel.lshaped.warm_lp import WarmLP
 
 _AWAY = 0.02  # nearer to a whole number than this, a row gives an unsafe cut
 _MOST_CUTS = 25
 _MOST_TERMS = 120
+_MOST_ROWS = 60  # a cut from more of them nearly always has too many terms
 _WIDEST_RANGE = 1e6  # between a cut's largest and smallest coefficient
 _SAFETY = 1e-9
 
@@ -25,19 +27,28 @@ def gomory_cuts(solved: WarmLP) -> tuple[sparse.csr_array, Array] | None:
         return None
 
     # Whatever the multipliers, (u.matrix).v - u.activities = 0: validity does not rest on the basis.
-    multipliers = solved.basis_inverse_rows(sources)
-    multipliers[abs(multipliers) < 1e-11] = 0
-    rows = np.hstack([multipliers @ stage.matrix, -multipliers])
-    rows[abs(rows) < 1e-11] = 0
-    used = np.flatnonzero(rows.any(axis=0))
-    lower, upper = np.r_[stage.lower, stage.row_lower][used], np.r_[stage.upper, stage.row_upper][used]
+    tableau = []
+    for position in sources.tolist():
+        multipliers = solved.basis_inverse_row(position)
+        multipliers[abs(multipliers) < 1e-11] = 0
+        if np.count_nonzero(multipliers) <= _MOST_ROWS:
+            row = np.concatenate([solved.transposed @ multipliers, -multipliers])
+            tableau.append((terms := np.flatnonzero(abs(row) >= 1e-11), row[terms]))
+    if not tableau:
+        return None
+    used = np.unique(np.concatenate([terms for terms, _ in tableau]))
+    rows = np.zeros((len(tableau), len(used)))
+    for row, (terms, values) in zip(rows, tableau, strict=True):
+        row[np.searchsorted(used, terms)] = values
+    lower, upper = (
+        np.concatenate(ends)[used] for ends in ((stage.lower, stage.row_lower), (stage.upper, stage.row_upper))
+    )
     from_upper = upper - point[used] < point[used] - lower
     origin, sign = np.where(from_upper, upper, lower), np.where(from_upper, -1.0, 1.0)
     free = np.isinf(origin)
     origin[free] = 0
     is_integer = (used < width) & stage.integer[used.clip(max=width - 1)] & (origin == origin.round())
 
-    rows = rows[:, used]
     fraction = -(rows @ origin) % 1
     safe = (abs(fraction - 0.5) < 0.5 - _AWAY) & ~rows[:, free].any(axis=1)
     shifted, fraction = rows[safe] * sign, fraction[safe, None]
@@ -52,15 +63,29 @@ def gomory_cuts(solved: WarmLP) -> tuple[sparse.csr_array, Array] | None:
         )
     )
     least = 1 + weights @ origin
-    cuts = np.zeros((len(weights), len(point)))
-    cuts[:, used] = weights
-    cuts = cuts[:, :width] + cuts[:, width:] @ stage.matrix
+    columns, cuts = _without_activities(stage, used, weights)
 
     size = abs(cuts)
     largest = size.max(axis=1, initial=0)
     cuts[size < 1e-12 * np.maximum(largest, 1)[:, None]] = 0  # what cancellation left
-    smallest = np.where(cuts == 0, np.inf, size).min(axis=1)
+    smallest = np.where(cuts == 0, np.inf, size).min(axis=1, initial=np.inf)
     least -= _SAFETY * (1 + abs(least))
-    keep = (least - cuts @ point[:width] > 0.1) & (np.count_nonzero(cuts, axis=1) <= _MOST_TERMS)
+    keep = (least - cuts @ point[columns] > 0.1) & (np.count_nonzero(cuts, axis=1) <= _MOST_TERMS)
     keep &= (largest < _WIDEST_RANGE * smallest) & (largest < 1e4) & (smallest > 1e-7) & (largest > 0)
-    return (sparse.csr_array(cuts[keep]), least[keep]) if keep.any() else None
+    if not keep.any():
+        return None
+    cut, term = cuts[keep].nonzero()
+    return from_entries(cut, columns[term], cuts[keep][cut, term], (int(keep.sum()), width)), least[keep]
+
+
+def _without_activities(stage: Stage, used: Positions, weights: Array) -> tuple[Positions, Array]:
+    """`weights` are on the `used` ones of the columns and then the rows. Returns the same on some columns alone."""
+    matrix, is_row = stage.matrix, used >= len(stage.cost)
+    rows = matrix[used[is_row] - len(stage.cost)]
+    columns = np.union1d(used[~is_row], rows.indices)
+    narrow = sparse.csr_array(
+        (rows.data, np.searchsorted(columns, rows.indices), rows.indptr), (rows.shape[0], len(columns))
+    )
+    cuts = weights[:, is_row] @ narrow
+    cuts[:, np.searchsorted(columns, used[~is_row])] += weights[:, ~is_row]
+    return columns, cuts

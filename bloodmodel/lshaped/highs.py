@@ -42,6 +42,33 @@ class SolverError(RuntimeError):
     """HiGHS failed, or its answer cannot be trusted."""
 
 
+class Basis:
+    """HiGHS's own, which is quick to hand on, but which has to be spelt out for another process."""
+
+    def __init__(self, statuses: Any, columns: int) -> None:
+        self.statuses, self.columns = statuses, columns
+
+    @classmethod
+    def of(cls, highs: Highs) -> "Basis | None":
+        return cls(statuses, highs.getNumCol()) if (statuses := highs.getBasis()).valid else None
+
+    def widened(self, columns: int) -> "Basis":
+        """Columns that have come since are at their lower bounds."""
+        if more := columns - self.columns:
+            self.statuses.col_status += [highspy.HighsBasisStatus.kLower] * more
+            self.columns = columns
+        return self
+
+    def __getstate__(self) -> tuple[bytes, bytes]:
+        return bytes(map(int, self.statuses.col_status)), bytes(map(int, self.statuses.row_status))
+
+    def __setstate__(self, state: tuple[bytes, bytes]) -> None:
+        self.statuses = statuses = highspy.HighsBasis()
+        self.columns = len(state[0])
+        statuses.col_status, statuses.row_status = ([*map(highspy.HighsBasisStatus, codes)] for codes in state)
+        statuses.valid, statuses.alien = True, False
+
+
 def checked(status: Any, doing: str) -> None:
     # HiGHS reports most failures by status alone.
     if status == highspy.HighsStatus.kError:
@@ -128,7 +155,7 @@ def solve_held(stage: Stage, point: Array, clock: Clock) -> Array | None:
 
 
 def values(highs: Highs) -> Array:
-    return np.array(highs.getSolution().col_value)
+    return np.fromiter(highs.getSolution().col_value, float)
 
 
 @dataclass(frozen=True)

@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 from scipy import sparse
 
 from bloodmodel.lshaped.highs import Searched
+from bloodmodel.lshaped.rows import Positions, from_entries
 from bloodmodel.lshaped.search import Search
 from bloodmodel.lshaped.subproblem import Cut
 from bloodmodel.lshaped.two_stage import Array, Stage
@@ -49,9 +50,7 @@ class Master:
         self._floors = np.bincount(group_of, probability * search.floors)
         self.search, self.group_of, self.unit = search, group_of, unit
         self.width, groups = len(first.cost), int(group_of.max()) + 1
-        self.members: list[list[int]] = [[] for _ in range(groups)]
-        for scenario, group in enumerate(group_of):
-            self.members[group].append(scenario)
+        self.groups, self._sizes = groups, np.bincount(group_of)
         self.binaries = np.flatnonzero(first.integer)
         self._stage = Stage(
             cost=np.r_[first.cost / unit, np.ones(groups)],
@@ -87,7 +86,7 @@ class Master:
 
     def slopes(self) -> Array:
         """The binaries' reduced costs in the last solve."""
-        return self._lp.slopes(self.binaries) * self.unit
+        return self._lp.reduced_costs[self.binaries] * self.unit
 
     def in_money(self, cost: float) -> float:
         return cost * self.unit + float(self._origins.sum())
@@ -108,45 +107,54 @@ class Master:
             for cut in cuts.values()
             if cut.feasibility and (against is None or cut.at(against.x) > _FEASIBILITY_TOLERANCE)
         ]
-        shortfall, groups, sums = np.inf if broken else 0.0, [], []
-        for group in sorted(set(self.group_of[list(cuts)].tolist())):
-            members = self.members[group]
-            if all(s in cuts and not cuts[s].feasibility for s in members):
-                weights = self.search.problem.probability[members]
-                total = Cut(
-                    float(weights @ [cuts[s].constant for s in members]), weights @ [cuts[s].slope for s in members]
-                )
-                total = self._without_dust(self._flattened(total, self._floors[group]))
-                short = np.inf if against is None else total.at(against.x) - against.estimates[group]
-                if short > _NOISE * self.search.slack / len(self.members):
-                    groups.append(group)
-                    sums.append(Cut((total.constant - self._origins[group]) / self.unit, total.slope / self.unit))
-                    shortfall += short
-        if added := sums + broken:
-            shape = (len(added), len(self.members))
-            estimates = sparse.csr_array((np.ones(len(groups)), (range(len(groups)), groups)), shape)
-            rows = sparse.hstack(
-                [sparse.csr_array(-np.array([cut.slope for cut in added])), estimates], format="csr"
+        groups, constants, slopes = self._by_group(cuts)
+        constants, slopes = self._without_dust(*self._flattened(constants, slopes, self._floors[groups]))
+        short = np.full(len(groups), np.inf)
+        if against is not None:
+            short = constants + slopes @ against.x - against.estimates[groups]
+        gains = short > _NOISE * self.search.slack / self.groups
+        groups, constants, slopes = groups[gains], constants[gains], slopes[gains]
+        if len(groups) or broken:
+            slopes = np.vstack([slopes / self.unit, *(cut.slope for cut in broken)])
+            row, column = slopes.nonzero()
+            rows = from_entries(
+                np.concatenate([row, np.arange(len(groups))]),
+                np.concatenate([column, self.width + groups]),
+                np.concatenate([-slopes[row, column], np.ones(len(groups))]),
+                (len(slopes), self.width + self.groups),
             )
-            self._add(rows, np.array([cut.constant for cut in added]))
-            self.search.counts.optimality_cuts += len(sums)
+            least = (constants - self._origins[groups]) / self.unit
+            self._add(rows, np.concatenate([least, [cut.constant for cut in broken]]))
+            self.search.counts.optimality_cuts += len(groups)
             self.search.counts.feasibility_cuts += len(broken)
-        return float(shortfall)
+        return np.inf if broken else float(short[gains].sum())
 
-    def _flattened(self, cut: Cut, floor: float) -> Cut:
-        """A mean of the cut and the floor holds too, and stays within what HiGHS can work with."""
-        if (steepness := abs(cut.slope).max(initial=0) / self.unit) <= _STEEPEST:
-            return cut
-        share = _STEEPEST / steepness
-        return Cut(share * cut.constant + (1 - share) * floor, share * cut.slope)
+    def _by_group(self, cuts: Mapping[int, Cut]) -> tuple[Positions, Array, Array]:
+        """The groups that have a cut, and those cuts' constants and slopes."""
+        given = np.array([s for s, cut in cuts.items() if not cut.feasibility], np.intp)
+        is_whole = np.bincount(self.group_of[given], minlength=self.groups) == self._sizes
+        given = given[is_whole[self.group_of[given]]]
+        given = given[np.argsort(self.group_of[given], kind="stable")]
+        groups, weights = np.flatnonzero(is_whole), self.search.problem.probability[given]
+        starts = np.searchsorted(self.group_of[given], groups)
+        constants = weights * [cuts[s].constant for s in given.tolist()]
+        slopes = weights[:, None] * np.array([cuts[s].slope for s in given.tolist()]).reshape(
+            len(given), self.width
+        )
+        return groups, np.add.reduceat(constants, starts), np.add.reduceat(slopes, starts)
 
-    def _without_dust(self, cut: Cut) -> Cut:
+    def _flattened(self, constants: Array, slopes: Array, floors: Array) -> tuple[Array, Array]:
+        """A mean of a cut and the floor holds too, and stays within what HiGHS can work with."""
+        share = _STEEPEST / (abs(slopes).max(axis=1, initial=0) / self.unit).clip(_STEEPEST)
+        return share * constants + (1 - share) * floors, share[:, None] * slopes
+
+    def _without_dust(self, constants: Array, slopes: Array) -> tuple[Array, Array]:
         """Terms that can hardly matter are taken at their least, as they would spoil HiGHS's scaling."""
-        first, slope = self.search.problem.first, cut.slope
-        most = _DUST * self.search.slack / (self.width * len(self.members))
-        dust = (abs(slope) < most / (first.upper - first.lower + 1)) & (abs(slope) < _FLATTEST * self.unit)
-        least = slope[dust] @ np.where(slope > 0, first.lower, first.upper)[dust]
-        return Cut(cut.constant + float(least), np.where(dust, 0.0, slope))
+        first = self.search.problem.first
+        most = _DUST * self.search.slack / (self.width * self.groups)
+        dust = abs(slopes) < np.minimum(most / (first.upper - first.lower + 1), _FLATTEST * self.unit)
+        least = slopes * np.where(dust, np.where(slopes > 0, first.lower, first.upper), 0)
+        return constants + least.sum(axis=1), np.where(dust, 0.0, slopes)
 
     def exclude(self, x: Array) -> None:
         """Rule out this choice of binaries."""

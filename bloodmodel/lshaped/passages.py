@@ -15,6 +15,7 @@ class PassageValues:
         """The columns of `stage` are x, then y."""
         self.binaries, passage = passages.binary, passages.limit_passage
         self._rows = np.r_[passages.balance_row, passages.limit_row]
+        self._own_terms = stage.matrix[self._rows].T
         limits = stage.matrix[passages.limit_row]
         flows = limits[:, first_width:]
         self._columns, self._starts = first_width + flows.indices, flows.indptr[:-1]
@@ -33,11 +34,9 @@ class PassageValues:
         """The columns that x holds at 0."""
         return self._columns[x[self._binary_of_column] == 0]
 
-    def slopes(self, stage: Stage, duals: Array) -> Array:
+    def slopes(self, reduced_costs: Array, duals: Array) -> Array:
         """By passage, for its binary."""
-        around = duals.copy()
-        around[self._rows] = 0
-        reduced = stage.cost - around @ stage.matrix
+        reduced = reduced_costs + self._own_terms @ duals[self._rows]  # at the prices of the other rows alone
         # What a unit costs by each inlet and earns by each outlet. The balance's price is where they meet.
         worth = np.zeros(self._most.shape)
         worth[self._cells] = -self._side * np.minimum.reduceat(reduced[self._columns], self._starts)

@@ -7,9 +7,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bloodmodel.lshaped.highs import Searched
+from bloodmodel.lshaped.highs import Basis, Searched
+from bloodmodel.lshaped.rows import Positions
 from bloodmodel.lshaped.two_stage import Array
-from bloodmodel.lshaped.warm_lp import Positions, WarmLP
+from bloodmodel.lshaped.warm_lp import WarmLP
 
 # Stricter than usual: a count this far above 0 would still open some capacity.
 _WHOLE = 1e-9
@@ -30,6 +31,7 @@ class _Node(NamedTuple):
     lower: Array
     upper: Array
     integers: Array  # in the LP's solution; none while it is put off, and has its parent's bound
+    basis: Basis | None
 
 
 class Rounding:
@@ -43,13 +45,20 @@ class Rounding:
         self._solves = 0
         self._order = count()
         self._open: list[_Node] = []
+        self._basis: Basis | None = None  # where the LP stands, if that is a node
 
     def __enter__(self) -> "Rounding":
         self._open += filter(None, [self._solve(self.lower, self.upper)])
+        self._root = self._open[0].basis if self._open else None
         return self
 
     def __exit__(self, *_: object) -> None:
         self.relaxed.set_bounds(self.columns, self.lower, self.upper)
+        self._go_on_from(self._root)
+
+    def _go_on_from(self, basis: Basis | None) -> None:
+        if basis is not self._basis:
+            self.relaxed.return_to(basis)
 
     @property
     def found(self) -> Searched:
@@ -60,7 +69,12 @@ class Rounding:
 
     def try_pattern(self, integers: Array | None) -> None:
         if self._open and integers is not None and ((self.lower <= integers) & (integers <= self.upper)).all():
-            self._solve(integers, integers)
+            self._solve(integers, integers, self._root)
+
+    def keep(self, known: Searched) -> None:
+        """A whole point that is known to be allowed."""
+        if known.cost < self.cost:
+            self.cost, self.point = known.cost, known.point
 
     def guess(self, tolerance: float) -> None:
         """A good answer in few solves: round up many fractions at once, and then down those that prove dear.
@@ -83,18 +97,18 @@ class Rounding:
             while True:
                 raised = lower.copy()
                 raised[chosen] = floor[chosen] + 1
-                node = self._solve(raised, parent.upper)
+                node = self._solve(raised, parent.upper, parent.basis)
                 if node or self.cost < best or len(chosen) == 1:
                     break
                 chosen = chosen[: len(chosen) // 2]
             is_dear = (node.bound if node else self.cost) - parent.bound > _DEAR * tolerance
             if (is_dear and not is_rough) or (not node and self.cost == best):
                 if len(chosen) > 1:
-                    harm = (self.relaxed.slopes(self.columns[chosen]) * (1 - fraction[chosen])).clip(0)
+                    harm = (self.relaxed.reduced_costs[self.columns[chosen]] * (1 - fraction[chosen])).clip(0)
                     chosen = chosen[harm >= _DEAR * harm.max()]
                 raised, capped = raised.copy(), parent.upper.copy()
                 raised[chosen], capped[chosen] = lower[chosen], floor[chosen]
-                sides = (node, self._solve(raised, capped))
+                sides = (node, self._solve(raised, capped, parent.basis))
                 node = min((side for side in sides if side and side.bound < self.cost), default=None)
 
     def search(self, tolerance: float, most_solves: int) -> None:
@@ -114,28 +128,30 @@ class Rounding:
     def _children(self, node: _Node, harmless: float) -> list[_Node]:
         """The one to dive into comes first."""
         if node.integers is _PUT_OFF:
-            return list(filter(None, [self._solve(node.lower, node.upper)]))
+            return list(filter(None, [self._solve(node.lower, node.upper, node.basis)]))
         distance = abs(node.integers - node.integers.round())
         at = int(np.where(distance > _WHOLE, self.priority + distance, -np.inf).argmax())
         capped, raised = node.upper.copy(), node.lower.copy()
         capped[at], raised[at] = math.floor(node.integers[at]), math.ceil(node.integers[at])
         sides = [(node.lower, capped), (raised, node.upper)]
         nearer, other = sides if node.integers[at] % 1 < 0.4 else sides[::-1]
-        child = self._solve(*nearer)
+        child = self._solve(*nearer, node.basis)
         if child and child.bound <= node.bound + harmless:
-            return [child, _Node(node.bound, next(self._order), *other, _PUT_OFF)]
-        return sorted(filter(None, (child, self._solve(*other))))
+            return [child, _Node(node.bound, next(self._order), *other, _PUT_OFF, node.basis)]
+        return sorted(filter(None, (child, self._solve(*other, node.basis))))
 
-    def _solve(self, lower: Array, upper: Array) -> _Node | None:
+    def _solve(self, lower: Array, upper: Array, basis: Basis | None = None) -> _Node | None:
         """The node, unless it is settled: infeasible, whole, or no better than the best."""
         self._solves += 1
         self.relaxed.set_bounds(self.columns, lower, upper)
-        cost = self.relaxed.solve()
+        self._go_on_from(basis)
+        cost, self._basis = self.relaxed.solve(), None
         if cost >= self.cost:
             return None
         point = self.relaxed.point
         integers = point[self.columns].clip(lower, upper)
         if (abs(integers - integers.round()) > _WHOLE).any():
-            return _Node(cost, next(self._order), lower, upper, integers)
+            self._basis = self.relaxed.basis()
+            return _Node(cost, next(self._order), lower, upper, integers, self._basis)
         self.cost, self.point = cost, point
         return None

@@ -12,14 +12,24 @@ from bloodmodel.lshaped.executor import Executor
 from bloodmodel.lshaped.highs import Searched, SolverError
 from bloodmodel.lshaped.progress import Counts, Listener, Outcome, Progress, Result, Solution
 from bloodmodel.lshaped.subproblem import Cut
-from bloodmodel.lshaped.two_stage import Array, TwoStageProblem
+from bloodmodel.lshaped.two_stage import Array, Scenarios, TwoStageProblem
 
 # A gap of 0 is worked down to the first figure, and counts as proven below the second: HiGHS's tolerance.
 LEAST_GAP, PROVEN_GAP = 1e-9, 1e-7
-_TIGHTENING_ROUNDS = 12
+TIGHTENING_ROUNDS = 12
 # Parts of the slack.
 _WORTH_TIGHTENING = 0.05
 _LEFT_TO_RESPONSES = 0.4
+
+
+def likest_leaders(scenarios: Scenarios) -> list[int]:
+    """By scenario, the middle one of those whose rows ask about as much."""
+    asked = [scenarios[s].row_lower.clip(0).sum() for s in range(len(scenarios))]
+    leader_of = [0] * len(asked)
+    for alike in np.array_split(np.argsort(asked, kind="stable"), math.isqrt(len(asked))):
+        for s in alike:
+            leader_of[s] = int(alike[len(alike) // 2])
+    return leader_of
 
 
 class Search:
@@ -81,10 +91,19 @@ class Search:
 
     def cuts_at(self, x: Array, tighten: bool = False, scenarios: Iterable[int] | None = None) -> dict[int, Cut]:
         chosen = self.everyone if scenarios is None else scenarios
-        rounds = _TIGHTENING_ROUNDS if tighten else 0
+        rounds = TIGHTENING_ROUNDS if tighten else 0
         cuts = self.executor.call("cut", {s: (x, rounds, self.tolerance(s, _WORTH_TIGHTENING)) for s in chosen})
         self.rounds.append(cuts)
         return cuts
+
+    def first_cuts(self, x: Array) -> dict[int, Cut]:
+        """A few scenarios are solved from nothing. Each of the others begins where the likest of those ended."""
+        leader_of = likest_leaders(self.problem.scenarios)
+        led = self.executor.call("first_cut", {s: (x, None) for s in self.everyone if leader_of[s] == s})
+        rest = {s: (x, led[leader_of[s]][1]) for s in self.everyone if s not in led}
+        found = led | self.executor.call("first_cut", rest)
+        self.rounds.append({s: found[s][0] for s in self.everyone})
+        return self.rounds[-1]
 
     def respond(
         self,

@@ -11,8 +11,7 @@ from bloodmodel.lshaped.master import Master, alike_groups
 from bloodmodel.lshaped.memory import Memory
 from bloodmodel.lshaped.polish import polish
 from bloodmodel.lshaped.progress import Listener, Result, Solution
-from bloodmodel.lshaped.rounding import MANY_INTEGERS
-from bloodmodel.lshaped.search import Search
+from bloodmodel.lshaped.search import TIGHTENING_ROUNDS, Search
 from bloodmodel.lshaped.tree import Tree
 from bloodmodel.lshaped.two_stage import Array, Stage, TwoStageProblem
 
@@ -48,10 +47,10 @@ def respond_to(problem: TwoStageProblem, x: Array, gap: float, clock: Clock) -> 
     search = Search(problem.holding(x), gap, LocalExecutor(), clock, lambda *_: None)
 
     def run() -> None:
-        costs = np.array([0.0 if cut.feasibility else abs(cut.at(x)) for cut in search.cuts_at(x).values()])
+        costs = np.array([0.0 if cut.feasibility else abs(cut.at(x)) for cut in search.first_cuts(x).values()])
         within = gap * np.maximum(costs, 0.25 * costs.mean())
-        dives = int(problem.scenarios[0].integer.sum() <= MANY_INTEGERS)
-        search.offer(x, search.executor.call("respond", {s: (x, within[s], dives) for s in search.everyone}))
+        search.executor.call("cut", {s: (x, TIGHTENING_ROUNDS, 0.05 * within[s]) for s in search.everyone})
+        search.offer(x, search.executor.call("respond", {s: (x, within[s], 0) for s in search.everyone}))
 
     return search.run(run).solution
 
@@ -68,7 +67,7 @@ def _run(search: Search, memory: Memory, most_groups: int | None) -> None:
     if memory.last:
         last = first.snapped(memory.last.x)
         core += 0.5 * (last - core)
-    cuts = search.cuts_at(core)
+    cuts = search.first_cuts(core)
     costs = np.array([0.0 if cut.feasibility else cut.at(core) for cut in cuts.values()])
     search.size = float(abs(first.cost) @ abs(core) + problem.probability @ abs(costs)) or 1.0
     master = Master(search, alike_groups(costs, most_groups), search.size / _SIZE_IN_MASTER)

@@ -13,8 +13,10 @@ from bloodmodel.lshaped.highs import NOISE, Searched
 from bloodmodel.lshaped.passages import PassageValues
 from bloodmodel.lshaped.rounding import Rounding
 from bloodmodel.lshaped.two_stage import Array, Recourse, Stage
-from bloodmodel.lshaped.warm_lp import WarmLP
+from bloodmodel.lshaped.warm_lp import Start, WarmLP
 
+_MANY_COLUMNS = 6000  # with fewer, pricing costs more than it saves
+_MANY_IMPLIED = 500  # rows. Fewer cost less to hold than to look after
 _SOLVES_BEFORE_HIGHS = 300
 _IDLE_CUTS_KEPT = 60
 
@@ -40,12 +42,15 @@ class Subproblem:
         self.width = len(first.cost)
         self.unit = lp.cost_unit(recourse.cost)
         seldom_used = np.zeros(self.width + len(recourse.cost), bool)
-        if recourse.seldom_used is not None:
+        if recourse.seldom_used is not None and len(recourse.cost) > _MANY_COLUMNS:
             seldom_used[self.width :] = recourse.seldom_used
+        optional = np.zeros(len(recourse.row_lower), bool)
+        if recourse.implied is not None and recourse.implied.sum() > _MANY_IMPLIED:
+            optional = recourse.implied
         # x is in the LP as columns, fixed by their bounds.
-        self.lp = WarmLP(_with_first_stage(first, recourse, self.unit), seldom_used, recourse.implied)
+        self.lp = WarmLP(_with_first_stage(first, recourse, self.unit), seldom_used, optional)
         self.pattern: Array | None = None  # the integers of the last response
-        self._guessed_for: Array | None = None  # the x for which `pattern` is as good as a guess
+        self._guessed: tuple[Array, Searched] | None = None  # the last x, and what was found for it
         self._networks = recourse.networks
         self._passages = recourse.passages and PassageValues(recourse.passages, self.lp.stage, self.width)
         self._own_rows = len(recourse.row_lower)
@@ -69,10 +74,16 @@ class Subproblem:
         self._hold(x, x)
         cost = self.lp.solve()
         if rounds and len(self._integers) and math.isfinite(cost):
-            cost = self._tighten(cost, rounds, least_gain / self.unit)
+            cost = self._tighten(x, cost, rounds, least_gain / self.unit)
         if math.isinf(cost):
             return self._feasibility_cut(x, self.lp.stage)
         return self._tangent(x, cost)
+
+    def first_cut(self, x: Array, start: Start | None) -> tuple[Cut, Start | None]:
+        """Begun from where a like scenario's LP ended, it takes a fraction of the pivots."""
+        if start:
+            self.lp.begin_from(start)
+        return self.cut(x), None if start else self.lp.start()
 
     def cut_holding(self, x: Array, y: Array) -> Cut:
         """The cut at x if the integers stay as in y. It holds for no others."""
@@ -90,14 +101,14 @@ class Subproblem:
 
     def _hold(self, lower: Array, upper: Array) -> None:
         self.lp.set_bounds(self._x_columns, lower, upper)
-        if self._passages and self.lp.partial:
+        if self._passages and self.lp.is_priced:
             self.lp.shut = self._passages.shut(upper)
 
     def _tangent(self, x: Array, cost: float) -> Cut:
-        slope = self.lp.slopes(self._x_columns)
+        slope = self.lp.reduced_costs[: self.width].copy()
         constant = cost - float(slope @ x)
         if self._passages:
-            slope[self._passages.binaries] = self._passages.slopes(self.lp.stage, self.lp.duals())
+            slope[self._passages.binaries] = self._passages.slopes(self.lp.reduced_costs, self.lp.duals)
         self.lp.release_slack_rows()
         return Cut(constant * self.unit, slope * self.unit)
 
@@ -106,12 +117,14 @@ class Subproblem:
         self._hold(x, x)
         within = tolerance / self.unit
         with Rounding(self.lp, self._integers, self._priority) as rounding:
-            if hint is not None and self.width + len(hint) == len(self.lp.point):
+            if hint is not None and self.width + len(hint) == len(self.lp.stage.cost):
                 rounding.try_pattern(hint[self._integers - self.width].round())
-            rounding.try_pattern(self.pattern)
-            is_guessed = self._guessed_for is not None and np.array_equal(x, self._guessed_for)
-            if not (is_guessed or rounding.is_within(within)):
-                rounding.guess(within)
+            if self._guessed and np.array_equal(x, self._guessed[0]):
+                rounding.keep(self._guessed[1])
+            else:
+                rounding.try_pattern(self.pattern)
+                if not rounding.is_within(within):
+                    rounding.guess(within)
             rounding.search(within, _SOLVES_BEFORE_HIGHS if most_solves is None else most_solves)
             found = rounding.found
             if most_solves is None:
@@ -121,8 +134,9 @@ class Subproblem:
                     rounding.try_pattern(proven.point[self._integers].round())
                 found = replace(rounding.found, bound=min(proven.bound, rounding.cost))
         if found.point is not None:
-            self.pattern = found.point[self._integers].round()
-            self._guessed_for = x if math.isfinite(tolerance) else None
+            # A rough response says little of what is good.
+            self.pattern = found.point[self._integers].round() if math.isfinite(tolerance) else None
+            self._guessed = (x, found) if math.isfinite(tolerance) else None
         return self._response(found)
 
     def idle(self, x: Array) -> Searched:
@@ -185,19 +199,21 @@ class Subproblem:
         self.lp.clock.check()
         return replace(found, bound=min(max(found.bound, known.bound), known.cost))
 
-    def _tighten(self, cost: float, rounds: int, least_gain: float) -> float:
+    def _tighten(self, x: Array, cost: float, rounds: int, least_gain: float) -> float:
         self._drop_idle_cuts()
+        # Between choices of the binaries, the bound is the aim, and Gomory's cuts do little for it.
+        is_choice = not (x[self.lp.stage.integer[: self.width]] % 1).any()
         slow_rounds = 0
         for _ in range(rounds):
             cuts = cut_set_cuts(self._networks, self.lp.point, self.width)
             is_tighter = self.lp.take_broken_rows()
-            if cuts := cuts or (None if is_tighter else gomory_cuts(self.lp)):
+            if cuts := cuts or (gomory_cuts(self.lp) if is_choice and not is_tighter else None):
                 self.lp.add_rows(*cuts)
             elif not is_tighter:
                 break
             before, cost = cost, self.lp.solve()
             slow_rounds = slow_rounds + 1 if cost - before < least_gain else 0
-            if slow_rounds == 2 or math.isinf(cost):
+            if slow_rounds == 1 + is_choice or math.isinf(cost):
                 break
         return cost
 

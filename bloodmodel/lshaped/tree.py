@@ -22,6 +22,11 @@ _PINNED = 0.05
 _LEAD = 0.4  # how far a candidate, or a plunge, may run ahead of the lowest bound
 _CLOSE = 0.6  # to the best relaxed cost: a choice is its rival, and a plan is good enough for now
 _USELESS = 0.02
+_NODES_BEFORE_LIFTING = 30
+_LIFT_STEP = 0.4
+_ENOUGH = 0.5
+_LIFTED = 0.15
+_MOST_LIFTS = 40
 _MOST_TIGHTENINGS = 4
 _PATIENCE = 14  # rounds of cuts in which to find a better candidate. Whole-number responses take about as long
 
@@ -72,6 +77,8 @@ class Tree:
         self.gains = np.zeros((2, len(master.binaries)))  # pseudo-costs, down and up
         self.branchings = np.zeros((2, len(master.binaries)))
         self.nodes_since_cut = 0
+        self.lift_at = search.counts.nodes + _NODES_BEFORE_LIFTING
+        self.root = anchor
         self.tried_cost = math.inf  # the anchor's, when it was last given whole-number responses
         self.trying: Iterator[tuple[int, float]] = iter(())  # the further steps of that
         self.due = math.inf  # the round of cuts after which the next one is taken
@@ -90,6 +97,8 @@ class Tree:
         while self.tasks and len(search.rounds) < last_round:
             if len(search.rounds) >= self.due:
                 self._try_anchor()
+            if search.counts.nodes >= self.lift_at and self.tasks[0].bound < search.cutoff:
+                self._lift_root()
             task = heapq.heappop(self.tasks)
             if task.bound >= search.cutoff:
                 self.dismissed = min(self.dismissed, task.bound)
@@ -103,6 +112,27 @@ class Tree:
             if reported != (reported := (len(search.rounds), search.counts.nodes // 200)):
                 search.report(self._bound())
         search.report(self._bound())
+
+    def _lift_root(self) -> None:
+        """A tree that grows is begun again, under cuts that round the responses between the choices too."""
+        search, master, first = self.search, self.master, self.search.problem.first
+        self.lift_at, point, bound = math.inf, self.root, search.bound
+        whole = _Node(first.lower[first.integer], first.upper[first.integer])
+        for _ in range(_MOST_LIFTS):
+            if (proposal := master.solve(whole.lower, whole.upper)) is None:
+                break
+            bound = max(bound, proposal.bound)
+            if bound >= min(search.cutoff, self.anchor_cost - _ENOUGH * search.slack):
+                break
+            point = point + _LIFT_STEP * (proposal.x - point)
+            cuts = search.cuts_at(point, tighten=True)
+            master.add_cuts(cuts, proposal)
+            if search.relaxed_cost(point, cuts) - bound < _LIFTED * search.slack:
+                break
+        self.tasks = [task for task in self.tasks if not isinstance(task.work, _Node)]
+        heapq.heapify(self.tasks)
+        self.gains[:], self.branchings[:] = 0, 0
+        self._push(bound, whole)
 
     def _bound(self) -> float:
         return min(self.dismissed, min((task.bound for task in self.tasks), default=math.inf))
@@ -138,7 +168,7 @@ class Tree:
                     return
             elif self.nodes_since_cut > self.nodes_between_cuts:
                 self.nodes_since_cut = 0
-                master.add_cuts(search.cuts_at(proposal.x), proposal)
+                master.add_cuts(search.cuts_at(proposal.x, tighten=math.isinf(self.lift_at)), proposal)
             else:
                 node, other = self._branch(self._narrowed(node, proposal), binaries)
                 self._push(bound, other)

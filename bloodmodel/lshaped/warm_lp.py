@@ -1,11 +1,12 @@
 """An LP that is solved again and again from its last basis.
 
-Of a large one, HiGHS holds the seldom-used columns only once pricing calls for them, and the implied rows only on
-request. Optional rows, such as a master's cuts, are checked after each solve.
+HiGHS's time grows with all that it holds, used or not. So it gets the seldom-used columns only once pricing calls
+for them, and optional rows, such as a master's cuts, only while they bind.
 """
 
 import math
-from dataclasses import replace
+from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -14,52 +15,121 @@ from scipy import sparse
 
 from bloodmodel.lshaped import highs as lp
 from bloodmodel.lshaped.clock import Clock
+from bloodmodel.lshaped.rows import Positions, picked, stacked
 from bloodmodel.lshaped.two_stage import Array, Stage
 
-LARGE = 8000  # columns
 _TOLERANCE = 1e-7  # HiGHS's own
 _COLUMNS_AT_ONCE = 1000
+_FEW = 40
 _DUAL, _PRIMAL = 1, 4  # simplex strategies
-Positions = NDArray[np.intp]
+
+
+@dataclass(frozen=True)
+class Start:
+    """Where one LP stands, for another of its shape to begin from."""
+
+    shape: tuple[int, int]
+    columns: Positions
+    rows: Positions
+    basis: lp.Basis
+
+
+class _Solved:
+    """Reading a vector out of HiGHS takes as long as several pivots, so each is read only if it is asked for."""
+
+    def __init__(self, solution: Any, stage: Stage, transposed: Any, columns: Positions, rows: Positions) -> None:
+        self.solution, self.stage, self.transposed = solution, stage, transposed
+        self.columns, self.rows = columns, rows
+
+    @cached_property
+    def point(self) -> Array:
+        return _spread(self.solution.col_value, self.columns, len(self.stage.cost))
+
+    @cached_property
+    def duals(self) -> Array:
+        return _spread(self.solution.row_dual, self.rows, len(self.stage.row_lower))
+
+    @cached_property
+    def reduced_costs(self) -> Array:
+        reduced: Array = self.stage.cost - self.transposed @ self.duals
+        return reduced
+
+
+def _spread(held: Any, places: Positions, size: int) -> Array:
+    values = np.zeros(size)
+    values[places] = np.fromiter(held, float, len(places))
+    return values
+
+
+def _places(held: Positions, size: int) -> Positions:
+    """By row or column, where HiGHS has it, or -1."""
+    place = np.full(size, -1, np.int32)
+    place[held] = np.arange(len(held))
+    return place
 
 
 class WarmLP:
     def __init__(
-        self, stage: Stage, seldom_used: NDArray[np.bool_] | None = None, implied: NDArray[np.bool_] | None = None
+        self, stage: Stage, seldom_used: NDArray[np.bool_] | None = None, optional: NDArray[np.bool_] | None = None
     ) -> None:
         """Columns that are `seldom_used` must be continuous, start at 0, and keep their bounds and costs.
 
-        Without that argument, HiGHS holds all of `stage`, its rows in their places.
+        A solve ignores the rows named `optional` here, until `take_broken_rows` brings them in. Without that
+        argument, it keeps all rows, also those that are added as optional.
         """
-        self.stage = stage
+        self._take(stage)
         self.clock = Clock()
-        self.point = np.zeros(0)
         self.shut: Positions = np.zeros(0, np.intp)  # columns that the bounds now set hold at 0
-        self.partial = seldom_used is not None and len(stage.cost) > LARGE
-        always = ~(self.partial & (np.zeros(len(stage.cost), bool) if seldom_used is None else seldom_used))
-        self._optional_row = self.partial & (np.zeros(len(stage.row_lower), bool) if implied is None else implied)
-        # What HiGHS holds, in its order. The columns that always stay come first.
-        self._columns = np.flatnonzero(always)
+        self.is_priced = seldom_used is not None and bool(seldom_used.any())
+        self._keeps_all_rows = optional is None
+        self._optional_row = np.zeros(len(stage.row_lower), bool) if optional is None else optional
+        # What HiGHS holds, in its order.
+        self._columns = np.arange(len(stage.cost)) if seldom_used is None else np.flatnonzero(~seldom_used)
         self._rows = np.flatnonzero(~self._optional_row)
-        self._place = (np.cumsum(always) - 1).astype(np.int32)
+        self._place = _places(self._columns, len(stage.cost))
         self._highs: lp.Highs | None = None
-        self._basis: Any = None
-        self._solution: Any = None
+        self._basis: lp.Basis | None = None
+        self._strategy = _DUAL
+
+    def _take(self, stage: Stage) -> None:
+        self.stage, self.transposed = stage, stage.matrix.T
+        self._by_column: sparse.csc_array | None = None
 
     @property
     def highs(self) -> lp.Highs:
         if self._highs is None:
-            self._highs = lp.load(self._held(), whole=False)
+            self._highs, self._strategy = lp.load(self._held(), whole=False), _DUAL
             if self._basis is not None:
-                self._highs.setBasis(self._basis)
+                self._highs.setBasis(self._basis.statuses)
         return self._highs
 
     def park(self) -> None:
         """Free HiGHS's memory. The basis is kept; changed bounds are not."""
         if self._highs is not None:
-            basis = self._highs.getBasis()
-            self._basis = basis if basis.valid else None
-            self._highs = self._solution = None
+            self._basis = lp.Basis.of(self._highs)
+            self._highs = self._by_column = None
+            self.__dict__.pop("_solved", None)
+
+    def start(self) -> Start | None:
+        basis = self._basis if self._highs is None else lp.Basis.of(self._highs)
+        return basis and Start(self.stage.matrix.shape, self._columns, self._rows, basis)
+
+    def begin_from(self, start: Start) -> None:
+        """It is ignored once this LP has a basis of its own."""
+        if self._highs is None and self._basis is None and start.shape == self.stage.matrix.shape:
+            is_held = _places(start.columns, len(self.stage.cost)) >= 0
+            is_kept = _places(start.rows, len(self.stage.row_lower)) >= 0
+            if is_held[self._columns].all() and is_kept[self._rows].all() and (self.is_priced or is_held.all()):
+                self._columns, self._rows, self._basis = start.columns, start.rows, start.basis
+                self._place = _places(self._columns, len(self.stage.cost))
+
+    def basis(self) -> lp.Basis | None:
+        return lp.Basis.of(self.highs)
+
+    def return_to(self, basis: lp.Basis | None) -> None:
+        """It takes fewer pivots to go on from where a like solve ended. No rows may have come or gone since."""
+        if basis:
+            self.highs.setBasis(basis.widened(len(self._columns)).statuses)
 
     def set_bounds(self, columns: Positions, lower: Array, upper: Array) -> None:
         lp.set_bounds(self.highs, self._place[columns], lower, upper)
@@ -68,85 +138,81 @@ class WarmLP:
         lp.checked(self.highs.changeColsCost(len(columns), self._place[columns], costs), "change costs")
 
     def solve(self) -> float:
-        """The optimum, or infinity where there is no solution. Sets `point`."""
-        strategy = _DUAL
+        """The optimum, or infinity where there is no solution."""
+        highs, strategy = self.highs, _DUAL
         while True:
-            if self.partial:
-                lp.set_options(self.highs, simplex_strategy=strategy)
-            cost = lp.solve_lp(self.highs, self.clock)
+            if strategy != self._strategy:
+                lp.set_options(highs, simplex_strategy=strategy)
+                self._strategy = strategy
+            cost = lp.solve_lp(highs, self.clock)
             if math.isinf(cost):
-                if self.partial and self._take_columns_against_infeasibility():
+                if self.is_priced and self._take_columns_against_infeasibility():
                     continue
                 return cost
-            self._solution = self.highs.getSolution()
-            self.point = np.zeros(len(self.stage.cost))
-            self.point[self._columns] = self._solution.col_value
-            if not (self._take_columns(self._reduced_costs()) if self.partial else self.take_broken_rows()):
+            self._solved = _Solved(highs.getSolution(), self.stage, self.transposed, self._columns, self._rows)
+            if self.is_priced and self._take_columns(self._solved.reduced_costs):
+                strategy = _PRIMAL  # new columns leave the point feasible
+            elif not (self._keeps_all_rows and self.take_broken_rows()):
                 return cost
-            strategy = _PRIMAL  # new columns leave the point feasible
 
-    def slopes(self, columns: Positions) -> Array:
-        """Their reduced costs."""
-        slopes: Array = np.array(self._solution.col_dual)[self._place[columns]]
-        return slopes
+    @property
+    def point(self) -> Array:
+        return self._solved.point
 
+    @property
     def duals(self) -> Array:
-        return self._by_row(self._solution.row_dual)
+        return self._solved.duals
+
+    @property
+    def reduced_costs(self) -> Array:
+        """At the costs of `stage`."""
+        return self._solved.reduced_costs
 
     def basic_columns(self) -> Positions:
         """By position in the basis; -1 where a row's activity is basic."""
         basic = np.asarray(self.highs.getBasicVariables()[1])
         return np.where(basic >= 0, self._columns[basic.clip(0)], -1)
 
-    def basis_inverse_rows(self, positions: Positions) -> Array:
-        rows = np.zeros((len(positions), len(self.stage.row_lower)))
-        rows[:, self._rows] = [self.highs.getBasisInverseRow(int(at))[1] for at in positions]
-        return rows
+    def basis_inverse_row(self, position: int) -> Array:
+        row = np.zeros(len(self.stage.row_lower))
+        row[self._rows] = self.highs.getBasisInverseRow(position)[1]
+        return row
 
     def add_rows(self, rows: sparse.csr_array, lower: Array, optional: bool = False) -> None:
         """rows.point >= lower. HiGHS holds `optional` rows only while they bind."""
-        stage, highs = self.stage, self.highs
-        upper = np.full(len(lower), np.inf)
-        lp.add_rows(highs, self._held_columns(rows), lower, upper)
-        self._rows = np.concatenate([self._rows, len(stage.row_lower) + np.arange(len(lower))])
+        stage, _ = self.stage, self.highs
         self._optional_row = np.concatenate([self._optional_row, np.full(len(lower), optional)])
-        self.stage = replace(
-            stage,
-            matrix=sparse.vstack([stage.matrix, rows], format="csr"),
-            row_lower=np.concatenate([stage.row_lower, lower]),
-            row_upper=np.concatenate([stage.row_upper, upper]),
-        )
+        row_lower = np.concatenate([stage.row_lower, lower])
+        row_upper = np.concatenate([stage.row_upper, np.full(len(lower), np.inf)])
+        self._take(replace(stage, matrix=stacked(stage.matrix, rows), row_lower=row_lower, row_upper=row_upper))
+        self._take_rows(np.arange(len(stage.row_lower), len(row_lower)))
 
     def drop_rows(self, rows: Positions) -> None:
         stage, kept = self.stage, np.ones(len(self.stage.row_lower), bool)
         kept[rows] = False
         self._release_rows(~kept[self._rows])
         self._rows, self._optional_row = (np.cumsum(kept) - 1)[self._rows], self._optional_row[kept]
-        self.stage = replace(
-            stage, matrix=stage.matrix[kept], row_lower=stage.row_lower[kept], row_upper=stage.row_upper[kept]
-        )
+        limits = {"row_lower": stage.row_lower[kept], "row_upper": stage.row_upper[kept]}
+        self._take(replace(stage, matrix=stage.matrix[kept], **limits))
 
     def release_slack_rows(self) -> None:
         """After a solve, let go of the optional rows that no longer bind."""
-        if self._optional_row.any():
+        if self._optional_row[self._rows].any():
             activity = self.stage.matrix @ self.point
             slack = np.minimum(activity - self.stage.row_lower, self.stage.row_upper - activity)
             self._release_rows((self._optional_row & (slack > 1e-5))[self._rows])
 
     def _release_rows(self, which: NDArray[np.bool_]) -> None:
-        held = np.flatnonzero(which).astype(np.int32)
-        lp.checked(self.highs.deleteRows(len(held), held), "drop rows")
-        self._rows = self._rows[~which]
+        if len(held := np.flatnonzero(which).astype(np.int32)):
+            lp.checked(self.highs.deleteRows(len(held), held), "drop rows")
+            self._rows = self._rows[~which]
 
     def _held(self) -> Stage:
-        stage, rows, columns = self.stage, self._rows, self._columns
-        if not self.partial and not self._optional_row.any():
-            return stage
+        stage, rows, columns, matrix = self.stage, self._rows, self._columns, self.stage.matrix
+        pointers, indices, values = picked(matrix.indptr, matrix.indices, matrix.data, rows, self._place)
+        held = sparse.csr_array((values, indices, pointers), (len(rows), len(columns)))
         by_column = (stage.cost[columns], stage.lower[columns], stage.upper[columns], stage.integer[columns])
-        return Stage(*by_column, stage.matrix[rows][:, columns], stage.row_lower[rows], stage.row_upper[rows])
-
-    def _held_columns(self, rows: sparse.csr_array) -> sparse.csr_array:
-        return rows[:, self._columns] if self.partial else rows
+        return Stage(*by_column, held, stage.row_lower[rows], stage.row_upper[rows])
 
     def take_broken_rows(self) -> bool:
         stage = self.stage
@@ -155,54 +221,46 @@ class WarmLP:
         activity = stage.matrix @ self.point
         broken = (activity < stage.row_lower - _TOLERANCE) | (activity > stage.row_upper + _TOLERANCE)
         broken[self._rows] = False
-        if not len(rows := np.flatnonzero(broken)):
-            return False
-        lp.add_rows(
-            self.highs, self._held_columns(stage.matrix[rows]), stage.row_lower[rows], stage.row_upper[rows]
-        )
+        if len(rows := np.flatnonzero(broken)):
+            self._take_rows(rows)
+        return len(rows) > 0
+
+    def _take_rows(self, rows: Positions) -> None:
+        stage, matrix = self.stage, self.stage.matrix
+        pointers, indices, values = picked(matrix.indptr, matrix.indices, matrix.data, rows, self._place)
+        limits = stage.row_lower[rows], stage.row_upper[rows]
+        lp.checked(self.highs.addRows(len(rows), *limits, len(values), pointers[:-1], indices, values), "add rows")
         self._rows = np.concatenate([self._rows, rows])
-        return True
-
-    def _by_row(self, held: Any) -> Array:
-        values = np.zeros(len(self.stage.row_lower))
-        values[self._rows] = held
-        return values
-
-    def _reduced_costs(self) -> Array:
-        reduced: Array = self.stage.cost - self.duals() @ self.stage.matrix
-        return reduced
 
     def _take_columns_against_infeasibility(self) -> bool:
         _, has_ray, ray = self.highs.getDualRay()
         if has_ray and (size := abs(ray).max()) > 0:
-            helps = self._by_row(ray / size) @ self.stage.matrix > 1e-9
+            helps = self.transposed @ _spread(ray / size, self._rows, len(self.stage.row_lower)) > 1e-9
             # The cheapest of the columns that break the proof of infeasibility.
             return self._take_columns(np.where(helps, -1 - 1 / (1 + self.stage.cost.clip(0)), 0))
         return self._take_columns(-np.ones(len(self.stage.cost)), most=len(self.stage.cost))
 
     def _take_columns(self, reduced: Array, most: int = _COLUMNS_AT_ONCE) -> bool:
-        reduced[self._columns] = reduced[self.shut] = 0
-        wanted = np.flatnonzero(reduced < -_TOLERANCE)
-        if not len(wanted):
+        is_wanted = (reduced < -_TOLERANCE) & (self._place < 0)
+        is_wanted[self.shut] = False
+        if not len(wanted := np.flatnonzero(is_wanted)):
             return False
         stage = self.stage
-        wanted = wanted[np.argsort(reduced[wanted], kind="stable")]
-        block = stage.matrix[:, wanted][self._rows]
-        if most < len(stage.cost):  # only the best of each row, whose dual then mostly prices out the others
-            block.sort_indices()
-            best = np.unique(block.indices[block.indptr[:-1][np.diff(block.indptr) > 0]])
-            wanted, block = wanted[best], block[:, best]
-        columns, block = wanted[:most], block[:, :most].tocsc()
-        status = self.highs.addCols(
-            len(columns),
-            stage.cost[columns],
-            stage.lower[columns],
-            stage.upper[columns],
-            block.nnz,
-            block.indptr[:-1],
-            block.indices,
-            block.data,
+        if self._by_column is None:
+            self._by_column = stage.matrix.tocsc()
+        matrix, place = self._by_column, _places(self._rows, len(stage.row_lower))
+        if len(wanted) > _FEW and most < len(stage.cost):
+            # Only the best of each row, whose dual then mostly prices out the others.
+            wanted = wanted[np.argsort(reduced[wanted], kind="stable")]
+            pointers, rows, _ = picked(matrix.indptr, matrix.indices, matrix.data, wanted, place)
+            first_entries = np.unique(rows, return_index=True)[1]
+            best = np.unique(np.searchsorted(pointers, first_entries, side="right") - 1)
+            wanted = wanted[best[:most]] if len(best) else wanted[:most]
+        pointers, rows, values = picked(matrix.indptr, matrix.indices, matrix.data, wanted, place)
+        by_column = stage.cost[wanted], stage.lower[wanted], stage.upper[wanted]
+        lp.checked(
+            self.highs.addCols(len(wanted), *by_column, len(values), pointers[:-1], rows, values), "add columns"
         )
-        lp.checked(status, "add columns")
-        self._columns = np.concatenate([self._columns, columns])
+        self._place[wanted] = len(self._columns) + np.arange(len(wanted))
+        self._columns = np.concatenate([self._columns, wanted])
         return True

@@ -10,6 +10,7 @@ from bloodmodel.case.schema import PRODUCTS, Case
 from bloodmodel.model.collection import add_collection
 from bloodmodel.model.first_stage import add_budget, add_facilities
 from bloodmodel.model.hospitals import inputs as hospital_inputs
+from bloodmodel.model.hospitals.pooled import add_pooled_wards
 from bloodmodel.model.hospitals.reserve import add_centres_and_reserve
 from bloodmodel.model.hospitals.supply import add_supply
 from bloodmodel.model.hospitals.wards import add_wards
@@ -24,12 +25,13 @@ from bloodmodel.model.parts import Model, varying
 class _Formulation(NamedTuple):
     prepare: Callable[[Case], Inputs]
     before: Callable[[Model, Any], None]  # what it decides before the earthquake, beside facilities
-    after: tuple[Callable[[Model, Any], None], ...]  # what it adds to mobile units and collection
+    stock: Callable[[Model, Any], None]  # what it adds to mobile units and collection
+    patients: Callable[[Model, Any], None]
 
 
 _FORMULATIONS = {
-    PAPER.model: _Formulation(paper_inputs.prepare, add_prestock, (add_stock, add_patients)),
-    HOSPITALS.model: _Formulation(hospital_inputs.prepare, add_centres_and_reserve, (add_supply, add_wards)),
+    PAPER.model: _Formulation(paper_inputs.prepare, add_prestock, add_stock, add_patients),
+    HOSPITALS.model: _Formulation(hospital_inputs.prepare, add_centres_and_reserve, add_supply, add_wards),
 }
 
 
@@ -37,11 +39,13 @@ def prepare(case: Case) -> Inputs:
     return _FORMULATIONS[case.model].prepare(case)
 
 
-def build(inputs: Inputs, tight: bool = True, checkpoint: Callable[[], None] = lambda: None) -> Model:
-    """`checkpoint` is called between steps, and may raise to give up."""
+def build(
+    inputs: Inputs, tight: bool = True, checkpoint: Callable[[], None] = lambda: None, pooled: bool = False
+) -> Model:
+    """`checkpoint` is called between steps, and may raise to give up. Only hospitals can be `pooled`."""
     case, own = inputs.case, _FORMULATIONS[inputs.case.model]
     m: Model = pyo.ConcreteModel()
-    m.tight = tight
+    m.tight, m.pooled = tight, pooled
     m.by_scenario = {}  # id of a Param's entry -> its value in each scenario
     m.costs = {}
     m.districts = range(len(case.districts))
@@ -51,7 +55,8 @@ def build(inputs: Inputs, tight: bool = True, checkpoint: Callable[[], None] = l
     m.periods = range(len(inputs.days))
     m.shifts = range(inputs.collecting)  # the periods in which blood is drawn
     m.travel_factor = varying(m, "travel_factor_param", inputs.travel_factor)
-    for add in (add_facilities, own.before, add_budget, add_mobile_units, add_collection, *own.after):
+    patients = add_pooled_wards if pooled else own.patients
+    for add in (add_facilities, own.before, add_budget, add_mobile_units, add_collection, own.stock, patients):
         checkpoint()
         add(m, inputs)
     return m

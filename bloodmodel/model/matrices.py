@@ -31,6 +31,7 @@ class CompiledModel:
     problem: TwoStageProblem
     columns: dict[str, Span]
     rows: dict[str, Span]
+    first_stage: frozenset[str]  # the names among those that belong to it
     money: float = 1.0  # what one of the problem's, and of `inputs.case`'s, is worth in the planner's currency
 
 
@@ -46,10 +47,10 @@ def compile_case(
 
 
 def compile_model(
-    inputs: Inputs, tight: bool = True, checkpoint: Callable[[], None] = lambda: None
+    inputs: Inputs, tight: bool = True, checkpoint: Callable[[], None] = lambda: None, pooled: bool = False
 ) -> CompiledModel:
     with _ONE_AT_A_TIME, PauseGC():
-        return to_matrices(build(inputs, tight, checkpoint), inputs, checkpoint)
+        return to_matrices(build(inputs, tight, checkpoint, pooled), inputs, checkpoint)
 
 
 def to_matrices(m: Model, inputs: Inputs, checkpoint: Callable[[], None] = lambda: None) -> CompiledModel:
@@ -69,20 +70,25 @@ def to_matrices(m: Model, inputs: Inputs, checkpoint: Callable[[], None] = lambd
     cost = list(costs.values())
 
     before, after = _Rows(reader, first_rows, checkpoint), _Rows(reader, second_rows, checkpoint)
-    first = {"cost": Varying.of(cost[:width]), "matrix": before.matrix(0, width), **_ranges(x), **before.limits}
+    first = {
+        "cost": Varying.of(cost[:width]),
+        "matrix": before.matrix(0, width),
+        **_ranges(x, reader),
+        **before.limits,
+    }
     columns, rows = _spans(x) | _spans(y), _spans(second_rows)
     second = {
         "cost": Varying.of(cost[width : width + own_width]),
         "matrix": after.matrix(width, own_width),
         "linking": after.matrix(0, width),
-        **_ranges(y),
+        **_ranges(y, reader),
         **after.limits,
         **solving_hints(inputs, columns, rows, own_width),
     }
     networks = supply_networks(inputs, columns, width) if m.tight else ()
     scenarios = SharedStructure(len(inputs.probability), second, networks)
     problem = TwoStageProblem(Stage(**pick(first, 0)), scenarios, inputs.probability)
-    return CompiledModel(inputs, problem, columns, _spans(first_rows) | rows)
+    return CompiledModel(inputs, problem, columns, _spans(first_rows) | rows, frozenset(m.first_stage))
 
 
 class _Rows:
@@ -112,18 +118,21 @@ class _Rows:
         return VaryingMatrix(pointers, self._columns[kept] - start, self._values.only(kept), width)
 
 
-def _ranges(variables: list[Any]) -> dict[str, Any]:
-    def of(var: Any) -> Any:
-        if not len(var) or next(iter(var.values())).domain is pyo.NonNegativeReals:  # `amounts`, which are many
-            return np.tile([0, np.inf, False], (len(var), 1))
-        return np.array([(*entry.bounds, entry.is_integer()) for entry in var.values()], dtype=float)
-
-    lower, upper, integer = np.vstack([of(var) for var in variables]).T
-    return {
-        "lower": np.where(np.isnan(lower), -np.inf, lower),
-        "upper": np.where(np.isnan(upper), np.inf, upper),
-        "integer": integer > 0,
-    }
+def _ranges(variables: list[Any], reader: Reader) -> dict[str, Any]:
+    """Every variable has a lower bound. Only upper ones may differ by scenario."""
+    lower: list[float] = []
+    upper: list[Any] = []
+    integer: list[bool] = []
+    for var in filter(len, variables):
+        if next(iter(var.values())).domain is pyo.NonNegativeReals:  # `amounts`, which are many
+            lower += [0.0] * len(var)
+            upper += [np.inf] * len(var)
+            integer += [False] * len(var)
+        else:
+            lower += [entry.lb for entry in var.values()]
+            upper += [entry.ub if entry.is_integer() else reader.value(entry.upper) for entry in var.values()]
+            integer += [entry.is_integer() for entry in var.values()]
+    return {"lower": np.array(lower, float), "upper": Varying.of(upper), "integer": np.array(integer, bool)}
 
 
 def _spans(components: list[Any]) -> dict[str, Span]:

@@ -44,6 +44,12 @@ def amounts(index: Any) -> Any:
     return pyo.Var(list(index), within=pyo.NonNegativeReals)
 
 
+def amounts_up_to(m: Model, name: str, most: Array) -> Any:
+    """The first axis of `most` is the scenario, and the others index the variable."""
+    limit = varying(m, name, most)
+    return pyo.Var(list(np.ndindex(limit.shape)), bounds=lambda _, *at: (0, limit[at]))
+
+
 def total(variables: Iterable[Any]) -> Any:
     """The same as their sum, and several times quicker to build."""
     return LinearExpression(list(variables))

@@ -21,6 +21,7 @@ from bloodmodel.lshaped.two_stage import TwoStageProblem
 from bloodmodel.model.extremes import suspects
 from bloodmodel.model.matrices import compile_case
 from bloodmodel.model.risk import Risk, risk_averse
+from bloodmodel.model.searchable import Searchable, smallest_form
 from bloodmodel.plan.audit import passed_audit
 from bloodmodel.plan.commitment import Commitment
 from bloodmodel.plan.conflict import InfeasibleError, explain
@@ -100,16 +101,19 @@ def _solve(case: Case, options: Options, given: Commitment | None, watch: Watch)
     try:
         model = compile_case(case, clock.check, stock_is_given=given is not None)
         x = given.vector(model) if given else None
-        today = responses_today(model, clock)
+        # The extensive form is the cross-check, so it gets the model as it is written.
+        searched = Searchable(model) if options.method == "extensive" else smallest_form(model, clock.check)
+        today = responses_today(searched, clock)
     except Stopped:
         raise NoPlanError(watch.cancel.is_set()) from None
     if x is not None:
         model = replace(model, problem=model.problem.holding(x))
+    problem = searched.problem if x is None else searched.problem.holding(x)
     history: list[Progress] = []
     shown: Solution | None = None
 
     def audited(status: str, solution: Solution) -> Plan:
-        solution, derived = settle_ties(model, solution, status)
+        solution, derived = settle_ties(model, searched.in_full(solution), status)
         decisions, costs = decode(model, solution.x, solution.responses, derived)
         objective = solution.objective * model.money
         checks = passed_audit(case, decisions, objective)
@@ -131,7 +135,7 @@ def _solve(case: Case, options: Options, given: Commitment | None, watch: Watch)
             shown = best
             watch.on_plan(audited("solving", best))
 
-    result = run_method(risk_averse(model.problem, options.risk), options, clock, listener, watch.memory)
+    result = run_method(risk_averse(problem, options.risk), options, clock, listener, watch.memory)
     if result.outcome == "infeasible":
         raise InfeasibleError(explain(model, clock))
     if result.solution is None:

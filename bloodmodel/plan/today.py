@@ -8,7 +8,8 @@ from bloodmodel.case.hospitals import HospitalCase
 from bloodmodel.case.schema import Case
 from bloodmodel.lshaped.clock import Clock, Stopped
 from bloodmodel.lshaped.solver import respond_to
-from bloodmodel.model.matrices import CompiledModel, compile_case
+from bloodmodel.model.matrices import compile_case
+from bloodmodel.model.searchable import Searchable, smallest_form
 from bloodmodel.plan.audit import passed_audit
 from bloodmodel.plan.commitment import Commitment
 from bloodmodel.plan.decisions import Decisions
@@ -43,8 +44,9 @@ def as_today(case: Case) -> Case | None:
     )
 
 
-def responses_today(model: CompiledModel, clock: Clock) -> Decisions | None:
+def responses_today(searched: Searchable, clock: Clock) -> Decisions | None:
     """Audited, like a plan's. Raises Stopped."""
+    model = searched.model
     if (case := as_today(model.inputs.case)) is None:
         return None
     key = _what_matters(case).fingerprint()
@@ -52,11 +54,11 @@ def responses_today(model: CompiledModel, clock: Clock) -> Decisions | None:
         worth = 1.0  # of the model's money in that of `case`, which is in the plan's model's
         if any(case.rows(table) != model.inputs.case.rows(table) for table in case.tables):
             model = compile_case(case, clock.check, stock_is_given=True)
-            worth = model.money
-        alike = replace(model.problem, probability=np.full(len(case.scenarios), 1 / len(case.scenarios)))
+            searched, worth = smallest_form(model, clock.check), model.money
+        alike = replace(searched.problem, probability=np.full(len(case.scenarios), 1 / len(case.scenarios)))
         if (solution := respond_to(alike, Commitment().vector(model), _GAP, clock)) is None:
             raise Stopped
-        solution, derived = settle_ties(model, solution, "solving")
+        solution, derived = settle_ties(model, searched.in_full(solution), "solving")
         decisions = decode(model, solution.x, solution.responses, derived)[0]
         passed_audit(case, decisions, solution.objective * worth)
         _last.clear()

@@ -12,7 +12,7 @@ import pytest
 from bloodmodel import InfeasibleError, NoPlanError, change, solve
 from bloodmodel.case.catalogue import PAPER
 from bloodmodel.lshaped import highs as lp
-from bloodmodel.lshaped import master, solver, warm_lp
+from bloodmodel.lshaped import master, solver, subproblem, tree
 from bloodmodel.lshaped.clock import Clock
 from bloodmodel.lshaped.executor import LocalExecutor
 from bloodmodel.lshaped.extensive import extensive_form
@@ -82,12 +82,21 @@ def test_it_agrees_with_the_extensive_form_and_brackets_the_optimum_throughout(s
     assert_brackets(plan.history, optimum(seed))
 
 
-@pytest.mark.parametrize("seed", range(10, 18))
-@pytest.mark.parametrize(("module", "limit", "value"), [(warm_lp, "LARGE", 0), (master, "MOST_GROUPS", 2)])
-def test_the_ways_of_large_cases_give_the_same_optimum(seed, module, limit, value, monkeypatch):
-    monkeypatch.setattr(module, limit, value)
-    monkeypatch.setattr("bloodmodel.lshaped.executor._MOST_IN_HIGHS", 0)
+def as_if_large(monkeypatch):
+    monkeypatch.setattr(subproblem, "_MANY_COLUMNS", 0)
+    monkeypatch.setattr(subproblem, "_MANY_IMPLIED", 0)
     monkeypatch.setattr(hints, "_NEAREST", 1)
+    monkeypatch.setattr(tree, "_NODES_BEFORE_LIFTING", 1)
+
+
+@pytest.mark.parametrize("seed", range(10, 18))
+@pytest.mark.parametrize("many", ["districts", "scenarios"])
+def test_the_ways_of_large_cases_give_the_same_optimum(seed, many, monkeypatch):
+    monkeypatch.setattr("bloodmodel.lshaped.executor._MOST_IN_HIGHS", 0)
+    if many == "districts":
+        as_if_large(monkeypatch)
+    else:
+        monkeypatch.setattr(master, "MOST_GROUPS", 2)
     result = solve_l_shaped(problem_of(random_case(seed)), 1e-4)
     assert result.history[-1].objective == pytest.approx(optimum(seed), rel=1e-4)
     if result.solution:
@@ -111,8 +120,7 @@ def true_cost(problem, scenario, x):
 @pytest.mark.parametrize("seed", range(20, 32))
 def test_every_cut_is_valid(seed, monkeypatch):
     if seed % 2:
-        monkeypatch.setattr(warm_lp, "LARGE", 0)
-        monkeypatch.setattr(hints, "_NEAREST", 1)
+        as_if_large(monkeypatch)
     problem, memory, generator = problem_of(random_case(seed)), Memory(), np.random.default_rng(seed)
     solve_l_shaped(problem, 1e-3, memory=memory)
     points = [random_first_stage(problem.first, generator) for _ in range(4)] + (
@@ -121,10 +129,10 @@ def test_every_cut_is_valid(seed, monkeypatch):
     for x in points:
         for s in range(len(problem.scenarios)):
             cost = true_cost(problem, s, x)
-            subproblem = Subproblem(problem.first, problem.scenarios[s])
+            fresh = Subproblem(problem.first, problem.scenarios[s])
             # A cut from whole-number solves holds for the same binaries, whatever the stock.
             elsewhere = np.where(problem.first.integer, x, points[0])
-            whole = subproblem.whole_cut(elsewhere, subproblem.cut(elsewhere, 3).slope, 1.0)
+            whole = fresh.whole_cut(elsewhere, fresh.cut(elsewhere, 3).slope, 1.0)
             for cut in [whole, *(cuts[s] for cuts in memory.rounds if s in cuts)]:
                 limit = 1e-5 if cut.feasibility else cost + 1e-6 * (1 + abs(cost))
                 assert math.isinf(cost) or cut.at(x) <= limit

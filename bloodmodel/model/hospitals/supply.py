@@ -21,7 +21,9 @@ def add_supply(m: Model, inputs: HospitalInputs) -> None:
     standing = [k for k, centre in enumerate(case.centres) if centre.is_standing]
     can_come = inputs.offered.any(axis=0).cumsum(axis=1) > 0
     m.made = amounts((k, p, g, t) for k, p, g, t in m.stock if p != BLOOD and inputs.released[:, t].any())
-    m.rush = amounts((k, p, g, t) for k, p, g, t in m.stock if inputs.safe[p, g])
+    m.rush = amounts((k, p, g, t) for k, p, g, t in m.stock if inputs.safe[p, g] and k in m.senders)
+    if m.pooled:
+        m.leave = amounts(m.stock.keys())
     m.bring = amounts((v, k, t) for v, k, t in product(range(len(can_come)), standing, m.periods) if can_come[v, t])
 
     red_cells_lost = 1 - case.products.blood.separation_yield
@@ -34,7 +36,7 @@ def add_supply(m: Model, inputs: HospitalInputs) -> None:
         if not t:
             everyday = float(inputs.group_share[g] * inputs.at_centres.on_hand[k, p])
             gain = gain + m.surviving[k] * everyday + m.surviving[k] * m.reserve[k, p, g]
-        m.gain[at] = gain - m.rush[at] if inputs.safe[p, g] else gain
+        m.gain[at] = gain - m.rush[at] if inputs.safe[p, g] and not m.pooled else gain
     m.from_outside = [[] for _ in m.products]
     for (v, k, t), units in m.bring.items():
         m.from_outside[p := PRODUCTS.index(case.suppliers[v].product)].append(units)

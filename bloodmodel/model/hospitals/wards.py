@@ -1,6 +1,8 @@
 """At the hospitals: urgent need is met at once or missed, and other need may wait."""
 
+from collections.abc import Callable
 from itertools import product
+from typing import Any
 
 import numpy as np
 
@@ -51,15 +53,21 @@ def other_need(m: Model, inputs: HospitalInputs) -> Rows:
 
 def shelf_stock(m: Model, inputs: HospitalInputs) -> Rows:
     """sum_t (urgent_shelf + shelf)[h,p,g,t] <= surviving[h] x (share[g] x on_hand + mix[p,g] x shelf_reserve)"""
+    surviving = surviving_shelves(m, inputs)
+    for h, p, g in m.unmet:
+        uses = (m.shelf, m.urgent_shelf) if inputs.safe[p, g] else (m.shelf,)
+        taken = sum(use[h, p, g, t] for use, t in product(uses, m.periods))
+        yield (h, p, g), surviving((h, p, g), taken)
+
+
+def surviving_shelves(m: Model, inputs: HospitalInputs) -> Callable[[tuple[int, int, int], Any], Any]:
+    """Gives the row that keeps what is taken of a hospital's product and group within what it has."""
     surviving = inputs.shelf_surviving[:, :, None, None]
     everyday = varying(
         m, "everyday_param", surviving * inputs.at_hospitals.on_hand[:, :, None] * inputs.group_share
     )
     kept = varying(m, "kept_param", surviving * inputs.mix)
-    for h, p, g in m.unmet:
-        uses = (m.shelf, m.urgent_shelf) if inputs.safe[p, g] else (m.shelf,)
-        taken = sum(use[h, p, g, t] for use, t in product(uses, m.periods))
-        yield (h, p, g), taken - kept[h, p, g] * m.shelf_reserve[h, p] <= everyday[h, p, g]
+    return lambda at, taken: taken - kept[at] * m.shelf_reserve[at[:2]] <= everyday[at]
 
 
 def urgent_road(m: Model, inputs: HospitalInputs) -> Rows:
@@ -82,7 +90,7 @@ def other_road(m: Model, inputs: HospitalInputs) -> Rows:
 def urgent_pool(m: Model, inputs: HospitalInputs) -> Rows:
     """sum_kg rush[k,p,g,t] = sum_h urgent_deliver[h,p,t]"""
     for p, t in product(m.products, m.periods):
-        rushed = sum(m.rush[k, p, g, t] for k, g in product(m.centres, m.groups) if inputs.safe[p, g])
+        rushed = sum(m.rush[k, p, g, t] for k, g in product(m.senders, m.groups) if inputs.safe[p, g])
         yield (p, t), rushed - sum(m.urgent_deliver[h, p, t] for h in m.hospitals) == 0
 
 

@@ -1,0 +1,130 @@
+"""The wards once more, with the same optimum in an LP a third smaller. It is the form that the solver searches.
+
+No cost depends on which centre issues a unit, on which hospital's patient waits, or on which safe group serves
+urgent need in which period. So these are summed here, and `shared_out` takes them apart again.
+"""
+
+from collections.abc import Mapping
+from itertools import product
+
+import numpy as np
+
+from bloodmodel.case.schema import PRODUCTS
+from bloodmodel.model.hospitals.inputs import HospitalInputs
+from bloodmodel.model.hospitals.wards import surviving_shelves, urgent_pool
+from bloodmodel.model.inputs import BLOOD, Array
+from bloodmodel.model.parts import Model, Rows, add_rows, amounts, amounts_up_to, varying
+from bloodmodel.model.stock import issued
+
+
+def add_pooled_wards(m: Model, inputs: HospitalInputs) -> None:
+    m.urgent_taken = amounts(at for at in product(m.hospitals, m.products, m.groups) if inputs.safe[at[1:]])
+    m.urgent_own = amounts(product(m.hospitals, m.products, m.periods))
+    m.urgent_deliver = amounts_up_to(m, "urgent_road_param", inputs.reach[:, :, None] * inputs.urgent)
+    m.missed = amounts(product(m.hospitals, m.products, m.periods))
+    # A unit on the shelf that serves a patient who has waited could have served them at once, at no more cost.
+    m.shelf = amounts_up_to(m, "shelf_param", _by_group(inputs))
+    m.unserved = amounts(product(m.products, m.groups, m.periods))  # waiting, or in the last period unmet
+
+    terms = [inputs.case.products[name] for name in PRODUCTS]
+    m.costs["missed"] = sum(terms[p].urgent_cost * units for (_, p, _), units in m.missed.items())
+    m.costs["unserved"] = sum(
+        (terms[p].unmet_cost if t == m.periods[-1] else terms[p].delay_cost) * units
+        for (p, _, t), units in m.unserved.items()
+    )
+    add_rows(
+        m, inputs, leaving, urgent_need, urgent_groups, urgent_pool, shelf_stock, city_need, cut_off, city_target
+    )
+
+
+def _by_group(inputs: HospitalInputs) -> Array:
+    """Other need, by [s, h, p, r, t]."""
+    return inputs.other[:, :, :, None] * inputs.group_share[:, None]
+
+
+def leaving(m: Model, inputs: HospitalInputs) -> Rows:
+    """sum_k leave[k,p,g,t] = sum_r issue[p,g,r,t] + rush[p,g,t]"""
+    for p, g, t in m.unserved:
+        used = issued(m, 0, p, g, t) + (m.rush[0, p, g, t] if inputs.safe[p, g] else 0)
+        yield (p, g, t), sum(m.leave[k, p, g, t] for k in m.centres) - used == 0
+
+
+def urgent_need(m: Model, inputs: HospitalInputs) -> Rows:
+    """urgent_own[h,p,t] + urgent_deliver[h,p,t] + missed[h,p,t] = urgent[h,p,t]"""
+    urgent = varying(m, "urgent_param", inputs.urgent)
+    for at in m.missed:
+        yield at, m.urgent_own[at] + m.urgent_deliver[at] + m.missed[at] == urgent[at]
+
+
+def urgent_groups(m: Model, inputs: HospitalInputs) -> Rows:
+    """sum_t urgent_own[h,p,t] = sum_{g in safe[p]} urgent_taken[h,p,g]"""
+    for h, p in product(m.hospitals, m.products):
+        taken = sum(m.urgent_taken[h, p, g] for g in m.groups if inputs.safe[p, g])
+        yield (h, p), sum(m.urgent_own[h, p, t] for t in m.periods) - taken == 0
+
+
+def shelf_stock(m: Model, inputs: HospitalInputs) -> Rows:
+    """urgent_taken[h,p,g] + sum_t shelf[h,p,g,t] <= what survives on the shelf"""
+    surviving = surviving_shelves(m, inputs)
+    for h, p, g in product(m.hospitals, m.products, m.groups):
+        urgent = m.urgent_taken[h, p, g] if inputs.safe[p, g] else 0
+        yield (h, p, g), surviving((h, p, g), sum(m.shelf[h, p, g, t] for t in m.periods) + urgent)
+
+
+def city_need(m: Model, inputs: HospitalInputs) -> Rows:
+    """sum_h shelf[h,p,r,t] + sum_g issue[p,g,r,t] + unserved[p,r,t] = sum_h need[h,p,r,t] + unserved[p,r,t-1]"""
+    need = varying(m, "need_param", _by_group(inputs).sum(axis=1))
+    for p, r, t in m.unserved:
+        given = sum(m.shelf[h, p, r, t] for h in m.hospitals) + sum(m.issue[0, p, g, r, t] for g in m.givers[p, r])
+        backlog = m.unserved[p, r, t - 1] if t else 0
+        yield (p, r, t), given + m.unserved[p, r, t] - backlog == need[p, r, t]
+
+
+def cut_off(m: Model, inputs: HospitalInputs) -> Rows:
+    """unserved[p,r,t] >= sum over hospitals still cut off, and u <= t, of need[h,p,r,u] - shelf[h,p,r,u]
+
+    A road that has opened stays open, so all other deliveries can then be given a hospital.
+    """
+    is_cut = inputs.reach == 0
+    cut = varying(m, "cut_param", is_cut * 1.0)
+    need = varying(m, "cut_need_param", np.einsum("sht,shprt->sprt", is_cut, _by_group(inputs).cumsum(axis=4)))
+    for p, r, t in m.unserved:
+        if hospitals := np.flatnonzero(is_cut[:, :, t].any(axis=0)).tolist():
+            own = sum(cut[h, t] * m.shelf[h, p, r, u] for h, u in product(hospitals, range(t + 1)))
+            yield (p, r, t), m.unserved[p, r, t] + own >= need[p, r, t]
+
+
+def city_target(m: Model, inputs: HospitalInputs) -> Rows:
+    """red cells not given in the first period <= (1 - first_period_service) x the city's need of them then"""
+    if inputs.service.any():
+        need = np.sum((inputs.urgent + inputs.other)[:, :, BLOOD, 0], axis=1)
+        short = sum(m.missed[h, BLOOD, 0] for h in m.hospitals) + sum(m.unserved[BLOOD, r, 0] for r in m.groups)
+        yield 0, short <= varying(m, "target_param", (1 - inputs.service) * need)
+
+
+def shared_out(inputs: HospitalInputs, scenario: int, pooled: Mapping[str, Array]) -> dict[str, Array]:
+    """The wards' own variables from the pooled ones, all as dense arrays. Each sum is split in proportion."""
+    of_centre = _shares(pooled["leave"], axis=0)
+    of_period = _shares(pooled["urgent_own"], axis=2)
+    arising = (_by_group(inputs)[scenario] - pooled["shelf"]).clip(0)
+    delivered, is_open = pooled["issue"].sum(axis=(0, 2)), inputs.reach[scenario] > 0
+    deliver, waiting, backlog = np.zeros_like(arising), np.zeros_like(arising), np.zeros(arising.shape[:-1])
+    for t in range(arising.shape[-1]):
+        backlog = backlog + arising[..., t]
+        within_reach = backlog * is_open[:, t, None, None]
+        deliver[..., t] = np.minimum(delivered[..., t] * _shares(within_reach, axis=0), within_reach)
+        waiting[..., t] = backlog = backlog - deliver[..., t]
+    return {
+        "issue": pooled["issue"] * of_centre[:, :, :, None],
+        "rush": pooled["rush"] * of_centre,
+        "urgent_shelf": pooled["urgent_taken"][..., None] * of_period[:, :, None],
+        "deliver": deliver,
+        "waiting": waiting,
+        "unmet": backlog,
+    }
+
+
+def _shares(units: Array, axis: int) -> Array:
+    whole = units.clip(0).sum(axis=axis, keepdims=True)
+    shares: Array = units.clip(0) / np.where(whole > 0, whole, 1)
+    return shares
