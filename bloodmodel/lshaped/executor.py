@@ -13,8 +13,10 @@ from bloodmodel.lshaped.two_stage import TwoStageProblem
 
 Calls = Mapping[int, tuple[Any, ...]]  # scenario -> arguments
 
-# Past this many scenarios, each is loaded into HiGHS for one call at a time, which keeps memory small.
-_MOST_IN_HIGHS = 64
+# The first scenarios stay in HiGHS, up to this many columns in all. The rest are loaded for one call at a time,
+# which takes longer and keeps memory small.
+_MOST_IN_HIGHS = 400_000
+_ALWAYS_IN_HIGHS = 8  # scenarios
 
 
 def usual_threads() -> int:
@@ -51,7 +53,7 @@ class Residents:
         try:
             return getattr(subproblem, method)(*arguments)
         finally:
-            if len(self.problem.scenarios) > _MOST_IN_HIGHS:
+            if scenario >= max(_MOST_IN_HIGHS // len(subproblem.lp.stage.cost), _ALWAYS_IN_HIGHS):
                 subproblem.lp.park()
 
 

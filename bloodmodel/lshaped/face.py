@@ -27,8 +27,7 @@ class Optimum:
         is_held = stage.lower < stage.upper
         is_held[changing] = True
         self._columns, self._place = np.flatnonzero(is_held), (is_held.cumsum() - 1).astype(np.int32)
-        self._rows = abs(stage.matrix) @ is_held > 0
-        reduced = over_columns(stage, self._columns, stage.lower)
+        reduced, self._rows = over_columns(stage, self._columns, stage.lower)
         self._highs = lp.load(reduced, whole=False, presolve="on", simplex_iteration_limit=2**31 - 1)
 
     def solve(self) -> float:

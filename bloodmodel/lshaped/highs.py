@@ -7,6 +7,7 @@ from typing import Any
 
 import highspy
 import numpy as np
+from numpy.typing import NDArray
 from scipy import sparse
 
 from bloodmodel.lshaped.clock import Clock
@@ -52,6 +53,18 @@ class Basis:
     def of(cls, highs: Highs) -> "Basis | None":
         return cls(statuses, highs.getNumCol()) if (statuses := highs.getBasis()).valid else None
 
+    @classmethod
+    def near(cls, is_basic_column: NDArray[np.bool_], is_basic_row: NDArray[np.bool_]) -> "Basis":
+        """It need not be a basis: HiGHS makes one of it."""
+        statuses, kinds = (
+            highspy.HighsBasis(),
+            (highspy.HighsBasisStatus.kNonbasic, highspy.HighsBasisStatus.kBasic),
+        )
+        statuses.col_status = [kinds[flag] for flag in is_basic_column.tolist()]
+        statuses.row_status = [kinds[flag] for flag in is_basic_row.tolist()]
+        statuses.valid = statuses.alien = True
+        return cls(statuses, len(is_basic_column))
+
     def widened(self, columns: int) -> "Basis":
         """Columns that have come since are at their lower bounds."""
         if more := columns - self.columns:
@@ -90,6 +103,11 @@ def load(stage: Stage, whole: bool, **options: Any) -> Highs:
             "simplex_dual_edge_weight_strategy": 1,
         } | options
     set_options(highs, output_flag=False, **options)
+    return reload(highs, stage, whole)
+
+
+def reload(highs: Highs, stage: Stage, whole: bool) -> Highs:
+    """In place of what it held. Its options stay."""
     matrix = stage.matrix
     status = highs.passModel(
         matrix.shape[1],

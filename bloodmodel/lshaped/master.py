@@ -15,7 +15,7 @@ from bloodmodel.lshaped.two_stage import Array, Stage
 from bloodmodel.lshaped.warm_lp import WarmLP
 
 _FEASIBILITY_TOLERANCE = 5e-7
-_SOLVES_BETWEEN_CLEAN_UPS = 8
+_SOLVES_BETWEEN_CLEAN_UPS = 20
 # With more scenarios than this, alike ones share an estimate, so that the master does not grow with them.
 MOST_GROUPS = 32
 _STEEPEST = 1e9  # units for one of a variable. A cut that is steeper is flattened
@@ -68,16 +68,20 @@ class Master:
         self._solves = 0
         self._cuts = [(sparse.csr_array((0, self.width + groups)), np.zeros(0))]
 
-    def solve(self, lower: Array, upper: Array, count: tuple[float, float] = (0, np.inf)) -> Proposal | None:
-        """The LP, with the binaries and their sum between these bounds."""
-        found = self.solve_inside(lower, upper, count)
+    def solve(
+        self, lower: Array, upper: Array, count: tuple[float, float] = (0, np.inf), enough: float = np.inf
+    ) -> Proposal | None:
+        """The LP, with the binaries and their sum between these bounds. From `enough` up, only its bound counts."""
+        found = self.solve_inside(lower, upper, count, (enough - self.in_money(0)) / self.unit)
         return None if found.point is None else self.proposal(found.bound, found.point)
 
-    def solve_inside(self, lower: Array, upper: Array, count: tuple[float, float] = (0, np.inf)) -> Searched:
+    def solve_inside(
+        self, lower: Array, upper: Array, count: tuple[float, float] = (0, np.inf), enough: float = np.inf
+    ) -> Searched:
         """The same, in the master's own columns and money."""
         self._lp.highs.changeRowBounds(self._count_row, *count)
         self._lp.set_bounds(self.binaries, lower, upper)
-        if np.isinf(bound := self._lp.solve()):
+        if np.isinf(bound := self._lp.solve(enough)):
             return Searched(np.inf)
         self._solves += 1
         if self._solves % _SOLVES_BETWEEN_CLEAN_UPS == 0:
@@ -155,6 +159,26 @@ class Master:
         dust = abs(slopes) < np.minimum(most / (first.upper - first.lower + 1), _FLATTEST * self.unit)
         least = slopes * np.where(dust, np.where(slopes > 0, first.lower, first.upper), 0)
         return constants + least.sum(axis=1), np.where(dust, 0.0, slopes)
+
+    def costs_of_swaps(self, x: Array, ones: Positions, zeros: Positions) -> Array:
+        """By [one, zero], what the cuts make of x with that binary lowered and that one raised, less a constant.
+
+        The rest of x is held, and the first stage's rows are charged at their prices in the last solve.
+        """
+        first, (rows, lower) = self.search.problem.first, self._all_cuts()
+        price = first.cost / self.unit - self._lp.duals[: self._count_row] @ first.matrix
+        price = np.append(price[self.binaries], 0)
+        costs: Array = price[zeros] - price[ones, None]
+        at_x, slopes = (
+            lower - rows[:, : self.width] @ x,
+            np.pad(-rows[:, self.binaries].toarray(), ((0, 0), (0, 1))),
+        )
+        estimates = rows[:, self.width :].tocsc()
+        for own in np.split(estimates.indices, estimates.indptr[1:-1]):
+            if len(own):
+                raised = at_x[own, None] + slopes[own][:, zeros]
+                costs += [(raised - slopes[own, one, None]).max(axis=0) for one in ones]
+        return costs
 
     def exclude(self, x: Array) -> None:
         """Rule out this choice of binaries."""

@@ -61,6 +61,11 @@ class Rounding:
             self.relaxed.return_to(basis)
 
     @property
+    def fractions(self) -> Array:
+        """The integers' values in the best open node."""
+        return self._open[0].integers
+
+    @property
     def found(self) -> Searched:
         return Searched(min(self._open[0].bound if self._open else math.inf, self.cost), self.cost, self.point)
 

@@ -18,7 +18,7 @@ from bloodmodel.lshaped.two_stage import Array, Scenarios, TwoStageProblem
 LEAST_GAP, PROVEN_GAP = 1e-9, 1e-7
 TIGHTENING_ROUNDS = 12
 # Parts of the slack.
-_WORTH_TIGHTENING = 0.05
+_WORTH_TIGHTENING = 0.1
 _LEFT_TO_RESPONSES = 0.4
 
 

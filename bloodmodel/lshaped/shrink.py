@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy import sparse
 
 from bloodmodel.lshaped.rows import Positions, from_entries
@@ -30,14 +31,16 @@ def with_forced_zeros(stage: Stage) -> Stage:
         upper[forced] = 0
 
 
-def over_columns(stage: Stage, columns: Positions, point: Array) -> Stage:
-    """The other columns are held as in `point`, and their cost is left out."""
+def over_columns(
+    stage: Stage, columns: Positions, point: Array, is_kept: NDArray[np.bool_] | bool = True
+) -> tuple[Stage, Positions]:
+    """The other columns are held as in `point`, and their cost is left out. Also returns the rows that are left."""
     others = point.copy()
     others[columns] = 0
     matrix, shift = stage.matrix[:, columns], stage.matrix @ others
-    rows = abs(matrix).sum(axis=1) > 0
+    rows = np.flatnonzero(is_kept & (abs(matrix).sum(axis=1) > 0))
     by_column = (stage.cost[columns], stage.lower[columns], stage.upper[columns], stage.integer[columns])
-    return Stage(*by_column, matrix[rows], (stage.row_lower - shift)[rows], (stage.row_upper - shift)[rows])
+    return Stage(*by_column, matrix[rows], (stage.row_lower - shift)[rows], (stage.row_upper - shift)[rows]), rows
 
 
 def around(stage: Stage, point: Array) -> tuple[Stage, sparse.csr_array]:

@@ -16,6 +16,8 @@ from bloodmodel.lshaped.tree import Tree
 from bloodmodel.lshaped.two_stage import Array, Stage, TwoStageProblem
 
 _MOST_RELAXATION_ROUNDS = 200
+_RELAXED = 0.4  # of the slack: how well the relaxation is solved
+_STEP = 0.5
 _SIZE_IN_MASTER = 1e5
 _HUGE = 100_000  # columns in a scenario. A rough plan then takes so long that doing nothing is offered first
 
@@ -105,7 +107,7 @@ def _inner_point(first: Stage) -> Array:
 
 def _cut_relaxation(search: Search, master: Master, core: Array, core_cost: float) -> tuple[Array, float]:
     """Cut halfway between the best point so far and the master's, which damps its swings. Returns the best."""
-    first, step = search.problem.first, 0.5
+    first, step = search.problem.first, _STEP
     for number in count(1):
         proposal = master.solve(first.lower[first.integer], first.upper[first.integer])
         if proposal is None:
@@ -114,7 +116,7 @@ def _cut_relaxation(search: Search, master: Master, core: Array, core_cost: floa
         search.report(proposal.bound)
         if number in (3, 6, 12, 24, 48) and (search.best is None or (number == 3 and _is_huge(search.problem))):
             _rough_plan(search, master)
-        tolerance = 0.4 * max(search.slack, 1e-4 * search.size)
+        tolerance = _RELAXED * max(search.slack, 1e-4 * search.size)
         if proposal.bound >= min(search.cutoff, core_cost - tolerance) or number > _MOST_RELAXATION_ROUNDS:
             break
         point = core + step * (proposal.x - core)
@@ -124,7 +126,7 @@ def _cut_relaxation(search: Search, master: Master, core: Array, core_cost: floa
             core, core_cost = point, cost
         if (useless and step == 1) or _is_too_coarse(master, core_cost):
             break
-        step = 1.0 if useless else 0.5
+        step = 1.0 if useless else _STEP
     return core, core_cost
 
 

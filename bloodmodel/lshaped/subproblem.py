@@ -11,7 +11,8 @@ from bloodmodel.lshaped.cut_sets import cut_set_cuts
 from bloodmodel.lshaped.gomory import gomory_cuts
 from bloodmodel.lshaped.highs import NOISE, Searched
 from bloodmodel.lshaped.passages import PassageValues
-from bloodmodel.lshaped.rounding import Rounding
+from bloodmodel.lshaped.rounding import MANY_INTEGERS, Rounding
+from bloodmodel.lshaped.support import Support
 from bloodmodel.lshaped.two_stage import Array, Recourse, Stage
 from bloodmodel.lshaped.warm_lp import Start, WarmLP
 
@@ -119,12 +120,16 @@ class Subproblem:
         with Rounding(self.lp, self._integers, self._priority) as rounding:
             if hint is not None and self.width + len(hint) == len(self.lp.stage.cost):
                 rounding.try_pattern(hint[self._integers - self.width].round())
-            if self._guessed and np.array_equal(x, self._guessed[0]):
+            if is_guessed := self._guessed is not None and np.array_equal(x, self._guessed[0]):
                 rounding.keep(self._guessed[1])
-            else:
+            elif len(self._integers) <= MANY_INTEGERS:
                 rounding.try_pattern(self.pattern)
+            if len(self._integers) > MANY_INTEGERS and most_solves is not None:
                 if not rounding.is_within(within):
-                    rounding.guess(within)
+                    rounding.keep(self._support(x, rounding.fractions).rounded(within, most_solves))
+                is_guessed, most_solves = rounding.point is not None, 0
+            if not (is_guessed or rounding.is_within(within)):
+                rounding.guess(within)
             rounding.search(within, _SOLVES_BEFORE_HIGHS if most_solves is None else most_solves)
             found = rounding.found
             if most_solves is None:
@@ -141,14 +146,10 @@ class Subproblem:
 
     def idle(self, x: Array) -> Searched:
         """The response with every integer at its least. It takes one easy solve, and proves nothing."""
-        stage, integers = self.lp.stage, self._integers
-        self._hold(x, x)
-        self.lp.set_bounds(integers, stage.lower[integers], stage.lower[integers])
-        try:
-            cost = self.lp.solve()
-        finally:
-            self.lp.set_bounds(integers, stage.lower[integers], stage.upper[integers])
-        return self._response(Searched(-math.inf, cost, self.lp.point if math.isfinite(cost) else None))
+        return self._response(self._support(x, self.lp.stage.lower[self._integers]).rounded(math.inf, 0))
+
+    def _support(self, x: Array, values: Array) -> Support:
+        return Support(self.lp, x, self._integers, self._priority, values)
 
     def _response(self, found: Searched) -> Searched:
         if found.point is None:

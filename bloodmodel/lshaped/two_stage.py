@@ -25,9 +25,9 @@ class Stage:
     row_lower: Array
     row_upper: Array
 
-    def allows(self, point: Array) -> bool:
+    def allows(self, point: Array, within: float = 1e-8) -> bool:
         rows = self.matrix @ point
-        return bool(((self.row_lower - 1e-8 <= rows) & (rows <= self.row_upper + 1e-8)).all())
+        return bool(((self.row_lower - within <= rows) & (rows <= self.row_upper + within)).all())
 
     def snapped(self, point: Array) -> Array:
         """Within the bounds, and without a solver's noise on the integers and around 0."""

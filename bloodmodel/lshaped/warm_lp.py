@@ -5,6 +5,7 @@ for them, and optional rows, such as a master's cuts, only while they bind.
 """
 
 import math
+import threading
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
@@ -16,12 +17,15 @@ from scipy import sparse
 from bloodmodel.lshaped import highs as lp
 from bloodmodel.lshaped.clock import Clock
 from bloodmodel.lshaped.rows import Positions, picked, stacked
+from bloodmodel.lshaped.shrink import over_columns
 from bloodmodel.lshaped.two_stage import Array, Stage
 
 _TOLERANCE = 1e-7  # HiGHS's own
 _COLUMNS_AT_ONCE = 1000
+_ROWS_AT_ONCE = 30
 _FEW = 40
 _DUAL, _PRIMAL = 1, 4  # simplex strategies
+_parking = threading.local()  # a HiGHS that is free again. Making one takes as long as a short solve
 
 
 @dataclass(frozen=True)
@@ -98,7 +102,8 @@ class WarmLP:
     @property
     def highs(self) -> lp.Highs:
         if self._highs is None:
-            self._highs, self._strategy = lp.load(self._held(), whole=False), _DUAL
+            spare = vars(_parking).pop("highs", None)
+            self._highs = lp.reload(spare, self._held(), False) if spare else lp.load(self._held(), whole=False)
             if self._basis is not None:
                 self._highs.setBasis(self._basis.statuses)
         return self._highs
@@ -107,7 +112,8 @@ class WarmLP:
         """Free HiGHS's memory. The basis is kept; changed bounds are not."""
         if self._highs is not None:
             self._basis = lp.Basis.of(self._highs)
-            self._highs = self._by_column = None
+            self._use(_DUAL)
+            _parking.highs, self._highs, self._by_column = self._highs, None, None
             self.__dict__.pop("_solved", None)
 
     def start(self) -> Start | None:
@@ -137,13 +143,11 @@ class WarmLP:
     def set_costs(self, columns: Positions, costs: Array) -> None:
         lp.checked(self.highs.changeColsCost(len(columns), self._place[columns], costs), "change costs")
 
-    def solve(self) -> float:
-        """The optimum, or infinity where there is no solution."""
+    def solve(self, enough: float = math.inf) -> float:
+        """The optimum, or infinity where there is no solution. From `enough` up, it may be only a lower bound."""
         highs, strategy = self.highs, _DUAL
         while True:
-            if strategy != self._strategy:
-                lp.set_options(highs, simplex_strategy=strategy)
-                self._strategy = strategy
+            self._use(strategy)
             cost = lp.solve_lp(highs, self.clock)
             if math.isinf(cost):
                 if self.is_priced and self._take_columns_against_infeasibility():
@@ -152,8 +156,13 @@ class WarmLP:
             self._solved = _Solved(highs.getSolution(), self.stage, self.transposed, self._columns, self._rows)
             if self.is_priced and self._take_columns(self._solved.reduced_costs):
                 strategy = _PRIMAL  # new columns leave the point feasible
-            elif not (self._keeps_all_rows and self.take_broken_rows()):
+            elif cost >= enough or not (self._keeps_all_rows and self.take_broken_rows(_ROWS_AT_ONCE)):
                 return cost
+
+    def _use(self, strategy: int) -> None:
+        if strategy != self._strategy:
+            lp.set_options(self.highs, simplex_strategy=strategy)
+            self._strategy = strategy
 
     @property
     def point(self) -> Array:
@@ -207,21 +216,41 @@ class WarmLP:
             lp.checked(self.highs.deleteRows(len(held), held), "drop rows")
             self._rows = self._rows[~which]
 
+    def part(self, columns: Positions, point: Array) -> "WarmLP":
+        """The LP over these columns, the others being as in `point`. It goes on from this one's last solve."""
+        stage, kept = self.stage, np.zeros(len(self.stage.row_lower), bool)
+        kept[self._rows] = True
+        smaller, rows = over_columns(stage, columns, point, kept)
+        part = WarmLP(smaller, seldom_used=self._place[columns] < 0)
+        part.clock = self.clock
+        if self._highs is not None and self.basis():
+            basic = np.asarray(self._highs.getBasicVariables()[1])
+            part._basis = lp.Basis.near(
+                np.isin(columns[part._columns], self._columns[basic[basic >= 0]]),
+                np.isin(rows, self._rows[-1 - basic[basic < 0]]),
+            )
+        return part
+
     def _held(self) -> Stage:
         stage, rows, columns, matrix = self.stage, self._rows, self._columns, self.stage.matrix
+        if not self.is_priced and not self._optional_row.any():
+            return stage
         pointers, indices, values = picked(matrix.indptr, matrix.indices, matrix.data, rows, self._place)
         held = sparse.csr_array((values, indices, pointers), (len(rows), len(columns)))
         by_column = (stage.cost[columns], stage.lower[columns], stage.upper[columns], stage.integer[columns])
         return Stage(*by_column, held, stage.row_lower[rows], stage.row_upper[rows])
 
-    def take_broken_rows(self) -> bool:
+    def take_broken_rows(self, most: float = math.inf) -> bool:
         stage = self.stage
         if len(self._rows) == len(stage.row_lower):
             return False
         activity = stage.matrix @ self.point
-        broken = (activity < stage.row_lower - _TOLERANCE) | (activity > stage.row_upper + _TOLERANCE)
-        broken[self._rows] = False
-        if len(rows := np.flatnonzero(broken)):
+        broken_by = np.maximum(stage.row_lower - activity, activity - stage.row_upper)
+        broken_by[self._rows] = 0
+        rows = np.flatnonzero(broken_by > _TOLERANCE)
+        if len(rows) > most:
+            rows = np.sort(rows[np.argsort(-broken_by[rows], kind="stable")[: int(most)]])
+        if len(rows):
             self._take_rows(rows)
         return len(rows) > 0
 

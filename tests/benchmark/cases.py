@@ -112,5 +112,5 @@ def hospital_wards(tehran, parts):
     """A finer city with hospitals. Only a district's first ward has its existing facility."""
     city = finer_city(tehran, parts)
     new = {"site": "candidate", "site_cost": max(district.site_cost for district in tehran.districts)}
-    wards = [dict(w) | (new if w.site == "existing" and not w.id.endswith(".0") else {}) for w in city.districts]
+    wards = [dict(w) | (new if w.site == "existing" and at % parts else {}) for at, w in enumerate(city.districts)]
     return change(city, {"districts": wards})

@@ -86,13 +86,14 @@ def as_if_large(monkeypatch):
     monkeypatch.setattr(subproblem, "_MANY_COLUMNS", 0)
     monkeypatch.setattr(subproblem, "_MANY_IMPLIED", 0)
     monkeypatch.setattr(hints, "_NEAREST", 1)
-    monkeypatch.setattr(tree, "_NODES_BEFORE_LIFTING", 1)
+    monkeypatch.setattr(tree, "_NODES_BEFORE_LIFTING", 0)
 
 
 @pytest.mark.parametrize("seed", range(10, 18))
 @pytest.mark.parametrize("many", ["districts", "scenarios"])
 def test_the_ways_of_large_cases_give_the_same_optimum(seed, many, monkeypatch):
     monkeypatch.setattr("bloodmodel.lshaped.executor._MOST_IN_HIGHS", 0)
+    monkeypatch.setattr("bloodmodel.lshaped.executor._ALWAYS_IN_HIGHS", 0)
     if many == "districts":
         as_if_large(monkeypatch)
     else:
