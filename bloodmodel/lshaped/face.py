@@ -1,6 +1,7 @@
 """The optimal solutions of an LP, and a choice among them by further aims."""
 
 import math
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
@@ -42,6 +43,22 @@ class Optimum:
     def point(self) -> Array:
         point = self._whole.lower.copy()
         point[self._columns] = lp.values(self._highs)
+        return point
+
+    def then_minimise(self, cost: Array) -> Array:
+        """Of the best points, one that is best by this other cost too. It ends this LP's use."""
+        point, highs, solution = self.point, self._highs, self._highs.getSolution()
+        priced = np.flatnonzero(np.abs(solution.col_dual) > _PRICED).astype(np.int32)
+        lp.set_bounds(highs, priced, point[self._columns[priced]], point[self._columns[priced]])
+        is_range = (self._whole.row_lower < self._whole.row_upper)[self._rows]
+        activity = solution.row_value
+        for row in np.flatnonzero(is_range & (np.abs(solution.row_dual) > _PRICED)).tolist():
+            highs.changeRowBounds(row, activity[row], activity[row])
+        highs.changeColsCost(len(self._columns), np.arange(len(self._columns), dtype=np.int32), cost[self._columns])
+        lp.set_options(highs, simplex_strategy=_PRIMAL_SIMPLEX)
+        with suppress(lp.SolverError):
+            if math.isfinite(self.solve()):
+                return self.point
         return point
 
     def face(self) -> Stage:
@@ -132,11 +149,6 @@ class Face:
             # A share with a price cannot be lower than its level in any solution.
             is_settled = (abs(duals) > _PRICED) | (values[levels][own] <= _PRICED)
             pending = pending[~is_settled] if is_settled.any() else pending[:0]
-
-    def minimise(self, cost: Array) -> None:
-        if self._width:
-            self._set_costs(np.arange(self._width), cost @ self._moves)
-            self._solve()
 
     def cheapest(self, cost: Array, rows: sparse.csr_array, new: sparse.csr_array, new_cost: Array) -> Array | None:
         """Add columns v >= 0 with rows.point + new.v = 0, and minimise. Returns v."""

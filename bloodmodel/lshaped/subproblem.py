@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass, replace
+from typing import NamedTuple, cast
 
 import numpy as np
 from scipy import sparse
@@ -38,6 +39,13 @@ class Cut:
         return self.constant + float(self.slope @ x)
 
 
+class _Responded(NamedTuple):
+    x: Array
+    tolerance: float
+    effort: float  # in solves
+    found: Searched
+
+
 class Subproblem:
     def __init__(self, first: Stage, recourse: Recourse) -> None:
         self.width = len(first.cost)
@@ -50,8 +58,7 @@ class Subproblem:
             optional = recourse.implied
         # x is in the LP as columns, fixed by their bounds.
         self.lp = WarmLP(_with_first_stage(first, recourse, self.unit), seldom_used, optional)
-        self.pattern: Array | None = None  # the integers of the last response
-        self._guessed: tuple[Array, Searched] | None = None  # the last x, and what was found for it
+        self._last: _Responded | None = None
         self._networks = recourse.networks
         self._passages = recourse.passages and PassageValues(recourse.passages, self.lp.stage, self.width)
         self._own_rows = len(recourse.row_lower)
@@ -115,22 +122,22 @@ class Subproblem:
 
     def respond(self, x: Array, tolerance: float, most_solves: int | None, hint: Array | None = None) -> Searched:
         """The best whole-number y found for x. `most_solves` 0 is a guess; None proves `tolerance`."""
+        last = self._last if self._last and np.array_equal(x, self._last.x) else None
+        effort = math.inf if most_solves is None else most_solves
+        if (
+            last
+            and hint is None
+            and effort <= last.effort
+            and tolerance >= 0.9 * last.tolerance
+            and effort < math.inf
+        ):
+            return self._response(last.found)
         self._hold(x, x)
         within = tolerance / self.unit
         with Rounding(self.lp, self._integers, self._priority) as rounding:
-            if hint is not None and self.width + len(hint) == len(self.lp.stage.cost):
-                rounding.try_pattern(hint[self._integers - self.width].round())
-            if is_guessed := self._guessed is not None and np.array_equal(x, self._guessed[0]):
-                rounding.keep(self._guessed[1])
-            elif len(self._integers) <= MANY_INTEGERS:
-                rounding.try_pattern(self.pattern)
-            if len(self._integers) > MANY_INTEGERS and most_solves is not None:
-                if not rounding.is_within(within):
-                    rounding.keep(self._support(x, rounding.fractions).rounded(within, most_solves))
-                is_guessed, most_solves = rounding.point is not None, 0
-            if not (is_guessed or rounding.is_within(within)):
-                rounding.guess(within)
-            rounding.search(within, _SOLVES_BEFORE_HIGHS if most_solves is None else most_solves)
+            if last:
+                rounding.keep(last.found)
+            self._round(rounding, x, within, most_solves, hint, is_guessed=last is not None)
             found = rounding.found
             if most_solves is None:
                 proven = self._proven(self.lp.stage.cost, x, x, within, found)
@@ -138,11 +145,36 @@ class Subproblem:
                     # Solved again as an LP, for a corner point at full precision.
                     rounding.try_pattern(proven.point[self._integers].round())
                 found = replace(rounding.found, bound=min(proven.bound, rounding.cost))
-        if found.point is not None:
-            # A rough response says little of what is good.
-            self.pattern = found.point[self._integers].round() if math.isfinite(tolerance) else None
-            self._guessed = (x, found) if math.isfinite(tolerance) else None
+        if found.point is not None and math.isfinite(tolerance):  # a rough response says little of what is good
+            self._last = _Responded(x, tolerance, effort, found)
         return self._response(found)
+
+    def _round(
+        self,
+        rounding: Rounding,
+        x: Array,
+        within: float,
+        most_solves: int | None,
+        hint: Array | None,
+        is_guessed: bool,
+    ) -> None:
+        is_large = len(self._integers) > MANY_INTEGERS
+        if hint is not None and self.width + len(hint) == len(self.lp.stage.cost):
+            rounding.try_pattern(hint[self._integers - self.width].round())
+        if not (is_guessed or is_large):
+            rounding.try_pattern(self.pattern)
+        if is_large and most_solves is not None and not rounding.is_within(within):
+            rounding.keep(self._support(x, rounding.fractions).rounded(within, most_solves))
+            if rounding.point is not None:
+                return
+        if not (is_guessed or rounding.is_within(within)):
+            rounding.guess(within)
+        rounding.search(within, _SOLVES_BEFORE_HIGHS if most_solves is None else most_solves)
+
+    @property
+    def pattern(self) -> Array | None:
+        """The integers of the last response."""
+        return self._last and cast(Array, self._last.found.point)[self._integers].round()
 
     def idle(self, x: Array) -> Searched:
         """The response with every integer at its least. It takes one easy solve, and proves nothing."""

@@ -35,6 +35,7 @@ class _Task:
     order: int
     bound: float = field(compare=False)
     work: _Node | Iterator[float] = field(compare=False)
+    trial: Trial | None = field(default=None, compare=False)  # of a candidate that has not begun
 
 
 class Tree:
@@ -57,8 +58,9 @@ class Tree:
         scenario = search.problem.scenarios[0]
         effort = len(search.everyone) * math.ceil(len(scenario.cost) / 4000)
         self.nodes_between_cuts, self.nodes_since_cut = min(16 + effort, 60), 0
-        # With very many integers, tightening between the choices costs more than the tree that it saves.
-        self.may_lift, self.is_lifted = scenario.integer.sum() <= MANY_INTEGERS, False
+        # With very many integers or scenarios, tightening between the choices costs more than the tree it saves.
+        self.may_lift = scenario.integer.sum() <= MANY_INTEGERS and self.trials.has_few_scenarios
+        self.is_lifted = False
         self.lift_at = search.counts.nodes + _NODES_BEFORE_LIFTING * min(max(effort / 8, 1), 4)
 
     def run(self, most_rounds: float = math.inf) -> None:
@@ -86,6 +88,9 @@ class Tree:
         elif isinstance(task.work, _Node):
             self.search.phase = "branching"
             self._explore(task.work, task.bound)
+        elif task.trial is self.trials.best and self._is_untried() and not self._is_served():
+            heapq.heappush(self.tasks, replace(task, trial=None))
+            self.due = 0  # a task ends at the cutoff, while a better plan could still end the whole tree
         elif (bound := next(task.work, None)) is None:
             self.dismissed = min(self.dismissed, task.bound)
         else:
@@ -109,8 +114,10 @@ class Tree:
     def _bound(self) -> float:
         return min(self.dismissed, min((task.bound for task in self.tasks), default=math.inf))
 
-    def _push(self, bound: float, work: _Node | Iterator[float], lead: float = 0.0) -> None:
-        heapq.heappush(self.tasks, _Task(bound - lead, next(self.order), bound, work))
+    def _push(
+        self, bound: float, work: _Node | Iterator[float], lead: float = 0, trial: Trial | None = None
+    ) -> None:
+        heapq.heappush(self.tasks, _Task(bound - lead, next(self.order), bound, work, trial))
 
     def _explore(self, node: _Node, bound: float) -> None:
         """Work on a node, then plunge into one of its children for as long as that stays promising."""
@@ -158,20 +165,27 @@ class Tree:
             work = better_responses(search, trial.x, trial.cuts)
         is_promising = trial.cost - search.bound < 0.5 * (search.objective - search.bound)
         is_urgent = is_promising and not self.trials.has_few_scenarios
-        self._push(proposal.bound, work, math.inf if is_urgent else _LEAD * search.slack)
+        self._push(proposal.bound, work, math.inf if is_urgent else _LEAD * search.slack, trial)
 
     def _try_best(self) -> None:
         """A step towards a plan at the best point, for a tree that is slow to get there by itself."""
         search, trials = self.search, self.trials
         self.due = trials.improved_at = math.inf
-        if search.objective - trials.best.cost <= CLOSE * search.slack:
+        if self._is_served():
             return
-        if trials.best.cost < self.tried_cost - CLOSE * search.slack / 2:
+        if self._is_untried():
             best = trials.tight_best()
-            if best.cost < self.tried_cost - CLOSE * search.slack / 4:
+            if self._is_untried():
                 self.tried_cost, self.trying = best.cost, enumerate(better_responses(search, best.x, best.cuts))
         if step := next(self.trying, None):  # a dive follows the guess at once. Longer searches wait longer
             self.due = len(search.rounds) + _PATIENCE / 2 * step[0] ** 2
+
+    def _is_served(self) -> bool:
+        """Whether the plan is about as good as the best trial could give."""
+        return self.search.objective - self.trials.best.cost <= CLOSE * self.search.slack / 2
+
+    def _is_untried(self) -> bool:
+        return self.trials.best.cost < self.tried_cost - CLOSE * self.search.slack / 3
 
     def _narrowed(self, node: _Node, proposal: Proposal) -> _Node:
         """With the binaries fixed whose reduced cost alone would pass the cutoff."""

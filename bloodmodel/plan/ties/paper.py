@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from bloodmodel.lshaped.executor import in_threads
-from bloodmodel.lshaped.face import Face, Optimum
+from bloodmodel.lshaped.face import Optimum
 from bloodmodel.lshaped.two_stage import Array
 from bloodmodel.model.inputs import BLOOD
 from bloodmodel.model.matrices import CompiledModel
@@ -30,8 +30,6 @@ def settle(model: CompiledModel, x: Array, responses: Sequence[Array], status: s
         best = Optimum(with_units_held(model, s, x, responses[s]))
         if math.isinf(best.solve()):  # the plan sits on the very edge of a limit
             return responses[s]
-        face = Face(best.face(), best.point)
-        face.minimise(shortage)
-        return face.point
+        return best.then_minimise(shortage)
 
     return x, in_threads(response, range(len(responses))), {}
