@@ -47,7 +47,7 @@ class Master:
         first, probability = search.problem.first, search.problem.probability
         self.origin = np.zeros(len(group_of)) if origin is None else origin
         self._origins = np.bincount(group_of, probability * self.origin)
-        self._floors = np.bincount(group_of, probability * search.floors)
+        self._floors = np.bincount(group_of, probability * search.floors).astype(float)
         self.search, self.group_of, self.unit = search, group_of, unit
         self.width, groups = len(first.cost), int(group_of.max()) + 1
         self.groups, self._sizes = groups, np.bincount(group_of)

@@ -53,7 +53,7 @@ def around(stage: Stage, point: Array) -> tuple[Stage, sparse.csr_array]:
     is_equation = stage.row_lower == stage.row_upper
     row_lower[is_equation] = row_upper[is_equation] = 0
     matrix, variable, rate = stage.matrix, np.arange(len(point)), np.ones(len(point))
-    leader, ratio = variable.copy(), 1.0 * (stage.lower < stage.upper)
+    leader, ratio = variable.copy(), np.where(stage.lower < stage.upper, 1.0, 0.0)
     while True:
         matrix = _joined(matrix, leader, ratio)
         variable, rate = leader[variable], rate * ratio[variable]

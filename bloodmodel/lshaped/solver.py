@@ -17,7 +17,7 @@ from bloodmodel.lshaped.two_stage import Array, Stage, TwoStageProblem
 
 _MOST_RELAXATION_ROUNDS = 200
 _RELAXED = 0.4  # of the slack: how well the relaxation is solved
-_STEP = 0.5
+_STEP = 0.5  # from the best point towards the master's
 _SIZE_IN_MASTER = 1e5
 _HUGE = 100_000  # columns in a scenario. A rough plan then takes so long that doing nothing is offered first
 

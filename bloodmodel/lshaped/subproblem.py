@@ -45,6 +45,9 @@ class _Responded(NamedTuple):
     effort: float  # in solves
     found: Searched
 
+    def is_as_good(self, tolerance: float, effort: float) -> bool:
+        return effort <= self.effort and tolerance >= 0.9 * self.tolerance
+
 
 class Subproblem:
     def __init__(self, first: Stage, recourse: Recourse) -> None:
@@ -124,13 +127,7 @@ class Subproblem:
         """The best whole-number y found for x. `most_solves` 0 is a guess; None proves `tolerance`."""
         last = self._last if self._last and np.array_equal(x, self._last.x) else None
         effort = math.inf if most_solves is None else most_solves
-        if (
-            last
-            and hint is None
-            and effort <= last.effort
-            and tolerance >= 0.9 * last.tolerance
-            and effort < math.inf
-        ):
+        if last and hint is None and most_solves is not None and last.is_as_good(tolerance, effort):
             return self._response(last.found)
         self._hold(x, x)
         within = tolerance / self.unit

@@ -18,7 +18,8 @@ from bloodmodel.lshaped.two_stage import Array
 
 _LEAD = 0.4  # of the slack: how far a candidate, or a plunge, may run ahead of the lowest bound
 _PATIENCE = 14  # rounds of cuts in which to find a better candidate. Whole-number responses take about as long
-_NODES_BEFORE_LIFTING = 32
+_NODES_BEFORE_LIFTING = 32  # most trees end sooner. Up to four times as many where a round of cuts is dear
+_LEAD_ONCE_LIFTED = 3  # slacks. What is left is mostly proof, and a jump to another node takes many pivots
 
 
 @dataclass(frozen=True)
@@ -136,8 +137,8 @@ class Tree:
             if self.trials.has_few_scenarios:
                 hoped = min(hoped, self.trials.best.cost + _LEAD * search.slack)
             lead = max(_LEAD * search.slack, 0.5 * (hoped - search.bound - search.slack))
-            if self.is_lifted:  # what is left is mostly proof, and a jump to another node takes many pivots
-                lead = max(lead, 3 * search.slack)
+            if self.is_lifted:
+                lead = max(lead, _LEAD_ONCE_LIFTED * search.slack)
             if bound >= search.cutoff or (self.tasks and bound - lead > self.tasks[0].urgency):
                 self._push(bound, node)
                 return

@@ -8,7 +8,7 @@ import math
 import threading
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 from numpy.typing import NDArray
@@ -23,7 +23,7 @@ from bloodmodel.lshaped.two_stage import Array, Stage
 _TOLERANCE = 1e-7  # HiGHS's own
 _COLUMNS_AT_ONCE = 1000
 _ROWS_AT_ONCE = 30
-_FEW = 40
+_FEW_COLUMNS = 40  # are taken in without choosing among them
 _DUAL, _PRIMAL = 1, 4  # simplex strategies
 _parking = threading.local()  # a HiGHS that is free again. Making one takes as long as a short solve
 
@@ -67,9 +67,9 @@ def _spread(held: Any, places: Positions, size: int) -> Array:
 
 def _places(held: Positions, size: int) -> Positions:
     """By row or column, where HiGHS has it, or -1."""
-    place = np.full(size, -1, np.int32)
+    place = np.full(size, -1, np.int32)  # as HiGHS takes them
     place[held] = np.arange(len(held))
-    return place
+    return cast(Positions, place)
 
 
 class WarmLP:
@@ -118,7 +118,7 @@ class WarmLP:
 
     def start(self) -> Start | None:
         basis = self._basis if self._highs is None else lp.Basis.of(self._highs)
-        return basis and Start(self.stage.matrix.shape, self._columns, self._rows, basis)
+        return Start(self.stage.matrix.shape, self._columns, self._rows, basis) if basis else None
 
     def begin_from(self, start: Start) -> None:
         """It is ignored once this LP has a basis of its own."""
@@ -201,8 +201,8 @@ class WarmLP:
         kept[rows] = False
         self._release_rows(~kept[self._rows])
         self._rows, self._optional_row = (np.cumsum(kept) - 1)[self._rows], self._optional_row[kept]
-        limits = {"row_lower": stage.row_lower[kept], "row_upper": stage.row_upper[kept]}
-        self._take(replace(stage, matrix=stage.matrix[kept], **limits))
+        lower, upper = stage.row_lower[kept], stage.row_upper[kept]
+        self._take(replace(stage, matrix=stage.matrix[kept], row_lower=lower, row_upper=upper))
 
     def release_slack_rows(self) -> None:
         """After a solve, let go of the optional rows that no longer bind."""
@@ -278,7 +278,7 @@ class WarmLP:
         if self._by_column is None:
             self._by_column = stage.matrix.tocsc()
         matrix, place = self._by_column, _places(self._rows, len(stage.row_lower))
-        if len(wanted) > _FEW and most < len(stage.cost):
+        if len(wanted) > _FEW_COLUMNS and most < len(stage.cost):
             # Only the best of each row, whose dual then mostly prices out the others.
             wanted = wanted[np.argsort(reduced[wanted], kind="stable")]
             pointers, rows, _ = picked(matrix.indptr, matrix.indices, matrix.data, wanted, place)

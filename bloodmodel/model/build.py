@@ -55,7 +55,7 @@ def build(
     m.periods = range(len(inputs.days))
     m.shifts = range(inputs.collecting)  # the periods in which blood is drawn
     m.travel_factor = varying(m, "travel_factor_param", inputs.travel_factor)
-    patients = add_pooled_wards if pooled else own.patients
+    patients: Callable[[Model, Any], None] = add_pooled_wards if pooled else own.patients
     for add in (add_facilities, own.before, add_budget, add_mobile_units, add_collection, own.stock, patients):
         checkpoint()
         add(m, inputs)

@@ -12,6 +12,8 @@ from bloodmodel.model.hospitals.inputs import HospitalInputs
 from bloodmodel.model.hospitals.pooled import shared_out
 from bloodmodel.model.matrices import CompiledModel, compile_model
 
+_MOST_MOVES_TO_A_SHELF = 20  # columns. With more, pooling would not repay a second compilation
+
 
 @dataclass(frozen=True)
 class Searchable:
@@ -30,11 +32,10 @@ class Searchable:
 
 
 def smallest_form(model: CompiledModel, checkpoint: Callable[[], None] = lambda: None) -> Searchable:
-    """Where mobile units are nearly all of the LP, pooling would not repay a second compilation."""
-    if isinstance(model.inputs, HospitalInputs) and len(model.columns["move"].index) < 20 * len(
-        model.columns["shelf"].index
-    ):
-        return Searchable(model, compile_model(model.inputs, checkpoint=checkpoint, pooled=True))
+    if isinstance(model.inputs, HospitalInputs):
+        moves, shelves = (len(model.columns[name].index) for name in ("move", "shelf"))
+        if moves < _MOST_MOVES_TO_A_SHELF * shelves:
+            return Searchable(model, compile_model(model.inputs, checkpoint=checkpoint, pooled=True))
     return Searchable(model)
 
 

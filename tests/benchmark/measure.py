@@ -4,7 +4,6 @@ import json
 import math
 import resource
 import sys
-import threading
 import time
 from contextlib import suppress
 from dataclasses import replace
@@ -42,31 +41,16 @@ def l_shaped(case, limit, cuts="multi", watch=None, gap=GAP, risk_weight=0.0):
     return {"seconds": time.perf_counter() - started, **figures}
 
 
-def capped(case, limit, watch=None, **options):
-    """Stopped after `limit` seconds of processor time."""
-    started, watch = time.process_time(), watch or Watch()
-
-    def stop_in_time():
-        while not watch.cancel.wait(0.1):
-            if time.process_time() - started > limit:
-                watch.cancel.set()
-
-    threading.Thread(target=stop_in_time, daemon=True).start()
-    try:
-        return l_shaped(case, None, watch=watch, **options) | {"cpu": time.process_time() - started}
-    finally:
-        watch.cancel.set()
-
-
 def milestones(case, limit):
     """Also when the first audited plan came, and the first within 0.5%. As in the app, all are audited."""
-    started, times = time.process_time(), {}
+    started, times = time.perf_counter(), {}
 
     def passed(name, is_passed=True):
         if is_passed:
-            times.setdefault(name, time.process_time() - started)
+            times.setdefault(name, time.perf_counter() - started)
 
-    result = capped(case, limit, Watch(lambda step: passed("near", step.gap <= 0.005), lambda _: passed("audited")))
+    watch = Watch(lambda step: passed("near", step.gap <= 0.005), lambda _: passed("audited"))
+    result = l_shaped(case, limit, watch=watch)
     passed("audited", math.isfinite(result["gap"]))
     return result | times
 
@@ -77,28 +61,27 @@ def what_ifs(case, limit, together=1, gap=GAP):
     results = {}
     for names in chosen:
         with suppress(InfeasibleError):  # there is then no gap to prove
-            results[" + ".join(names)] = capped(cases.with_what_ifs(case, names), limit, gap=gap)
+            results[" + ".join(names)] = l_shaped(cases.with_what_ifs(case, names), limit, gap=gap)
     return {"results": results}
 
 
 def risks(case, limit):
     weights = (0.1, 0.25, 0.5, 0.75, 0.9)
-    return {"results": {f"{weight}": capped(case, limit, risk_weight=weight) for weight in weights}}
+    return {"results": {f"{weight}": l_shaped(case, limit, risk_weight=weight) for weight in weights}}
 
 
 def periods(case, limit):
     variants = {f"{count} even": cases.in_periods(case, count) for count in (7, 12)}
     variants["twelve-periods"] = load(cases.CASES / "twelve-periods")
-    return {"results": {name: capped(variant, limit) for name, variant in variants.items()}}
+    return {"results": {name: l_shaped(variant, limit) for name, variant in variants.items()}}
 
 
 def extensive(case, limit, tight):
     """From the loaded case to HiGHS's answer, with its defaults and two threads. No audit is charged to it."""
-    clock, started = Clock(limit), time.process_time()
+    clock = Clock(limit)
     stage = extensive_form(compile_model(prepare(case), tight).problem)
     found = lp.solve_mip(lp.load(stage, whole=True, mip_rel_gap=GAP, threads=2), clock)
-    times = {"seconds": clock.elapsed(), "cpu": time.process_time() - started}
-    return {**times, "gap": relative_gap(found.cost, found.bound), "objective": found.cost}
+    return {"seconds": clock.elapsed(), "gap": relative_gap(found.cost, found.bound), "objective": found.cost}
 
 
 def re_solves(case, limit):
@@ -158,7 +141,6 @@ METHODS = {
     "single-cut": lambda case, limit: l_shaped(case, limit, "single"),
     "plain": lambda case, limit: extensive(case, limit, tight=False),
     "tight": lambda case, limit: extensive(case, limit, tight=True),
-    "capped": capped,
     "milestones": milestones,
     "what-ifs": what_ifs,
     "pairs": lambda case, limit: what_ifs(case, limit, together=2),

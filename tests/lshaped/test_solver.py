@@ -12,7 +12,7 @@ import pytest
 from bloodmodel import InfeasibleError, NoPlanError, change, solve
 from bloodmodel.case.catalogue import PAPER
 from bloodmodel.lshaped import highs as lp
-from bloodmodel.lshaped import master, solver, subproblem, tree
+from bloodmodel.lshaped import master, rounding, solver, subproblem, tree, trials
 from bloodmodel.lshaped.clock import Clock
 from bloodmodel.lshaped.executor import LocalExecutor
 from bloodmodel.lshaped.extensive import extensive_form
@@ -90,14 +90,18 @@ def as_if_large(monkeypatch):
 
 
 @pytest.mark.parametrize("seed", range(10, 18))
-@pytest.mark.parametrize("many", ["districts", "scenarios"])
+@pytest.mark.parametrize("many", ["districts", "integers", "scenarios"])
 def test_the_ways_of_large_cases_give_the_same_optimum(seed, many, monkeypatch):
     monkeypatch.setattr("bloodmodel.lshaped.executor._MOST_IN_HIGHS", 0)
     monkeypatch.setattr("bloodmodel.lshaped.executor._ALWAYS_IN_HIGHS", 0)
-    if many == "districts":
-        as_if_large(monkeypatch)
+    if many == "scenarios":
+        for module in (master, trials):
+            monkeypatch.setattr(module, "MOST_GROUPS", 2)
     else:
-        monkeypatch.setattr(master, "MOST_GROUPS", 2)
+        as_if_large(monkeypatch)
+    if many == "integers":
+        for module in (rounding, subproblem, tree):
+            monkeypatch.setattr(module, "MANY_INTEGERS", 0)
     result = solve_l_shaped(problem_of(random_case(seed)), 1e-4)
     assert result.history[-1].objective == pytest.approx(optimum(seed), rel=1e-4)
     if result.solution:
@@ -178,7 +182,10 @@ def test_the_order_of_rows_changes_nothing(seed):
     )
 
 
-def test_the_same_input_gives_the_same_plan_on_any_number_of_threads(tehran):
+@pytest.mark.parametrize("in_highs", [8, 2])  # the other scenarios take turns in a thread's HiGHS
+def test_the_same_input_gives_the_same_plan_on_any_number_of_threads(tehran, in_highs, monkeypatch):
+    monkeypatch.setattr("bloodmodel.lshaped.executor._MOST_IN_HIGHS", 0)
+    monkeypatch.setattr("bloodmodel.lshaped.executor._ALWAYS_IN_HIGHS", in_highs)
     one, other = (solve_l_shaped(problem_of(tehran), 1e-3, executor=LocalExecutor(n)).solution for n in (1, 3))
     assert one.objective == other.objective
     assert np.array_equal(one.x, other.x)

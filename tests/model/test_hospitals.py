@@ -9,9 +9,12 @@ import pyomo.environ as pyo
 import pytest
 
 from bloodmodel import InfeasibleError, analysis, change, solve
+from bloodmodel.lshaped.extensive import extensive_form
+from bloodmodel.lshaped.progress import Solution
 from bloodmodel.lshaped.subproblem import Subproblem
 from bloodmodel.model.build import build, prepare
 from bloodmodel.model.matrices import compile_model
+from bloodmodel.model.searchable import Searchable
 from tests.helpers import ROOT, check_case
 from tests.hospital_cases import clinic, random_hospital_case
 from tests.model import test_paper
@@ -155,6 +158,8 @@ def test_counting_visits_tightens_the_bound(hospital_plan):
 def test_every_family_is_tested_and_documented():
     families = {family.local_name for family in build(prepare(clinic())).component_objects(pyo.Constraint)}
     assert families - {*test_paper.BROKEN_WITHOUT, *test_paper.TIGHTENING} <= {*BROKEN_WITHOUT, "visit_count"}
+    pooled = build(prepare(clinic()), pooled=True)
+    families |= {family.local_name for family in pooled.component_objects(pyo.Constraint)}
     text = "".join((ROOT / "docs" / name).read_text("utf-8") for name in ("model.md", "hospitals.md"))
     assert [family for family in families if f"`{family}`" not in text] == []
 
@@ -170,6 +175,21 @@ def test_random_cases_match_the_plain_extensive_form(seed):
     plan = solve(case, gap=0)
     assert (plan.status, plan.objective) == ("optimal", pytest.approx(optimum, rel=1e-6))
     assert np.max([step.bound for step in plan.history]) <= optimum * (1 + 1e-7)
+
+
+@pytest.mark.parametrize("seed", range(24, 64))
+def test_a_pooled_response_shared_out_is_a_best_one_of_the_model_as_written(seed):
+    inputs = prepare(random_hospital_case(seed))
+    model, pooled = compile_model(inputs), compile_model(inputs, pooled=True)
+    best, found = (by_highs(one, whole=False) for one in (model, pooled))
+    assert found.cost == pytest.approx(best.cost, rel=1e-7)
+    if found.point is not None:
+        x, y = np.split(found.point, [len(model.problem.first.cost)])
+        solution = Solution(found.cost, x, tuple(np.split(y, len(inputs.probability))))
+        point = np.concatenate([x, *Searchable(model, pooled).in_full(solution).responses])
+        whole = extensive_form(model.problem)
+        assert replace(whole, integer=np.zeros_like(whole.integer)).allows(point, 1e-6)
+        assert whole.cost @ point == pytest.approx(best.cost, rel=1e-7)
 
 
 def test_an_impossible_target_is_told_with_what_stands_in_the_way():
