@@ -6,6 +6,7 @@ from itertools import count
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from bloodmodel.lshaped.highs import Basis, Searched
 from bloodmodel.lshaped.rows import Positions
@@ -23,6 +24,11 @@ _DEAR = 0.3
 _CAREFUL_SOLVES = 60
 MANY_INTEGERS = 400  # a dive then takes hundreds of long solves
 _PUT_OFF = np.zeros(0)
+
+
+def _is_fractional(values: Array) -> NDArray[np.bool_]:
+    """The one test: a cut's safety margin puts counts so near the threshold that two would disagree."""
+    return abs(values - values.round()) > _WHOLE
 
 
 class _Node(NamedTuple):
@@ -91,8 +97,9 @@ class Rounding:
         node, rough_from = self._open[0] if self._open else None, self._solves + is_careful * _CAREFUL_SOLVES
         while parent := node:
             is_rough = self._solves >= rough_from
-            floor = np.floor(parent.integers + _WHOLE)
-            is_open = (fraction := parent.integers - floor) > _WHOLE
+            is_open = _is_fractional(parent.integers)
+            floor = np.where(is_open, np.floor(parent.integers), parent.integers.round())
+            fraction = parent.integers - floor
             is_first = self.priority == (self.priority.min() if is_rough else self.priority[is_open].max())
             if (is_first & is_open).any():
                 fraction[~is_first] = 0
@@ -135,7 +142,7 @@ class Rounding:
         if node.integers is _PUT_OFF:
             return list(filter(None, [self._solve(node.lower, node.upper, node.basis)]))
         distance = abs(node.integers - node.integers.round())
-        at = int(np.where(distance > _WHOLE, self.priority + distance, -np.inf).argmax())
+        at = int(np.where(_is_fractional(node.integers), self.priority + distance, -np.inf).argmax())
         capped, raised = node.upper.copy(), node.lower.copy()
         capped[at], raised[at] = math.floor(node.integers[at]), math.ceil(node.integers[at])
         sides = [(node.lower, capped), (raised, node.upper)]
@@ -155,7 +162,7 @@ class Rounding:
             return None
         point = self.relaxed.point
         integers = point[self.columns].clip(lower, upper)
-        if (abs(integers - integers.round()) > _WHOLE).any():
+        if _is_fractional(integers).any():
             self._basis = self.relaxed.basis()
             return _Node(cost, next(self._order), lower, upper, integers, self._basis)
         self.cost, self.point = cost, point
