@@ -103,7 +103,7 @@ class PaperStory(Story):
 
     def _blood(self, scenario: str | None = None) -> Any:
         """Its row of the table "shortage"; or their mean."""
-        rows = self.plan.table("shortage").query("product == 'blood'").set_index("scenario").drop(columns="product")
+        rows = self.plan.table("shortage").set_index(["product", "scenario"]).xs("blood")
         if scenario:
             return rows.loc[scenario]
         return self.plan.table("scenarios").set_index("scenario")["probability"] @ rows

@@ -70,16 +70,16 @@ def screen():
         const frame = () => new Promise(requestAnimationFrame);
         const map = () => document.querySelector('[data-testid=stDeckGlJsonChart]');
         const isMapFresh = () => map().closest('[data-stale=false]');
-        const started = performance.now(), times = [];
+        const started = performance.now();
         document.querySelector('.st-key-solve button').click();
-        const stages = [() => !shown().includes('Out of date'), () => shown().includes('Optimal to within')];
-        for (const isThere of stages) {
+        const secondsUntil = async isThere => {
             while (!(isThere() && isMapFresh())) await frame();
             await frame();
             await frame();
-            times.push((performance.now() - started) / 1000);
-        }
-        return times;
+            return (performance.now() - started) / 1000;
+        };
+        const isNew = () => !shown().includes('Out of date');
+        return Promise.all([isNew, () => isNew() && shown().includes('Optimal to within')].map(secondsUntil));
     }"""
     header("Click on Solve to", "Median (s)", "Range (s)")
     with (

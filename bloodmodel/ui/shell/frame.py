@@ -165,20 +165,21 @@ def shown_plan(workshop: Workshop) -> Plan:
     """The plan for a page of results, under a warning if it is out of date. With none, the page ends here."""
     job, plan, is_out_of_date, _ = moment()
     is_solving = job is not None and job.name == SOLVE
-    with st.container(key="staleness"):
-        if plan is None:
-            st.info(
-                say("Working out the plan…")
-                if is_solving
-                else say("There is no plan for these inputs yet. Press Solve.")
-            )
-            stop_page()
-        if is_out_of_date:
-            remedy = (
-                say("The new one is on its way.") if is_solving else "" if workshop.failure else say("Press Solve.")
-            )
-            st.warning(
-                together(say("**Out of date.** This plan was made for earlier inputs."), remedy),
-                icon=":material/history:",
-            )
+    if plan is None:
+        st.info(
+            say("Working out the plan…")
+            if is_solving
+            else say("There is no plan for these inputs yet. Press Solve.")
+        )
+        stop_page()
+    if is_out_of_date:
+        remedy = (
+            say("The new one is on its way.") if is_solving else "" if workshop.failure else say("Press Solve.")
+        )
+        st.warning(
+            together(say("**Out of date.** This plan was made for earlier inputs."), remedy),
+            icon=":material/history:",
+        )
+    else:  # it takes the warning's place at once. Left out, the warning would stay until the page's end
+        st.container(key="staleness")
     return plan
