@@ -32,8 +32,9 @@ def room():
         for budget in _BUDGETS:
             planners.append(planner := Planner(browser, f"{app.url}/method"))
             expect(planner.toolbar).to_contain_text("Showing run 1", timeout=_PATIENCE)
-            planner.enter("Budget", budget)
-        for planner in planners:
+            planner.field("Budget").fill(str(budget))
+        for planner in planners:  # entered earlier, each would be solved ahead, and none would overlap
+            planner.page.keyboard.press("Enter")
             planner.page.locator(".st-key-solve button").dispatch_event("click")
         for planner in planners:
             expect(planner.toolbar).to_contain_text("Showing run 2", timeout=_PATIENCE)
