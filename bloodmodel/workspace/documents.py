@@ -113,9 +113,11 @@ def plan_document(plan: Plan) -> Document:
 
 
 def read_plan(document: Document) -> Plan:
-    case, today = _case(document["case"]), None
+    case = _case(document["case"])
     decisions = _decisions(case, document["labels"], document["decisions"])
-    if case_today := as_today(case):
+    today = None
+    case_today = as_today(case)
+    if case_today and document["today"] is not None:  # a solve that was cut short may not have reached today
         today = _decisions(case, document["labels"], document["today"])
         passed_audit(case_today, today, None)
     history = tuple(

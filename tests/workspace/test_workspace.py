@@ -7,6 +7,7 @@ import sqlite3
 import subprocess
 import sys
 import time
+from dataclasses import replace
 
 import pytest
 import shapely
@@ -47,6 +48,15 @@ def test_inputs_and_runs_come_back_whole_even_when_invalid(store, tmp_path):
     elsewhere = Store(tmp_path / "other.sqlite")
     elsewhere.take_in(store.download())
     assert contents(elsewhere) == contents(store)
+
+
+def test_a_plan_cut_short_before_todays_figures_comes_back():
+    store, plan = Store(None), replace(solve(clinic()), status="cancelled", today=None)
+    store.add_run("Cut short", Setup.of(clinic()), plan)
+    elsewhere = Store(None)
+    elsewhere.take_in(store.download())
+    read = elsewhere.read_run(1)[1]
+    assert (read.today, read.status, read.objective) == (None, "cancelled", plan.objective)
 
 
 def test_what_format_1_stored_still_opens(tmp_path):
