@@ -32,6 +32,17 @@ def response_cost(plan: Plan) -> go.Figure:
     return costs_by_scenario(plan, _spent(plan, before=False))
 
 
+def missed_with_the_plan(plan: Plan) -> go.Figure:
+    """For a plan whose figures for today have not been worked out."""
+    rows = charted_scenarios(plan)
+    parts = [
+        (rows["urgent"] - rows["missed"], say("Given"), style.FAINT),
+        (rows["missed"], say("Missed"), style.MISSED),
+    ]
+    labels = [wording.whole(missed) if missed >= 0.5 else say("none") for missed in rows["missed"]]
+    return need_bars(rows["name"].tolist(), parts, labels)
+
+
 def missed_today(plan: Plan) -> go.Figure:
     rows = charted_scenarios(plan)
     parts = [

@@ -120,9 +120,12 @@ def scenario_shortages(plan: Plan) -> pd.DataFrame:
         "missed_today": say("Missed today"),
         "missed": say("With the plan"),
     }
-    return _by_scenario(
+    frame = _by_scenario(
         plan, titles | {"unmet": say("Non-urgent never given"), "beyond_capacity": say("Patients with no bed")}
     )
+    if plan.today is None:
+        frame[titles["missed_today"]] = spoken(say("not worked out"))
+    return frame
 
 
 def _by_scenario(plan: Plan, titles: dict[str, str]) -> pd.DataFrame:

@@ -113,21 +113,29 @@ class _PaperPanels(Panels):
 
 
 class _HospitalPanels(Panels):
-    def beside_the_map(self) -> list[Panel]:
-        today = say(
+    def _missed(self) -> Panel:
+        if self.plan.today is None:
+            return Panel(
+                say("Urgent red cells missed with the plan (today's are not worked out)"),
+                hospital_charts.missed_with_the_plan,
+                note=say("A bar is the whole urgent need. Today's figures are worked out when a solve finishes."),
+            )
+        note = say(
             "A bar is the whole urgent need. Today is the existing facilities, centres and everyday stock, used "
             "as well as they can be."
         )
-        return [
-            Panel(
-                say("Urgent red cells missed: today → with the plan"),
-                hospital_charts.missed_today_and_planned,
-                note=today,
-            ),
-            Panel(self._in_money(say("Cost a year")), hospital_charts.yearly_cost),
-        ]
+        return Panel(
+            say("Urgent red cells missed: today → with the plan"),
+            hospital_charts.missed_today_and_planned,
+            note=note,
+        )
+
+    def beside_the_map(self) -> list[Panel]:
+        return [self._missed(), Panel(self._in_money(say("Cost a year")), hospital_charts.yearly_cost)]
 
     def today(self) -> Panel:
+        if self.plan.today is None:
+            return self._missed()
         return Panel(say("Urgent red cells missed today"), hospital_charts.missed_today)
 
     def stock(self) -> Panel:

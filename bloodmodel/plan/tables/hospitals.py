@@ -87,15 +87,22 @@ class HospitalTables(Tables):
     def _outcome(self) -> dict[str, Array]:
         """Each by [scenario, hospital, product], over all periods."""
         wards = self._at_wards(self.decisions)
-        today = self._at_wards(self.plan.today) if self.plan.today else wards
         outcome = {name: units.sum(axis=3) for name, units in wards.items()}
         outcome["waiting"] = wards["waiting"][..., 0]  # after the first period, as in the paper's model
-        return outcome | {f"{name}_today": today[name].sum(axis=3) for name in ("missed", "unmet")}
+        return outcome
+
+    def _today(self) -> dict[str, Array]:
+        """The shortage with nothing added, by [scenario, product]. It is NaN where it has not been worked out."""
+        names = ("missed", "unmet")
+        if self.plan.today is None:
+            unknown = np.full((len(self.inputs.probability), len(PRODUCTS)), np.nan)
+            return {f"{name}_today": unknown for name in names}
+        return {f"{name}_today": self.plan.today.total(name, 0, 2) for name in names}
 
     def _shortage(self) -> dict[str, Array]:
         """Each by [scenario, product]."""
         by_product = {name: units.sum(axis=1) for name, units in self._outcome().items()}
-        return by_product | {"outside": self._brought().sum(axis=(1, 3, 4))}
+        return by_product | self._today() | {"outside": self._brought().sum(axis=(1, 3, 4))}
 
     def scenarios(self) -> pd.DataFrame:
         declaration, inputs = self.decisions.declaration, self.inputs
@@ -113,9 +120,7 @@ class HospitalTables(Tables):
 
     def hospitals(self) -> pd.DataFrame:
         inputs = self.inputs
-        red_cells = {
-            name: units[..., BLOOD] for name, units in self._outcome().items() if not name.endswith("_today")
-        }
+        red_cells = {name: units[..., BLOOD] for name, units in self._outcome().items()}
         return self._dense(
             "scenario hospital",
             name=_texts(inputs.case.hospitals, "name"),
