@@ -65,7 +65,7 @@ def _case(document: Document) -> Case:
 
 def setup_document(setup: Setup) -> Document:
     cases = {"baseline": _draft_document(Draft.of(setup.baseline)), "draft": _draft_document(setup.draft)}
-    return cases | {"what_ifs": setup.what_ifs, "solver": setup.solver, "typed": setup.typed}
+    return cases | {name: getattr(setup, name) for name in ("what_ifs", "solver", "typed", "origin", "city")}
 
 
 def read_setup(document: Document) -> Setup:
@@ -78,6 +78,8 @@ def read_setup(document: Document) -> Setup:
         what_ifs,
         solver,
         list(map(str, document.get("typed", ()))),
+        str(document.get("origin", "")),  # formats 1 and 2 have no origin and no city
+        str(document.get("city", "")),
     )
     if setup.draft.model != setup.baseline.model:
         raise ValueError("not one case")  # not shown

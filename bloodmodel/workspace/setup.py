@@ -13,7 +13,7 @@ from bloodmodel.case.problems import CaseError, Problem
 from bloodmodel.case.schema import Case
 from bloodmodel.case.sources import with_edits_marked
 from bloodmodel.case.validate import validate
-from bloodmodel.language import listed, named, reason, say, say_count, together
+from bloodmodel.language import known, listed, named, reason, say, say_count, together
 from bloodmodel.model.risk import Risk
 from bloodmodel.plan.options import DEFAULT_GAP, OptionError, Options
 from bloodmodel.workspace import probabilities, switches
@@ -36,6 +36,16 @@ class Setup:
     what_ifs: dict[str, Any] = field(default_factory=dict)  # a switch's argument, or True; "turnout" and "demand"
     solver: dict[str, Any] = field(default_factory=lambda: dict(SOLVER_DEFAULTS))
     typed: list[str] = field(default_factory=list)  # the scenarios whose probability was typed, the latest last
+    origin: str = ""  # where the case came from, such as an uploaded file's name
+    city: str = ""  # tells cities apart: by the districts as first loaded, unless it is given
+
+    def __post_init__(self) -> None:
+        self.city = self.city or self.baseline.place_key()
+
+    @property
+    def scope(self) -> str:
+        """Names the city and the model. Each such pair has its own inputs, and no edit changes this name."""
+        return f"{self.city}-{self.baseline.model}"
 
     @classmethod
     def of(cls, case: Case) -> "Setup":
@@ -44,7 +54,9 @@ class Setup:
     def copy(self) -> "Setup":
         tables = {name: [dict(row) for row in rows] for name, rows in self.draft.tables.items()}
         draft = replace(self.draft, settings=dict(self.draft.settings), tables=tables)
-        return Setup(self.baseline, draft, dict(self.what_ifs), dict(self.solver), list(self.typed))
+        return replace(
+            self, draft=draft, what_ifs=dict(self.what_ifs), solver=dict(self.solver), typed=list(self.typed)
+        )
 
     def edited_case(self) -> Case:
         """Without the what-ifs. Raises CaseError."""
@@ -67,12 +79,13 @@ class Setup:
         what_ifs = {
             key: converted(value, factor) if key == "budget" else value for key, value in self.what_ifs.items()
         }
-        return Setup(
-            case_in(self.baseline, exchange),
-            draft_in(self.draft, exchange),
-            what_ifs,
-            dict(self.solver),
-            list(self.typed),
+        return replace(
+            self,
+            baseline=case_in(self.baseline, exchange),
+            draft=draft_in(self.draft, exchange),
+            what_ifs=what_ifs,
+            solver=dict(self.solver),
+            typed=list(self.typed),
         )
 
     def options(self) -> Options:
@@ -89,14 +102,15 @@ class Setup:
         parts = self.what_if_names() + self._edits_since(Draft.of(self.baseline))
         if self.solver["risk_weight"]:
             parts.append(say("Risk weight {weight:.2g}", weight=self.solver["risk_weight"]))
-        return listed(parts, _MOST_NAMED) or say("{case} as loaded", case=self.baseline.label)
+        if parts:
+            return listed(parts, _MOST_NAMED)
+        if self.origin:
+            return say("{case} from {origin}", case=self.baseline.label, origin=known(self.origin))
+        return say("{case} as loaded", case=self.baseline.label)
 
     def change_from(self, earlier: "Setup") -> str:
         """In a few words."""
-        if (self.baseline.model, self.baseline.place_key()) != (
-            earlier.baseline.model,
-            earlier.baseline.place_key(),
-        ):
+        if self.scope != earlier.scope:
             return listed([self.baseline.label, wording.STORIES[self.baseline.model].name])
         if exchange_of(self.draft) != exchange_of(earlier.draft):
             return say("The currency")

@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 from bloodmodel.analysis.compare import can_compare
 from bloodmodel.case.currency import exchange_of
@@ -124,6 +125,22 @@ class State:
     @property
     def model(self) -> str:
         return self.setup.baseline.model
+
+    @property
+    def scope(self) -> str:
+        """Names the open city and model, for the keys of widgets."""
+        return self.setup.scope
+
+    def form(self, name: str) -> dict[str, Any]:
+        """A copy of what was typed into a form for this city and model, such as a plan that is being tested."""
+        with self.saving():
+            return dict(self.store.get(f"form/{self.scope}/{name}") or {})
+        return {}
+
+    def save_form(self, name: str, entries: dict[str, Any], scope: str | None = None) -> None:
+        """`entries` are plain JSON. `scope` is the one that the form was drawn for, if that may have been left."""
+        with self.keeping():
+            self.store.put(f"form/{scope or self.scope}/{name}", entries)
 
     @property
     def exchange(self) -> Exchange:

@@ -16,7 +16,7 @@ from bloodmodel.case.exchange import Exchange
 from bloodmodel.case.problems import CaseError
 from bloodmodel.case.schema import Case
 from bloodmodel.files.cases.loading import shipped_twin
-from bloodmodel.language import mark, say, together
+from bloodmodel.language import mark, say, stored, together
 from bloodmodel.plan.conflict import InfeasibleError
 from bloodmodel.plan.options import OptionError, Options
 from bloodmodel.plan.plan import Plan
@@ -80,10 +80,14 @@ class Workshop(State):
     def _to_hold(self, baseline: Plan, case: Case) -> tuple[Plan, Case, Options]:
         return baseline, case, replace(self.setup.options(), method="l-shaped")
 
-    def open_case(self, case: Case) -> None:
-        """Start on another case. The runs stay."""
-        self._take(replace(Setup.of(case), solver=dict(self.setup.solver)))
+    def open_case(self, case: Case, origin: str = "") -> None:
+        """Start on another case. `origin` is the name of its file, if it was uploaded."""
+        self._take(replace(Setup.of(case), solver=dict(self.setup.solver), origin=origin))
         self.solve()
+
+    def convert_to(self, model: str) -> None:
+        """Open a copy of the edited case in the other model. Raises CaseError."""
+        self.open_case(convert(self.edited or self.setup.baseline, model), stored("the other model"))
 
     def switch_model(self, model: str) -> None:
         """Each model keeps its own inputs. A city that has none yet for this one gets a converted copy."""

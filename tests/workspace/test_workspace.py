@@ -52,6 +52,7 @@ def test_inputs_and_runs_come_back_whole_even_when_invalid(store, tmp_path):
 
 def test_a_plan_cut_short_before_todays_figures_comes_back():
     store, plan = Store(None), replace(solve(clinic()), status="cancelled", today=None)
+    store.save_setup(Setup.of(clinic()))
     store.add_run("Cut short", Setup.of(clinic()), plan)
     elsewhere = Store(None)
     elsewhere.take_in(store.download())
