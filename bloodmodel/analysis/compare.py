@@ -27,6 +27,7 @@ class Comparison:
     inputs: pd.DataFrame  # input, where, before, after
     scenarios: pd.DataFrame  # cost, waiting, outside and the model's own figures, each _before, _after and _change
     may_be_a_tie: bool = False
+    is_settled: bool = True  # both plans are proven; if not, a difference may be only work left undone
 
 
 def can_compare(one: Plan, other: Plan) -> bool:
@@ -56,8 +57,17 @@ def compare_as(subject: str, before: Plan, after: Plan) -> Comparison:
         inputs + _choice_differences(before, after), columns=["input", "where", "before", "after"], dtype=object
     )
     opened, closed = _only_in(after.open_sites, before.open_sites), _only_in(before.open_sites, after.open_sites)
+    is_settled = wording.is_proven(before) and wording.is_proven(after)
+    if not can_compare(before, after):
+        summary: str = say("These plans are for different cities, so their figures say nothing of each other.")
+    elif is_settled:
+        summary = together(
+            told.left_out_against(before), _summary(subject, before, after, sites, within_gap, are_alike)
+        )
+    else:
+        summary = together(told.left_out_against(before), not_settled(before, after))
     return Comparison(
-        _summary(subject, before, after, sites, within_gap, are_alike),
+        summary,
         opened,
         closed,
         cost_change,
@@ -65,14 +75,23 @@ def compare_as(subject: str, before: Plan, after: Plan) -> Comparison:
         within_gap,
         changed,
         _by_scenario(before, after),
-        within_gap and are_alike,
+        is_settled and within_gap and are_alike,
+        is_settled,
+    )
+
+
+def not_settled(*plans: Plan) -> str:
+    """What is said in place of a comparison of plans that are not all proven."""
+    widest = max(plan.gap for plan in plans if not wording.is_proven(plan))
+    return say(
+        "Not settled: a solve behind this comparison ended early, at a gap of {gap}, so the differences may be "
+        "only that. Run it again, with more time.",
+        gap=wording.gap_percent(widest),
     )
 
 
 def _summary(subject: str, before: Plan, after: Plan, sites: list[str], within_gap: bool, are_alike: bool) -> str:
     told = wording.story(after)
-    if not can_compare(before, after):
-        return say("These plans are for different cities, so their figures say nothing of each other.")
     if within_gap and (are_alike or told.aim.is_money):
         return say(
             "The two plans are equally good, to within the solver's gap. Any difference in their sites, stock or "
@@ -127,6 +146,8 @@ def _by_scenario(before: Plan, after: Plan) -> pd.DataFrame:
     """Scenarios that only one of the plans has are left out."""
     old, new = before.table("scenarios"), after.table("scenarios")
     figures = list(dict.fromkeys([*_ALWAYS, *(figure.column for figure in after.figures)]))
+    if left_out := wording.story(after).left_out:
+        figures.append(left_out.column)
     both = new[["scenario", "name", "probability", *figures]].merge(
         old[["scenario", *figures]], on="scenario", suffixes=("_after", "_before")
     )

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from bloodmodel import wording
-from bloodmodel.analysis.compare import Comparison, compare_as, site_changes
+from bloodmodel.analysis.compare import Comparison, compare_as, not_settled, site_changes
 from bloodmodel.case.schema import Case
 from bloodmodel.language import clauses, joined, say, together
 from bloodmodel.plan.options import DEFAULT_GAP, OptionError, Options
@@ -38,10 +38,19 @@ class Shock:
         )
 
     @property
+    def _plans(self) -> list[Plan]:
+        return [plan for plan in (self.baseline, self.plan, self.held) if plan]
+
+    @property
+    def is_settled(self) -> bool:
+        return all(map(wording.is_proven, self._plans))
+
+    @property
     def is_a_tie(self) -> bool:
         """Whether replanning is not proven to beat the plan that we had by more than the usual gap."""
-        is_solved = self.plan.method != GIVEN
-        return self.held is not None and is_solved and self.held.bound <= (1 + DEFAULT_GAP) * self.plan.objective
+        if self.held is None or self.plan.method == GIVEN or not self.is_settled:
+            return False
+        return self.held.bound <= (1 + DEFAULT_GAP) * self.plan.objective
 
     @property
     def is_only_noise(self) -> bool:
@@ -52,6 +61,10 @@ class Shock:
     def summary(self) -> str:
         if self.has_same_inputs or self.plan.method == GIVEN:
             return self._comparison.summary
+        left_out = wording.story(self.plan).left_out_against(self.baseline)
+        return together(left_out, self._effects() if self.is_settled else not_settled(*self._plans))
+
+    def _effects(self) -> str:
         told, before = wording.story(self.plan), wording.story(self.baseline)
         steps = site_changes(self.baseline, self.plan) or [say("keeps the sites")]
         if stock := told.stock_changes(self.baseline):

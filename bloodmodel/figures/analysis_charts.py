@@ -103,7 +103,7 @@ def need_met_by_spending(
     """The share of urgent need that is met, against what each budget's plan spends."""
     tables = [plan and plan.table("scenarios").set_index("scenario") for plan in rows["plan"]]
     figure, solved = go.Figure(), [table for table in tables if table is not None]
-    worst = solved[0]["missed_today"].idxmax() if solved else ""
+    worst = solved[0]["missed"].idxmax() if solved else ""
 
     def met(table: pd.DataFrame | None, weights: Any) -> float | None:
         return (

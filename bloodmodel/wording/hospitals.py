@@ -31,6 +31,8 @@ _OTHER = mark(
     "need comes before they have been tested."
 )
 _BEYOND = mark("Patients who need blood and find no hospital with room. More blood would not help them.")
+_MOST_HOSPITALS_NAMED = 4
+NO_BED = Figure("beyond_capacity", mark("Patients with no bed"))
 
 
 class HospitalStory(Story):
@@ -79,13 +81,14 @@ class HospitalStory(Story):
     stock_name = mark("Red-cell reserve")
     price = Figure("spent", mark("Cost a year"), True)
     aim = worst_shortage = Figure("missed", mark("Urgent red cells missed"))
+    left_out = NO_BED
     case: HospitalCase
 
     @property
     def cost(self) -> float:
         return self.plan.yearly_cost
 
-    def recommendation(self) -> str:
+    def _advice(self) -> str:
         new, opens = self.new_sites, []
         if new:
             districts = district_names(self.case, new)
@@ -111,14 +114,29 @@ class HospitalStory(Story):
         return say("Add nothing to what the city has today.")
 
     def finding(self) -> str:
-        most = self.plan.table("scenarios")[["missed", "missed_today"]].max()
-        if most.max() < 0.5:
+        planned = self.plan.expected("missed")
+        worst = self._worst("missed")["missed"]
+        figures = {"planned": whole(planned), "worst": whole(worst)}
+        if self.plan.today is None:
+            if worst < 0.5:
+                return say("With this plan, no urgent red cells are missed in any of these earthquakes.")
+            return say(
+                "With this plan, urgent red cells missed are {planned} on average, and {worst} at the worst.",
+                **figures,
+            )
+        if max(worst, self._worst("missed_today")["missed_today"]) < 0.5:
             return say("No urgent red cells are missed in any of these earthquakes, even today.")
-        today, planned = (self.plan.expected(name) for name in ("missed_today", "missed"))
-        figures = {"planned": whole(planned), "worst": whole(most["missed"])}
+        today = self.plan.expected("missed_today")
         if planned < today - 0.5:
             return say(
                 "Urgent red cells missed fall from {today} today to {planned} on average, and are {worst} at the "
+                "worst.",
+                today=whole(today),
+                **figures,
+            )
+        if planned > today + 0.5:  # a plan that was cut short may answer an earthquake badly
+            return say(
+                "Urgent red cells missed are {planned} on average, against {today} today, and {worst} at the "
                 "worst.",
                 today=whole(today),
                 **figures,
@@ -158,7 +176,7 @@ class HospitalStory(Story):
 
     def _value_tile(self) -> Tile | None:
         years, units = self.case.policy.return_period_years, self.case.products.blood.units_per_patient
-        if not years or not units:
+        if not years or not units or self.plan.today is None:
             return None
         patients = (self.plan.expected("missed_today") - self.plan.expected("missed")) / units
         meaning = say(
@@ -173,23 +191,66 @@ class HospitalStory(Story):
         label = say("{currency} a patient reached", currency=known(self.case.currency))
         return Tile(label, value, meaning, say("if 1 quake in {years:g} years", years=years))
 
-    def tiles(self, scenario: str | None = None) -> list[Tile]:
-        row = (
-            self.scenario(scenario)
-            if scenario
-            else {c: self.plan.expected(c) for c in ("missed", "missed_today", "unmet")}
-        )
+    def _figure(self, column: str, scenario: str | None) -> float:
+        """In one earthquake, or on average."""
+        return float(self.scenario(scenario)[column]) if scenario else self.plan.expected(column)
+
+    def _today_of(self, column: str, scenario: str | None) -> str:
+        if self.plan.today is None:
+            return ""
+        return say("today {units}", units=whole(self._figure(f"{column}_today", scenario)))
+
+    def _tile(self, figure: Figure, meaning: str, scenario: str | None, detail: str = "") -> Tile:
+        units = self._figure(figure.column, scenario)
         when = say("in this quake") if scenario else say("on average")
-        today = clauses([when, say("today {units}", units=whole(row["missed_today"]))])
+        return Tile(figure.label, whole(units), meaning, clauses([when, detail]), units)
+
+    def tiles(self, scenario: str | None = None) -> list[Tile]:
         tiles = [
-            Tile(self.aim.label, whole(row["missed"]), _URGENT, today, row["missed"]),
-            Tile(say("Non-urgent never given"), whole(row["unmet"]), _OTHER, when, row["unmet"]),
+            self._tile(self.aim, _URGENT, scenario, self._today_of("missed", scenario)),
+            self._tile(Figure("unmet", say("Non-urgent never given")), _OTHER, scenario),
             self._reserve_tile(),
             self._value_tile(),
         ]
         return list(filter(None, tiles))
 
+    def tiles_against(self, before: Plan | None, scenario: str | None = None) -> tuple[list[Tile], list[Tile]]:
+        """A patient with no bed needs no blood in this model, so losing beds lowers the shortage.
+
+        A change in those patients therefore comes first, and a shortage that moves against it is not judged.
+        """
+        tiles, earlier = super().tiles_against(before, scenario)
+        if before is None or not earlier:
+            return tiles, earlier
+        no_bed = self._tile(NO_BED, _BEYOND, scenario)
+        no_bed_before = HospitalStory(before)._tile(NO_BED, _BEYOND, scenario)
+        if no_bed.value == no_bed_before.value:
+            return tiles, earlier
+        verdict = no_bed.verdict(no_bed_before)
+        shortages = [
+            tile if tile.verdict(was) == verdict else tile._replace(number=None)
+            for tile, was in zip(tiles[:2], earlier[:2], strict=True)
+        ]
+        return [no_bed, *shortages, self._reserve_tile()], [no_bed_before, *earlier]
+
+    def left_out_against(self, before: Plan) -> str:
+        old = round(before.expected(NO_BED.column))
+        new = round(self.plan.expected(NO_BED.column))
+        if old == new:
+            return ""
+        changes = [round(self.plan.expected(name)) - round(before.expected(name)) for name in ("missed", "unmet")]
+        figures = {"old": whole(old), "new": whole(new)}
+        if new > old:
+            rise = say("Patients with no bed rise from {old} to {new}, on average.", **figures)
+            caveat = say("They are not counted as short of blood, so a smaller shortage is no gain.")
+            return together(rise, caveat if min(changes) < 0 else "")
+        fall = say("Patients with no bed fall from {old} to {new}, on average.", **figures)
+        caveat = say("Those who now have a bed need blood, which adds to the shortage.")
+        return together(fall, caveat if max(changes) > 0 else "")
+
     def today(self) -> str:
+        if self.plan.today is None:
+            return say("Today's figures have not been worked out.")
         if (worst := self._worst("missed_today"))["missed_today"] < 0.5:
             return say("Today's stock meets all urgent need for red cells, in each of these earthquakes.")
         return say(
@@ -237,6 +298,8 @@ class HospitalStory(Story):
             say("Other red cells never given with the plan, on average"): "unmet",
             say("Patients beyond the hospitals' capacity, on average"): "beyond_capacity",
         }
+        if self.plan.today is None:
+            means = {label: column for label, column in means.items() if column != "missed_today"}
         return {self.stock_name: self.stock} | {
             label: self.plan.expected(column) for label, column in means.items()
         }
@@ -265,22 +328,28 @@ class HospitalStory(Story):
 
     def cut_off(self, scenario: str) -> str:
         rows = self.plan.table("hospitals").query("scenario == @scenario and cut_off_hours > 0")
+        if rows.empty:
+            return ""
         names = names_of(self.case, "hospitals")
+        longest = rows.sort_values(["cut_off_hours", "patients"], ascending=False).head(_MOST_HOSPITALS_NAMED)
         hospitals = joined(
             say("{name} ({hours:g} h)", name=names[row.hospital], hours=row.cut_off_hours)
-            for row in rows.sort_values("cut_off_hours", ascending=False).itertuples()
+            for row in longest.itertuples()
         )
-        return (
-            say("Cut off at first, and on their own shelves: {hospitals}.", hospitals=hospitals)
-            if hospitals
-            else ""
+        if len(rows) == len(longest):
+            return say("Cut off at first, and on their own shelves: {hospitals}.", hospitals=hospitals)
+        return say(
+            "{count:,} of the {all:,} hospitals are cut off at first, and on their own shelves. Longest: "
+            "{hospitals}.",
+            count=len(rows),
+            all=len(names),
+            hospitals=hospitals,
         )
 
     def response_tiles(self, scenario: str) -> list[Tile]:
         row = self.scenario(scenario)
         spent = say("Mobile units, collection, handling and outside supply.")
-        missed, unmet = (say("today {units}", units=whole(row[name])) for name in ("missed_today", "unmet_today"))
-        of_urgent = clauses([say("of {units}", units=whole(row["urgent"])), missed])
+        of_urgent = clauses([say("of {units}", units=whole(row["urgent"])), self._today_of("missed", scenario)])
         placed = say("{patients} have one", patients=whole(row["patients"]))
         response = with_unit(say_in("cost", "Response"), self.case.currency)
         return [
@@ -291,8 +360,8 @@ class HospitalStory(Story):
                 say("in {chance:.1%} of quakes", chance=row["probability"]),
             ),
             Tile(self.aim.label, whole(row["missed"]), _URGENT, of_urgent),
-            Tile(say("Non-urgent never given"), whole(row["unmet"]), _OTHER, unmet),
-            Tile(say("Patients with no bed"), whole(row["beyond_capacity"]), _BEYOND, placed),
+            Tile(say("Non-urgent never given"), whole(row["unmet"]), _OTHER, self._today_of("unmet", scenario)),
+            Tile(NO_BED.label, whole(row["beyond_capacity"]), _BEYOND, placed),
             Tile(response, short_sum(row["spending"]), spent, say("spent after the earthquake")),
         ]
 

@@ -77,7 +77,7 @@ class PaperStory(Story):
     def cost(self) -> float:
         return self.plan.expected_cost
 
-    def recommendation(self) -> str:
+    def _advice(self) -> str:
         new, existing = self.new_sites, len(self.plan.open_sites) - len(self.new_sites)
         build = (
             say_count(
@@ -113,11 +113,13 @@ class PaperStory(Story):
         return share(blood["met_first_period"], blood["first_period_demand"])
 
     def finding(self) -> str:
-        return say(
+        cost = say("The expected cost is {cost}.", cost=money(self.cost, self.case))
+        given = say(
             "On average, patients get {share} of the red cells that they need {when}.",
             share=percent(self._early()),
             when=first_period(self.case),
         )
+        return together(cost, given)
 
     def today(self) -> str:
         return say(

@@ -5,8 +5,8 @@ from typing import Any, ClassVar, NamedTuple
 
 from bloodmodel.language import clauses, say, together
 from bloodmodel.plan.decisions import Figure
-from bloodmodel.plan.plan import Plan
-from bloodmodel.wording.words import district_names, is_worth_naming, more_or_fewer, names_of, percent
+from bloodmodel.plan.plan import GIVEN, Plan
+from bloodmodel.wording.words import district_names, is_proven, is_worth_naming, more_or_fewer, names_of, percent
 
 
 class Tile(NamedTuple):
@@ -15,6 +15,12 @@ class Tile(NamedTuple):
     meaning: str = ""
     detail: str = ""  # a short line under the value
     number: float | None = None  # what `value` shows, where less is better
+
+    def verdict(self, before: "Tile") -> str:
+        """Whether it is "better" or "worse" than it was, or "" where that cannot be said."""
+        if self.number is None or before.number is None or self.value == before.value:
+            return ""
+        return "better" if self.number < before.number else "worse"
 
 
 class Story(ABC):
@@ -27,6 +33,7 @@ class Story(ABC):
     price: ClassVar[Figure]
     aim: ClassVar[Figure]
     worst_shortage: ClassVar[Figure]  # a column of the table "shortage", told of red cells
+    left_out: ClassVar[Figure | None] = None  # a column of the table "scenarios": whom no shortage counts
 
     def __init__(self, plan: Plan) -> None:
         self.plan, self.case = plan, plan.case
@@ -61,8 +68,14 @@ class Story(ABC):
     def cost(self) -> float:
         """The `price` of this plan."""
 
+    def recommendation(self) -> str:
+        """What to do. A plan that the solver has not proven is not given as advice."""
+        if is_proven(self.plan) or self.plan.method == GIVEN:
+            return self._advice()
+        return say("Best so far: {advice}", advice=self._advice())
+
     @abstractmethod
-    def recommendation(self) -> str: ...
+    def _advice(self) -> str: ...
 
     @abstractmethod
     def finding(self) -> str:
@@ -75,6 +88,20 @@ class Story(ABC):
     @abstractmethod
     def tiles(self, scenario: str | None = None) -> list[Tile]:
         """For one earthquake, or on average."""
+
+    def tiles_against(self, before: Plan | None, scenario: str | None = None) -> tuple[list[Tile], list[Tile]]:
+        """Its tiles, and the earlier plan's if that has the scenario. One with no `number` is not to be judged."""
+        tiles = self.tiles(scenario)
+        if before is None or (scenario and scenario not in names_of(before.case, "scenarios")):
+            return tiles, []
+        earlier = type(self)(before).tiles(scenario)
+        if not (is_proven(self.plan) and is_proven(before)):
+            tiles = [tile._replace(number=None) for tile in tiles]
+        return tiles, earlier
+
+    def left_out_against(self, before: Plan) -> str:
+        """How `left_out` differs from an earlier plan's, if it does. A comparison must tell this first."""
+        return ""
 
     @abstractmethod
     def outcome(self) -> dict[str, str]:

@@ -125,12 +125,24 @@ def period_name(case: Case, period: int) -> str:
 
 def first_period(case: Case) -> str:
     hours = case.periods.hours[0]
-    return say("on day one") if hours == 24 else say("in the first {hours:g} hours", hours=hours)
+    if hours == 24:
+        return say("on day one")
+    return say("in the first hour") if hours == 1 else say("in the first {hours:g} hours", hours=hours)
+
+
+def is_proven(plan: Plan) -> bool:
+    """Whether its solve reached the gap that was asked for. Nothing may be concluded from one that did not."""
+    return plan.status == "optimal"
 
 
 def assurance(plan: Plan) -> str:
     """What is proven of the plan."""
     gap = gap_percent(plan.gap)
+    if plan.method == GIVEN and not is_proven(plan):
+        return say(
+            "Your own choice of sites and stock. The solve ended early, so its true cost may be up to {gap} less.",
+            gap=gap,
+        )
     if plan.method == GIVEN:
         return say(
             "Your own choice of sites and stock, not an optimum. Its cost is proven to within {gap}.", gap=gap

@@ -117,8 +117,8 @@ def stress(workshop: Workshop, case: Case) -> None:
 def _show(test: StressTest, case: Case) -> None:
     figures, scenarios = test.tested.figures, test.tested.table("scenarios")
     titles = {one.column: one.title(case.currency) for one in figures}
-    if (today := f"{figures[1].column}_today") in scenarios:
-        titles = {today: say("{figure}, today", figure=figures[1].label)} | titles
+    if test.tested.today is not None:
+        titles = {f"{figures[1].column}_today": say("{figure}, today", figure=figures[1].label)} | titles
     texts = [
         say(
             "{value}  ({low} to {high})",

@@ -57,10 +57,11 @@ def threat(workshop: Workshop, plan: Plan) -> None:
                         chance=row["probability"],
                     ),
                 ),
-                say(
-                    "Those who are treated would need {need} units of red cells in {hours:g} hours.",
+                say_count(
+                    "Those who are treated would need {need} units of red cells in {count:g} hour.",
+                    "Those who are treated would need {need} units of red cells in {count:g} hours.",
+                    sum(plan.case.periods.hours),
                     need=wording.rounded(need),
-                    hours=sum(plan.case.periods.hours),
                 ),
                 known(plan.case.description or ""),
             ]
