@@ -5,11 +5,8 @@ from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
 
-import pandas as pd
-
-from bloodmodel.analysis.shock import Shock, hold
+from bloodmodel.analysis.shock import hold
 from bloodmodel.case.conversion import convert
 from bloodmodel.case.currency import case_in
 from bloodmodel.case.exchange import Exchange
@@ -18,21 +15,20 @@ from bloodmodel.case.schema import Case
 from bloodmodel.files.cases.loading import shipped_twin
 from bloodmodel.language import mark, say, stored, together
 from bloodmodel.plan.conflict import InfeasibleError
-from bloodmodel.plan.options import OptionError, Options
 from bloodmodel.plan.plan import Plan
 from bloodmodel.plan.solving import NoPlanError, solve_watched
+from bloodmodel.workspace.analyses import Analyses
 from bloodmodel.workspace.jobs import Call, Job, Outcome
 from bloodmodel.workspace.pool import Pool
 from bloodmodel.workspace.seat import Seat
 from bloodmodel.workspace.setup import Setup
-from bloodmodel.workspace.state import SOLVE, State
+from bloodmodel.workspace.state import SOLVE
 from bloodmodel.workspace.store import WorkspaceError
 
-HELD = "held"
 _SECONDS_WORTH_A_HEAD_START = 5
 
 
-class Workshop(State):
+class Workshop(Analyses):
     def __init__(
         self,
         opening_case: Case,
@@ -76,9 +72,6 @@ class Workshop(State):
             if (run := self.runs.baseline(self.setup.baseline)) is not None:
                 calls.append(Call(hold, *self._to_hold(self.runs.read(run)[1], case)))
         self.worker.pool.get_ahead(calls)
-
-    def _to_hold(self, baseline: Plan, case: Case) -> tuple[Plan, Case, Options]:
-        return baseline, case, replace(self.setup.options(), method="l-shaped")
 
     def open_case(self, case: Case, origin: str = "") -> None:
         """Start on another case. `origin` is the name of its file, if it was uploaded."""
@@ -178,68 +171,9 @@ class Workshop(State):
             job.usual_seconds = self._usual_seconds()
             self.worker.start(job, Call(solve_watched, self.case, options))
 
-    def about(self, needs_plan: bool) -> str:
-        """What an analysis that starts now is of."""
-        return f"{self.inputs}/{self.shown_run}" if needs_plan else self.inputs
-
-    def analyse(
-        self,
-        name: str,
-        about: str,
-        function: Callable[..., Any],
-        *arguments: Any,
-        details: Any = None,
-        is_aside: bool = False,
-        is_long: bool = True,
-        **options: Any,
-    ) -> None:
-        """Run an analysis; its outcome is then in `outcomes[name]`. Does nothing while other work is waited for."""
-
-        def on_end(result: Any, error: Exception | None) -> None:
-            if isinstance(error, NoPlanError) and job.cancelled and isinstance(job.partial, pd.DataFrame):
-                result, error = job.partial, None  # the rows so far, where the work goes on for someone else
-            if not (is_aside and job.superseded):
-                self.outcomes[name] = Outcome(about, result, error, job.cancelled, details)
-
-        job = Job(name, mark("Working"), on_end, about=about, details=details, is_long=is_long, is_aside=is_aside)
-        with self.lock:
-            if not (self.worker.job if is_aside else self.worker.is_busy):
-                # Who asks the very same again hopes for better, as after a solve that ran out of time.
-                had = self.outcomes.get(name)
-                is_again = had is not None and had.about == about and not (is_aside or had.cancelled)
-                self.worker.start(job, Call(function, *arguments, **options), afresh=is_again)
-
-    @property
-    def partial(self) -> Any:
-        """The running analysis's points so far, if they are of the inputs and plan as they stand."""
-        job = self.worker.job
-        return job.partial if job and job.about in (self.about(True), self.about(False)) else None
-
-    def results(self) -> dict[str, Outcome]:
-        """Of the analyses that were finished for the inputs and plan as they stand."""
-        return {
-            name: outcome
-            for name, outcome in dict(self.outcomes).items()
-            if outcome.about in (self.about(True), self.about(False)) and not (outcome.error or outcome.cancelled)
-        }
-
     @property
     def failure(self) -> Outcome | None:
         """Why the last solve gave no plan, for as long as that is news."""
         outcome = self.outcomes.get(SOLVE)
         is_old = outcome and isinstance(outcome.error, InfeasibleError) and outcome.about != self.inputs
         return None if is_old else outcome
-
-    def shock(self, start: bool = True) -> Shock | None:
-        """The current plan against the baseline. None until the baseline's plan has been tried on these inputs."""
-        if not ((plan := self.current_plan) and (baseline := self.baseline())):
-            return None
-        shock, about = Shock(baseline[1], plan, None), f"{self.inputs}/held/{baseline[0]}"
-        if shock.has_same_inputs:
-            return shock
-        if (outcome := self.outcomes.get(HELD)) and outcome.about == about:
-            does_not_fit = isinstance(outcome.error, InfeasibleError | OptionError)
-            return replace(shock, held=outcome.result) if outcome.result or does_not_fit else None
-        if start:
-            self.analyse(HELD, about, hold, *self._to_hold(shock.baseline, plan.case), is_aside=True, is_long=False)
-        return None
