@@ -4,31 +4,28 @@ import json
 import math
 import os
 from dataclasses import dataclass
-from itertools import count
+from itertools import chain, count
 from typing import Any
 
 import numpy as np
 import shapely
 
-from bloodmodel.case import damage, geography
-from bloodmodel.case.catalogue import catalogue_of
-from bloodmodel.case.change import change
-from bloodmodel.case.draft import Draft, Row
+from bloodmodel.case import geography
+from bloodmodel.case.draft import Row
 from bloodmodel.case.faults import fault_label
-from bloodmodel.case.schema import Case, Source
-from bloodmodel.case.sources import assumed, with_sources
+from bloodmodel.case.names import folded, translations
+from bloodmodel.case.schema import Case
 from bloodmodel.files.maps.shakemap import ShakeMap, load_shakemap
-from bloodmodel.hazard import shaking
-from bloodmodel.language import english, listed, say, stored, together
+from bloodmodel.hazard import fatality, shaking
+from bloodmodel.hazard.scenarios import MODELLED, with_earthquakes
+from bloodmodel.language import listed, say, stored, together
 from bloodmodel.model.inputs import EARTH_RADIUS_KM, Array
 from bloodmodel.plan.options import OptionError
 
-DEPTH_KM = 5.0  # to the rupture: an assumption
-MAGNITUDES = (5.0, 8.0)  # about the range that the intensity equation was made for
+DEPTH_KM = 5.0  # of a fault's rupture, or of the hypocentre: an assumption
+DEPTHS_KM = (0.0, 50.0)  # the equations are for earthquakes in the crust
+MAGNITUDES = (5.0, 8.0)  # about the range that the intensity equations were made for
 _KM_A_DEGREE = math.radians(EARTH_RADIUS_KM)
-_MODELLED = stored(
-    "Some or all are modelled: intensity after Allen, Wald and Worden 2012, deaths after USGS PAGER."
-)
 
 
 @dataclass(frozen=True)
@@ -36,7 +33,7 @@ class Earthquake:
     source: str | tuple[float, float] | ShakeMap  # a fault's name, all of whose trace breaks; or an epicentre
     magnitude: float = 7.0  # a ShakeMap has no use for it
     at_night: bool = True
-    vulnerability: shaking.Vulnerability = shaking.VULNERABILITY[shaking.IRAN]
+    vulnerability: fatality.Vulnerability | None = None  # None leaves it to `fatality.curve_for`
     total_deaths: float | None = None  # in place of the equations' total
     depth_km: float = DEPTH_KM
     unharmed_outside: bool = False  # for the districts that a ShakeMap does not reach
@@ -154,49 +151,72 @@ def _intensity(case: Case, quake: Earthquake) -> Array:
                 most=most,
             )
         )
-    if isinstance(quake.source, str):
-        if quake.source not in (faults := faults_of(case)):
-            names = listed(fault_label(case, name) for name in faults)
-            raise OptionError(
-                together(
-                    say('The case has no fault "{name}".', name=quake.source),
-                    say("It has: {names}.", names=names) if faults else say("It has: none."),
-                )
-            )
-        source = faults[quake.source]
-    else:
-        source = shapely.Point(quake.source[::-1])
-    mmi: Array = shaking.intensity(quake.magnitude, np.hypot(surface_km(case, source), quake.depth_km))
+    is_a_fault = isinstance(quake.source, str)
+    source = _trace_of(case, str(quake.source)) if is_a_fault else shapely.Point(quake.source[::-1])
+    equation = shaking.rupture_intensity if is_a_fault else shaking.hypocentre_intensity
+    mmi: Array = equation(quake.magnitude, np.hypot(surface_km(case, source), quake.depth_km))
     return mmi
 
 
+def _trace_of(case: Case, fault: str) -> Any:
+    faults = faults_of(case)
+    if fault not in faults:
+        names = listed(fault_label(case, name) for name in faults)
+        raise OptionError(
+            together(
+                say('The case has no fault "{name}".', name=fault),
+                say("It has: {names}.", names=names) if faults else say("It has: none."),
+            )
+        )
+    return faults[fault]
+
+
 def impacts(case: Case, quake: Earthquake, scenario: str = "") -> list[Row]:
-    mmi, population = _intensity(case, quake), population_of(case)
-    deaths = (
-        population * shaking.death_rate(mmi, quake.vulnerability) * (1 if quake.at_night else shaking.DAY_SHARE)
-    )
+    """The earthquake's rows of the table of impacts, one for each district."""
+    mmi = _intensity(case, quake)
+    population = population_of(case)
+    curve = fatality.curve_for(case, quake.vulnerability, is_total_stated=quake.total_deaths is not None)
+    deaths = population * fatality.death_rate(mmi, curve)
+    if not quake.at_night:
+        deaths *= fatality.DAY_SHARE
+    if quake.total_deaths and mmi.max() < fatality.LOWEST_MMI:
+        raise OptionError(
+            say(
+                "The intensity is below {least} in every district, which is too weak to kill. Give a stronger or "
+                "nearer earthquake.",
+                least=fatality.LOWEST_MMI,
+            )
+        )
     if quake.total_deaths is not None:
         deaths = scaled_to(quake.total_deaths, deaths, population)
     return impact_rows(case, scenario, mmi, deaths)
 
 
+def free_name(case: Case, name: str) -> str:
+    """The name, with a number if a scenario already goes by it in any language."""
+    taken = {spelling for row in case.scenarios for spelling in translations(row.label)}
+    numbered = (f"{name} ({number})" for number in count(2))
+    return next(one for one in chain([name], numbered) if folded(one) not in taken)
+
+
 def add_earthquake(case: Case, quake: Earthquake, name: str, probability: float) -> Case:
-    """The other scenarios share what is left of the probability."""
+    """A copy of the case with the earthquake as its last scenario. The others share the rest of the probability."""
     if not 0 <= probability <= 1:
         raise OptionError(say("The probability is {probability}. Give one from 0 to 1.", probability=probability))
-    taken, total = {row.id for row in case.scenarios}, sum(row.probability for row in case.scenarios)
+    taken = {row.id for row in case.scenarios}
     id_ = next(id_ for n in count(1) if (id_ := f"new-{n}") not in taken)
+    total = sum(row.probability for row in case.scenarios)
     others = [
         dict(row) | {"probability": round(row.probability / total * (1 - probability), 12)}
         for row in case.scenarios
     ]
-    added = [{"id": id_, "name": name, "probability": probability}]
+    added = [{"id": id_, "name": free_name(case, name), "probability": probability}]
     return with_earthquakes(case, others, added, impacts(case, quake, id_), _basis(case, quake))
 
 
 def _basis(case: Case, quake: Earthquake) -> str:
     if not isinstance(quake.source, ShakeMap):
-        return _MODELLED
+        return MODELLED
     if outside_of(case, quake.source):
         return stored(
             "Some or all are modelled: intensity from the ShakeMap of {title}, and 1 outside it, deaths after "
@@ -207,10 +227,6 @@ def _basis(case: Case, quake: Earthquake) -> str:
         "Some or all are modelled: intensity from the ShakeMap of {title}, deaths after USGS PAGER.",
         title=quake.source.title,
     )
-
-
-def country_of(case: Case) -> str | None:
-    return shaking.country_at(*middle_of(case))
 
 
 def middle_of(case: Case) -> tuple[float, float]:
@@ -231,45 +247,29 @@ def add_shakemap(
 ) -> Case:
     """A copy of the case with one more scenario, from a ShakeMap's grid.xml, plain or zipped.
 
-    `buildings` is a country whose curve of deaths is known, by default the city's, or a theta and a beta.
+    `buildings` is a country's English name or its code of two letters, or USGS PAGER's theta and beta. It may be
+    left out for a city that lies wholly in Iran or Turkey.
     """
-    grid, buildings = load_shakemap(path), buildings or country_of(case)
-    curve = shaking.VULNERABILITY.get(buildings) if isinstance(buildings, str) else buildings
-    if not curve or len(curve) != 2 or not min(curve) > 0:
-        raise OptionError(
-            say(
-                "Deaths depend on the city's buildings. Give buildings= one of {names}, or USGS PAGER's (theta, "
-                "beta) for the country.",
-                names=listed(map(english, shaking.VULNERABILITY)),
-            )
-        )
+    curve = _curve_named(buildings or fatality.country_of(case))
+    grid = load_shakemap(path)
     quake = Earthquake(
         grid,
         at_night=at_night,
-        vulnerability=shaking.Vulnerability(*curve),
+        vulnerability=curve,
         total_deaths=total_deaths,
         unharmed_outside=unharmed_outside,
     )
     return add_earthquake(case, quake, name or grid.title, probability)
 
 
-def with_earthquakes(
-    case: Case,
-    kept: list[Row],
-    added: list[Row],
-    their_impacts: list[Row],
-    basis: str = _MODELLED,
-) -> Case:
-    """The case with these scenarios. Where it has hospitals, the added ones damage those, and centres and roads."""
-    ids, old = {row["id"] for row in kept}, Draft.of(case).tables
-    of_scenarios = [name for name, spec in catalogue_of(case).tables.items() if "scenario" in spec.key]
-    tables = {name: [row for row in old[name] if row["scenario"] in ids] for name in of_scenarios}
-    tables["impacts"] += their_impacts
-    marks = [Source(field=f"impacts.{name}", status="derived", basis=basis) for name in ("intensity", "deaths")]
-    marks += assumed(stored("Falls as the shaking grows."), "impacts.donors_available", "impacts.site_available")
-    if "hospitals" in old:
-        added = damage.with_delays(added, their_impacts)
-        tables["centre_impacts"] += damage.to_centres(old["centres"], old["districts"], their_impacts)
-        tables["hospital_impacts"] += damage.to_hospitals(old["hospitals"], old["districts"], their_impacts)
-        marks += damage.SOURCES
-    return with_sources(change(case, tables | {"scenarios": kept + added}), marks)
+def _curve_named(buildings: str | tuple[float, float] | None) -> fatality.Vulnerability:
+    if isinstance(buildings, str):
+        return fatality.curve_of(buildings)
+    if buildings is None or len(buildings) != 2 or not all(0 < figure < math.inf for figure in buildings):
+        raise OptionError(
+            say(
+                "Deaths depend on the city's buildings. Give buildings= the name of its country, or USGS PAGER's "
+                "(theta, beta)."
+            )
+        )
+    return fatality.Vulnerability(*buildings)

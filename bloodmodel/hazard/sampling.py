@@ -10,7 +10,7 @@ from scipy.optimize import brentq
 from bloodmodel.case.faults import fault_label
 from bloodmodel.case.geography import lon_lat
 from bloodmodel.case.schema import Case
-from bloodmodel.hazard import shaking
+from bloodmodel.hazard import fatality, shaking
 from bloodmodel.hazard.earthquake import (
     DEPTH_KM,
     MAGNITUDES,
@@ -18,8 +18,8 @@ from bloodmodel.hazard.earthquake import (
     impact_rows,
     population_of,
     surface_km,
-    with_earthquakes,
 )
+from bloodmodel.hazard.scenarios import with_earthquakes
 from bloodmodel.language import listed, mark_in, say, say_count, stored, together
 from bloodmodel.model.inputs import Array
 from bloodmodel.plan.options import OptionError
@@ -27,7 +27,6 @@ from bloodmodel.plan.options import OptionError
 ANYWHERE = mark_in("stored", "Anywhere near the city")
 _MARGIN_DEGREES = 0.15
 _NIGHT_SHARE = 1 / 3  # eight hours, as in the paper
-_HIGHEST_MMI = 9.0  # beyond it, a steep death curve would let one draw decide the whole sample
 _CALIBRATION_DRAWS = 20_000
 
 
@@ -37,7 +36,7 @@ class Sampling:
     seed: int = 1
     sources: Sequence[str] = ()  # faults' names, or ANYWHERE; each is equally likely. None given means all
     magnitudes: tuple[float, float] = (6.0, 7.5)
-    vulnerability: shaking.Vulnerability = shaking.VULNERABILITY[shaking.IRAN]
+    vulnerability: fatality.Vulnerability | None = None  # None leaves it to `fatality.curve_for`
     mean_deaths: float | None = None  # in place of the equations' mean
 
 
@@ -96,16 +95,24 @@ def _draw(
         to_fault[source] if source in to_fault else surface_km(case, shapely.Point(epicentre))
         for source, epicentre in zip(sources, epicentres, strict=True)
     ]
-    rupture_km = np.hypot(surface, DEPTH_KM)
+    km = np.hypot(surface, DEPTH_KM)
     # Gutenberg and Richter's law with b = 1: each step of magnitude is ten times rarer.
     low, high = sampling.magnitudes
     magnitude = low - np.log10(1 - random.random(count) * (1 - 10 ** (low - high)))
     at_night = random.random(count) < _NIGHT_SHARE
+    is_on_a_fault = (sources != ANYWHERE)[:, None]
+    mean = np.where(
+        is_on_a_fault,
+        shaking.rupture_intensity(magnitude[:, None], km),
+        shaking.hypocentre_intensity(magnitude[:, None], km),
+    )
+    sigma = np.where(is_on_a_fault, shaking.rupture_sigma(km), shaking.hypocentre_sigma(km))
     # Half of the equation's variance is shared by the whole city, and half is each district's own.
-    scatter = (random.standard_normal((count, 1)) + random.standard_normal(rupture_km.shape)) / np.sqrt(2)
-    mmi = shaking.intensity(magnitude[:, None], rupture_km) + scatter * shaking.intensity_sigma(rupture_km)
-    mmi = mmi.clip(1, _HIGHEST_MMI)
-    rate = shaking.death_rate(mmi, sampling.vulnerability) * np.where(at_night, 1, shaking.DAY_SHARE)[:, None]
+    scatter = (random.standard_normal((count, 1)) + random.standard_normal(km.shape)) / np.sqrt(2)
+    # The scatter has no end, and would give degrees that are hardly ever seen.
+    mmi = (mean + scatter * sigma).clip(1, fatality.HIGHEST_MMI)
+    curve = fatality.curve_for(case, sampling.vulnerability, is_total_stated=sampling.mean_deaths is not None)
+    rate = fatality.death_rate(mmi, curve) * np.where(at_night, 1, fatality.DAY_SHARE)[:, None]
     names = map(_name, sources, magnitude, at_night, range(1, count + 1))
     return names, mmi, rate * population_of(case)
 

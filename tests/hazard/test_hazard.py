@@ -6,18 +6,11 @@ import pytest
 
 from bloodmodel import solve
 from bloodmodel.case.sources import source_of
-from bloodmodel.hazard import shaking
 from bloodmodel.hazard.earthquake import Earthquake, add_earthquake, impacts, scaled_to
 from bloodmodel.hazard.sampling import Sampling, sampled_case
 from bloodmodel.hazard.stress import stress_test, summarise
+from bloodmodel.language import speaking, spoken
 from tests.helpers import village
-
-
-def test_the_equations_give_their_check_values():
-    assert shaking.intensity(6, 20) == pytest.approx(6.0976469)
-    assert shaking.intensity(7, 10) == pytest.approx(7.5709359)
-    assert shaking.intensity_sigma(44.7) == pytest.approx(0.835)
-    assert shaking.death_rate(8, shaking.Vulnerability(10.986839, 0.128601)) == pytest.approx(6.81282956e-3)
 
 
 def by_district(case, quake):
@@ -29,7 +22,7 @@ def test_shaking_is_strongest_near_the_source(tehran):
     assert south.loc["20", "intensity"] > south.loc["1", "intensity"]
     assert north.loc["1", "donors_available"] < north.loc["20", "donors_available"]
     beneath = by_district(tehran, Earthquake((35.743, 51.21), 7, depth_km=10))
-    assert (beneath["intensity"].idxmax(), beneath["intensity"].max()) == ("22", 7.6)
+    assert beneath.loc["22", "intensity"] == beneath["intensity"].max() == 8.0
 
 
 def test_day_and_a_stated_total(tehran):
@@ -57,6 +50,16 @@ def test_an_added_earthquake_takes_its_share_of_the_probability(tehran):
         "derived",
         "edited",
     )
+
+
+def test_a_name_that_is_taken_gets_a_number(tehran):
+    case = tehran
+    with speaking("fa"):
+        in_persian = spoken(tehran.scenarios[0].label)
+    for name in ("Rey fault (day)", "rey fault (day)", in_persian):
+        case = add_earthquake(case, Earthquake("Rey fault"), name, 0.1)
+    names = [row.name for row in case.scenarios[-3:]]
+    assert names == ["Rey fault (day) (2)", "rey fault (day) (3)", f"{in_persian} (2)"]
 
 
 def test_samples_are_seeded_and_have_the_stated_mean(tehran):

@@ -14,13 +14,13 @@ from tests.files.test_bad_input import damaged, refused
 from tests.helpers import ROOT, shared
 
 
-def grid(west=51.0, east=52.0, south=35.0, north=36.0, steps=11, more_fields=0):
-    """MMI rises from 6 in the south-west by 2 to the east and 1 to the north."""
+def grid(west=51.0, east=52.0, south=35.0, north=36.0, steps=11, more_fields=0, least=6):
+    """MMI rises from `least` in the south-west by 2 to the east and 1 to the north."""
     names = ["LON", "LAT", "MMI", *(f"F{n}" for n in range(more_fields))]
     shares = np.linspace(0, 1, steps)
     lines = (
         f"{(west + x * ((east - west) % 360) + 180) % 360 - 180:.4f} {south + y * (north - south):.4f} "
-        f"{6 + 2 * x + y:.4f}{' 0.1234' * more_fields}"
+        f"{least + 2 * x + y:.4f}{' 0.1234' * more_fields}"
         for y in shares[::-1].tolist()
         for x in shares.tolist()
     )
@@ -76,6 +76,20 @@ def test_a_grid_across_180_in_a_country_whose_buildings_must_be_given(east, tmp_
     with pytest.raises(ValueError, match="Give buildings="):
         add_shakemap(fiji, path, 0.1)
     assert add_shakemap(fiji, path, 0.1, buildings=(11, 0.12)).impacts[-1].intensity == 8.2
+    by_name = add_shakemap(fiji, path, 0.1, buildings="Fiji")
+    assert by_name == add_shakemap(fiji, path, 0.1, buildings=(12.897710, 0.140544))
+
+
+def test_shaking_above_nine_kills_no_more_but_still_does_more_damage(tehran, tmp_path):
+    def added(least):
+        (tmp_path / "grid.xml").write_bytes(grid(least=least))
+        return add_shakemap(tehran, tmp_path / "grid.xml", 0.1, buildings="Turkey").impacts[-1]
+
+    strong = added(8)
+    stronger = added(9)
+    assert 9 < strong.intensity < stronger.intensity
+    assert stronger.donors_available < strong.donors_available
+    assert strong.deaths == stronger.deaths == pytest.approx(0.025915 * tehran.districts[-1].population, abs=2)
 
 
 def test_a_large_grid_is_never_in_memory_whole(tmp_path):

@@ -303,13 +303,29 @@ def test_an_uploaded_table_is_previewed_and_applied_and_a_bad_one_changes_nothin
     assert (app.workshop.case.districts[0].donation_capacity, app.workshop.is_out_of_date) == (1200.5, True)
 
 
-def test_a_new_earthquake_becomes_a_scenario(open_app):
+def test_a_new_earthquake_is_added_once_and_its_form_is_cleared(open_app):
     app = open_app(village())
-    app.go("data", data_tab="New earthquake").text_input("quake-total").set_value("77")
+    app.go("data", data_tab="New earthquake")
+    assert "Choose its country" in app.text
+    next(box for box in app.test.selectbox if box.label == "Buildings as in").select("GR")
     app.again()
-    app.press("Add this scenario")
+
+    def add(name, total):
+        """Both entries arrive with the press, as they do when a planner types and clicks at once."""
+        app.test.text_input("quake-name").set_value(name)
+        app.test.text_input("quake-total").set_value(total)
+        app.press("Add this scenario")
+        return [row.name for row in app.workshop.case.scenarios[2:]]
+
+    assert add("Mild", "77") == ["Mild (2)"]
     assert (app.workshop.case.impacts[-1].deaths, app.workshop.is_out_of_date) == (77, True)
     assert source_of(app.workshop.case, "impacts.deaths").status == "derived"
+    assert [app.test.text_input(key).value for key in ("quake-name", "quake-total")] == ["", ""]
+    assert "Added Mild" in app.test.success[0].value
+    assert add("", "") == add("Mild", "77") == ["Mild (2)"]
+    assert add("Mild", "78") == ["Mild (2)", "Mild (3)"]
+    app.press("Undo")
+    assert add("Mild", "78") == ["Mild (2)", "Mild (3)"]
 
 
 @pytest.mark.parametrize("case", [village(), two_earthquakes()], ids=["paper", "hospitals"])
