@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import Any
 
-from bloodmodel.case import damage, defaults
+from bloodmodel.case import damage, defaults, stock
 from bloodmodel.case.catalogue import CATALOGUES, HOSPITALS, PAPER, Catalogue
 from bloodmodel.case.draft import Draft, Row
 from bloodmodel.case.problems import nearest_hint, refusal, shown
@@ -13,12 +13,6 @@ from bloodmodel.case.validate import validate
 from bloodmodel.language import say, stored
 
 _DEFAULT = stored("A default, scaled to the population. Replace it with the city's own.")
-SHELF_SOURCES = assumed(
-    stored("A default, by the number of beds. Replace it with the city's own."),
-    "shelves.on_hand",
-    "shelves.daily_use",
-    "shelves.reserve_limit",
-)
 
 
 def convert(case: Case, model: str) -> Case:
@@ -67,7 +61,8 @@ def with_hospitals(case: Case, hospitals: Sequence[Row] = ()) -> Case:
     tables["hospitals"] = [dict(row) for row in hospitals] or _zones(case)
     # The rest is worked out from these, so they must be sound first.
     tables["hospitals"] = Draft.of(validate(draft)).tables["hospitals"]
-    tables["shelves"] = _centre_shelves(case, tables["hospitals"]) + hospital_shelves(tables["hospitals"])
+    tables["shelves"] = stock.at_centres(tables["centres"], tables["hospitals"])
+    tables["shelves"] += stock.at_hospitals(tables["hospitals"])
     tables["suppliers"] = _suppliers(millions)
     shaking = tables["districts"], tables["impacts"]
     given = {(row.scenario, row.centre): row.stock_surviving for row in case.centre_impacts}
@@ -89,7 +84,7 @@ def with_hospitals(case: Case, hospitals: Sequence[Row] = ()) -> Case:
         ),
         *assumed(_DEFAULT, "suppliers.*"),
         *(listed if hospitals else zones),
-        *SHELF_SOURCES,
+        *stock.SOURCES,
         *damage.SOURCES,
     ]
     return with_sources(validate(draft), marks)
@@ -125,31 +120,6 @@ def _zone_name(district: District) -> str:
     if district.name == f"District {district.id}":  # not shown
         return stored("District {id} hospitals", id=district.id)  # so that all of it is translated
     return stored("{district} hospitals", district=district.name)
-
-
-def hospital_shelves(hospitals: Sequence[Row]) -> list[Row]:
-    terms = PRODUCTS, defaults.DAILY_USE_A_BED, defaults.DAYS_HELD_AT_HOSPITALS, defaults.DAYS_OF_ROOM_AT_HOSPITALS
-    return [
-        {"place": hospital["id"], "product": product, "daily_use": round(use, 1)}
-        | {"on_hand": round(use * held), "reserve_limit": round(use * room)}
-        for hospital in hospitals
-        for product, rate, held, room in zip(*terms, strict=True)
-        for use in [hospital["capacity"] * rate]
-    ]
-
-
-def _centre_shelves(case: Case, hospitals: Sequence[Row]) -> list[Row]:
-    """The centres share the hospitals' daily use by their processing capacity."""
-    beds, capacity = sum(row["capacity"] for row in hospitals), sum(c.processing_capacity for c in case.centres)
-    return [
-        {"place": centre.id, "product": product, "daily_use": round(use, 1)}
-        | {"on_hand": min(round(use * held), centre.storage(product))}
-        for centre in case.centres
-        for product, rate, held in zip(
-            PRODUCTS, defaults.DAILY_USE_A_BED, defaults.DAYS_HELD_AT_CENTRES, strict=True
-        )
-        for use in [beds * rate * (centre.processing_capacity / capacity if capacity else 1 / len(case.centres))]
-    ]
 
 
 def _suppliers(millions: float) -> list[Row]:

@@ -1,6 +1,8 @@
-"""What shaking does to centres, hospitals and roads. Every curve here is an assumption."""
+"""What shaking does to donors, centres, hospitals and roads. Every curve here is an assumption."""
 
+import math
 from collections.abc import Mapping, Sequence
+from statistics import NormalDist
 from typing import Any
 
 import numpy as np
@@ -14,6 +16,17 @@ _MMI = (7, 9)  # damage starts at the first, and is at its worst from the second
 _AVAILABLE, _STOCK = (1, 0.4), (1, 0.6)
 _ROADS_CLOSE_AT, _HOURS_A_DEGREE = 8, 12
 _SUPPLIERS_DELAY = (0, 12)
+# USGS PAGER's curve of deaths for Turkey, which is read backwards wherever only the deaths are known. Deaths and
+# damage both come from buildings that fall, so one curve serves every country. On this one, damage starts at about
+# 1 death in 100,000 residents and is at its worst from 2.6 in 100.
+_THETA = 11.067352
+_BETA = 0.106337
+
+DISTRICT_SOURCES = assumed(
+    stored("Falls as the district's intensity grows or, where none is given, its death rate."),
+    "impacts.donors_available",
+    "impacts.site_available",
+)
 
 SOURCES = assumed(
     stored(
@@ -28,6 +41,42 @@ SOURCES = assumed(
     "hospital_impacts.cut_off_hours",
     "scenarios.outside_delay_hours",
 )
+
+
+def donors_available(mmi: Any) -> Any:
+    """The share of donors who can still give, for one intensity or an array of them."""
+    return np.interp(mmi, [6, 7, 9, 10], [1, 0.95, 0.35, 0.2])
+
+
+def site_available(mmi: Any) -> Any:
+    """The share of a donation facility's capacity that is left."""
+    return np.minimum(donors_available(mmi) + 0.05, 1)
+
+
+def _intensity_that_kills(death_rate: float) -> float:
+    rate = min(max(death_rate, 1e-12), 0.5)
+    return _THETA * math.exp(_BETA * NormalDist().inv_cdf(rate))
+
+
+def to_districts(districts: Sequence[Row], impacts: Sequence[Row]) -> list[Row]:
+    """The donors and facilities left, for each row of impacts that has an intensity or a death rate."""
+    people = {district["id"]: district["population"] for district in districts}
+    rows = []
+    for impact in impacts:
+        mmi = impact.get("intensity")
+        if mmi is None:
+            if not people.get(impact["district"]):
+                continue
+            mmi = _intensity_that_kills(impact["deaths"] / people[impact["district"]])
+        rows.append(
+            {
+                "scenario": impact["scenario"],
+                "district": impact["district"],
+                "donors_available": round(float(donors_available(mmi)), 2),
+                "site_available": round(float(site_available(mmi)), 2),
+            }
+        )
+    return rows
 
 
 def _intensity(impact: Mapping[str, Any]) -> float:
@@ -47,7 +96,12 @@ def _shaking(
     mmi = {(row["scenario"], row["district"]): _intensity(row) for row in impacts}
     homes = [(place["id"], nearest(place, districts)["id"]) for place in places]
     scenarios = dict.fromkeys(row["scenario"] for row in impacts)
-    return [(scenario, id_, mmi[scenario, home]) for scenario in scenarios for id_, home in homes]
+    return [
+        (scenario, id_, mmi[scenario, home])
+        for scenario in scenarios
+        for id_, home in homes
+        if (scenario, home) in mmi
+    ]
 
 
 def to_centres(centres: Sequence[Row], districts: Sequence[Row], impacts: Sequence[Row]) -> list[Row]:

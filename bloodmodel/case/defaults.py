@@ -42,7 +42,6 @@ DONORS_A_RESIDENT = 0.004
 DEATHS_A_RESIDENT = 0.005
 SITE_CAPACITY_A_RESIDENT = 0.0015  # of the average district
 SITE_COST_A_DAILY_UNIT = 170
-AVAILABILITY = {"donors_available": 0.8, "site_available": 0.85}
 CENTRES_A_MILLION = {  # shared equally among the centres
     "processing_capacity": 1200,
     "blood_storage": 1200,

@@ -99,7 +99,9 @@ class Impact(Record):
     mobile_available: float | None = fraction(
         "Mobile available", "The share of its capacity that a mobile unit reaches here. Blank means 1.", None
     )
-    intensity: float | None = described("Intensity", "Shaking. For display only.", "MMI", None, ge=0, le=12)
+    intensity: float | None = described(
+        "Intensity", "Shaking. Damage that is assumed follows it.", "MMI", None, ge=0, le=12
+    )
 
 
 class CentreImpact(Record):

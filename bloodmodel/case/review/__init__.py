@@ -3,7 +3,7 @@
 from collections import deque
 from typing import Any
 
-from bloodmodel.case.review import figures, places
+from bloodmodel.case.review import figures, hospitals, places
 from bloodmodel.language import together
 
 _CHECKS = (
@@ -14,6 +14,9 @@ _CHECKS = (
     figures.above_population,
     figures.out_of_line,
     figures.triage,
+    hospitals.issue_and_use,
+    hospitals.use_a_bed,
+    hospitals.without_damage,
 )
 _recent: deque[tuple[Any, tuple[str, ...]]] = deque(maxlen=4)  # each draw of a page asks again, and hashing is slow
 

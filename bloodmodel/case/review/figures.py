@@ -59,10 +59,12 @@ def above_population(case: Any) -> Iterator[str]:
 
 
 def out_of_line(case: Any) -> Iterator[str]:
+    centres = {centre.id for centre in case.centres}
     for table, (alike, naming) in _PEERS.items():
         groups = defaultdict(list)
         for row in case.rows(table):
-            groups[tuple(getattr(row, column) for column in alike)].append(row)
+            is_at_a_centre = table == "shelves" and row.place in centres  # no hospital is a centre's peer
+            groups[is_at_a_centre, *(getattr(row, column) for column in alike)].append(row)
         for column, info in case.row_type(table).model_fields.items() if groups else ():
             if info.json_schema_extra["unit"] in _COMPARED:
                 found = [one for rows in groups.values() for one in _outliers(rows, column, is_uneven=bool(alike))]

@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
-from bloodmodel.case import defaults
+from bloodmodel.case import damage, defaults
 from bloodmodel.case.catalogue import HOSPITALS, PAPER
 from bloodmodel.case.cells import BadValue, is_blank, parse
 from bloodmodel.case.conversion import with_hospitals
@@ -114,9 +114,7 @@ def new_city(
             for n, row in enumerate(given, 1)
         ],
         "scenarios": [{"id": SCENARIO, "name": scenario, "probability": 1}],
-        "impacts": [
-            {"scenario": SCENARIO, "district": d, "deaths": dead[d]} | defaults.AVAILABILITY for d in people
-        ],
+        "impacts": _impacts(people, dead),
         "blood_groups": [{"group": group, "share": share} for group, share in defaults.GROUP_SHARES.items()],
         "compatibility": defaults.compatibility(),
         "sources": _sources(given, deaths is not None),
@@ -129,6 +127,14 @@ def new_city(
     settings |= {"name": name, "currency": currency, "description": description}
     case = validate(Draft(settings, tables, boundaries=outline.geojson()))
     return with_hospitals(case, hospitals) if model == HOSPITALS.model else case
+
+
+def _impacts(people: Mapping[str, float], dead: Mapping[str, float]) -> list[Row]:
+    districts = [{"id": id_, "population": count} for id_, count in people.items()]
+    impacts = [{"scenario": SCENARIO, "district": id_, "deaths": dead[id_]} for id_ in people]
+    left = {row["district"]: row for row in damage.to_districts(districts, impacts)}
+    uninhabited = {"donors_available": 1, "site_available": 1}
+    return [impact | left.get(impact["district"], uninhabited) for impact in impacts]
 
 
 def _checked(
@@ -170,6 +176,7 @@ def _sources(centres: list[Row], deaths_given: bool) -> list[Row]:
     if not deaths_given:
         basis = stored("A placeholder: {share:.1%} of residents, everywhere.", share=defaults.DEATHS_A_RESIDENT)
         sources.append(("impacts.deaths", "assumption", basis))
+    sources += [(source.field, source.status, source.basis or "") for source in damage.DISTRICT_SOURCES]
     sources += [
         (
             "districts.donation_capacity",

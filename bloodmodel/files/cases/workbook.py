@@ -7,6 +7,7 @@ from bloodmodel.case.catalogue import Catalogue, FieldSpec, TableSpec
 from bloodmodel.case.cells import as_text
 from bloodmodel.case.draft import Draft
 from bloodmodel.case.schema import Case
+from bloodmodel.files.cases import as_saved
 from bloodmodel.files.cases.maps import BOUNDARIES_FILE, FAULTS_FILE
 from bloodmodel.files.cases.reader import MAPS_SHEET, SETTINGS_SHEET
 from bloodmodel.files.tables.sheet_writer import HEADING, column_width, new_book, new_sheet, write_rows
@@ -43,15 +44,24 @@ def case_as_xlsx(case: Case) -> bytes:
             rows = [[row[column] for column in spec.fields] for row in draft.tables[name]]
             _write_table(new_sheet(book, name), spec, rows, case.currency, styles)
         maps = {BOUNDARIES_FILE: case.boundaries or "", FAULTS_FILE: case.faults or ""}
-        pieces = [
-            (file, text[at : at + _PIECE]) for file, text in maps.items() for at in range(0, len(text), _PIECE)
-        ]
-        if pieces:
-            sheet = new_sheet(book, MAPS_SHEET)
-            write_rows(sheet, [("file", say("GeoJSON text. Do not edit it; delete the sheet to drop the maps."))])
-            write_rows(sheet, pieces, first=1)
-            sheet.set_column(0, 0, 20)
+        _write_texts(
+            book, MAPS_SHEET, maps, say("GeoJSON text. Do not edit it; delete the sheet to drop the maps.")
+        )
+        about_copy = say(
+            "The figures as they were saved. By these, assumed stock and damage follow your changes. Do not edit "
+            "them; delete the sheet to have every figure read just as it stands."
+        )
+        _write_texts(book, as_saved.SHEET, {as_saved.PIECE_LABEL: as_saved.copy_of(case)}, about_copy)
     return target.getvalue()
+
+
+def _write_texts(book: Any, title: str, texts: dict[str, str], about: str) -> None:
+    """A sheet of long texts, each cut into pieces beside its name. If all are empty, there is no sheet."""
+    pieces = [(name, text[at : at + _PIECE]) for name, text in texts.items() for at in range(0, len(text), _PIECE)]
+    if pieces:
+        sheet = new_sheet(book, title)
+        write_rows(sheet, [("file", about), *pieces])
+        sheet.set_column(0, 0, 20)
 
 
 def _write_guide(sheet: Any, catalogue: Catalogue, styles: dict[str, Any]) -> None:

@@ -1,23 +1,21 @@
 """Laying one uploaded table over a case."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from itertools import product
 from typing import Any, Literal
 
-from bloodmodel.case import damage, limits
+from bloodmodel.case import limits
 from bloodmodel.case.catalogue import NAMED_TABLES, Catalogue, catalogue_of, tables_behind
 from bloodmodel.case.cells import as_id
-from bloodmodel.case.change import change
-from bloodmodel.case.conversion import SHELF_SOURCES, hospital_shelves
 from bloodmodel.case.draft import Draft, Row
+from bloodmodel.case.following import Followed, change_and_follow
 from bloodmodel.case.problems import CaseError, Problem
 from bloodmodel.case.schema import Case
-from bloodmodel.case.sources import with_sources
 from bloodmodel.files.tables.extract import Extract, extract
 from bloodmodel.files.tables.matching import Unmatched, names_by_target, names_in
 from bloodmodel.files.tables.upload import Selection, Upload
-from bloodmodel.language import say, say_count
+from bloodmodel.language import say_count
 
 # update: ids must be the case's. add: new ids become new rows. replace: rows that the upload lacks go, too.
 Mode = Literal["update", "add", "replace"]
@@ -43,6 +41,7 @@ class Preview:
     problems: tuple[Problem, ...]
     notes: tuple[str, ...]  # what the planner should know before applying it
     read: Extract
+    followed: Followed = field(default_factory=Followed)  # what became of the assumed figures
 
 
 def known_names(case: Case) -> list[str]:
@@ -85,17 +84,12 @@ def preview_import(
             catalogue, tables, spec.name, {key[0] for key in old.keys() - new.keys() if mode == "replace"}
         )
     try:
-        result = change(case, {name: rows for name, rows in tables.items() if rows != before[name]})
-        if spec.name == "hospitals" and (added := new.keys() - old.keys()):
-            result = _with_assumed_figures(result, {id_ for (id_,) in added})
-            notes.append(
-                say("New hospitals get assumed everyday stock and damage. Replace these with their own next.")
-            )
+        result, followed = change_and_follow(case, tables, spec.name, found.rows)
     except CaseError as error:
         return Preview(None, (), (), error.problems, tuple(notes), found)
-    return Preview(
-        result, tuple(_differences(catalogue, before, Draft.of(result).tables)), (), (), tuple(notes), found
-    )
+    every = _differences(catalogue, before, Draft.of(result).tables)
+    differences = tuple(one for one in every if one.table != "sources" or spec.name == "sources")
+    return Preview(result, differences, (), (), (*notes, *followed.notices), found, followed)
 
 
 def apply_import(
@@ -142,19 +136,6 @@ def _follow(catalogue: Catalogue, tables: Tables, table: str, gone: set[str]) ->
             "{count:,} rows of impacts are added with no deaths and no damage. Fill them in next.",
             len(added),
         )
-
-
-def _with_assumed_figures(case: Case, ids: set[str]) -> Case:
-    """Left blank, a new hospital would have empty shelves, no everyday patients, and come to no harm."""
-    tables = Draft.of(case).tables
-    hospitals = [row for row in tables["hospitals"] if row["id"] in ids]
-    harm = damage.to_hospitals(hospitals, tables["districts"], tables["impacts"])
-    changes = {
-        "shelves": tables["shelves"] + hospital_shelves(hospitals),
-        "hospital_impacts": tables["hospital_impacts"] + harm,
-    }
-    marks = [source for source in damage.SOURCES if source.field.startswith("hospital_impacts.")]
-    return with_sources(change(case, changes), [*SHELF_SOURCES, *marks])
 
 
 def _differences(catalogue: Catalogue, before: Tables, after: Tables) -> Iterator[Difference]:

@@ -4,28 +4,28 @@ from dataclasses import replace
 from functools import partial
 from itertools import count
 
-import pandas as pd
 import streamlit as st
 
-from bloodmodel import files, wording
+from bloodmodel import files
 from bloodmodel.bundle import shipped_cases
 from bloodmodel.case.catalogue import catalogue_of
-from bloodmodel.case.conversion import convert
 from bloodmodel.case.draft import Draft
+from bloodmodel.case.following import change_in_beds
 from bloodmodel.case.problems import CaseError
 from bloodmodel.case.schema import Case
 from bloodmodel.case.size import size_of
 from bloodmodel.figures.scene import base_scene
 from bloodmodel.files.cases.loading import load
-from bloodmodel.language import mark, named, reason, say, say_count, spoken, together
+from bloodmodel.language import mark, named, reason, say, say_count, spoken
 from bloodmodel.ui.data import uploads
+from bloodmodel.ui.data.changes import show_changes
 from bloodmodel.ui.data.columns import pick_columns
 from bloodmodel.ui.data.outline import pick_outline
 from bloodmodel.ui.data.questions import match_names, resolutions, show_reading
 from bloodmodel.ui.parts.entries import Form, figure
 from bloodmodel.ui.parts.maps import show_map
 from bloodmodel.ui.parts.notices import show_doubts, show_notices
-from bloodmodel.ui.parts.widgets import KEPT, choice, heading, md, show_problems, table, tell
+from bloodmodel.ui.parts.widgets import KEPT, choice, heading, md, show_problems, tell
 from bloodmodel.ui.shell.sharing import XLSX, download, file_stem
 from bloodmodel.workspace import probabilities
 from bloodmodel.workspace.store import WorkspaceError
@@ -36,7 +36,6 @@ _MODES = {
     "add": mark("Update, and add new ids"),
     "replace": mark("Replace the table"),
 }
-_MOST_PREVIEWED = 2000
 
 
 def done(message: str, *used_uploads: str) -> None:
@@ -69,17 +68,18 @@ def open_and_save(workshop: Workshop) -> None:
                 )
     with left, st.container(border=True):
         heading(say("Open a case"))
-        st.caption(say("It takes the place of the inputs. Your runs stay, and any of them can be restored."))
+        st.caption(say("Your edits and runs are kept. The sidebar leads back to them."))
 
-        def open_(opened: Case) -> None:
-            workshop.open_case(opened)
+        def open_(opened: Case, origin: str = "") -> None:
+            workshop.open_case(opened, origin=origin)
             done(say("Opened {label}.", label=opened.label), "case")
 
         if opened := uploads.read_file("case", say("Workbook or zip"), files.read_case):
             st.markdown(md(f"{opened.label}: {size_of(opened)}."))
             show_notices((*opened.reading_notices, *opened.adjustments))
-            show_doubts(opened.doubts)
-            st.button(say("Open it"), type="primary", on_click=open_, args=(opened,), disabled=is_busy)
+            show_doubts([*_change_in_beds(workshop.edited, opened), *opened.doubts])
+            origin = uploads.state_of("case")["file"][0]
+            st.button(say("Open it"), type="primary", on_click=open_, args=(opened, origin), disabled=is_busy)
         for name in shipped_cases():
             st.button(
                 say("Open {name} as shipped", name=name),
@@ -99,7 +99,9 @@ def open_and_save(workshop: Workshop) -> None:
         )
         download(say("Download the workspace"), workshop.download, "workshop.bloodmodel", "application/gzip")
         if file := uploads.take_file("workspace", say("Workspace file")):
-            st.caption(say("Its runs are added to yours, and its inputs take the place of yours."))
+            st.caption(
+                say("Its cities and runs are added to yours. Edits of yours that it replaces are set aside.")
+            )
             if st.button(say("Open the workspace"), type="primary", disabled=is_busy):
                 try:
                     workshop.take_in(file[1])
@@ -110,19 +112,28 @@ def open_and_save(workshop: Workshop) -> None:
                     st.rerun()
 
 
+def _change_in_beds(now: Case | None, opened: Case) -> list[str]:
+    """Unless the file's own notices have told it."""
+    if now is None or not now.is_same_city(opened):
+        return []
+    warnings = change_in_beds(Draft.of(now), Draft.of(opened))
+    return [warning for warning in warnings if warning not in opened.reading_notices]
+
+
 def _conversion(workshop: Workshop, case: Case) -> None:
     other = catalogue_of(case).other
     heading(say("Convert to {title}", title=other.title))
     st.caption(
         say(
             "A copy of this case, with your edits, takes the place of that model's inputs. Figures that it needs "
-            "and this case lacks are marked as assumptions, and those that it has no use for are left out."
+            "and this case lacks are marked as assumptions, and those that it has no use for are left out. Edits "
+            "that it replaces are set aside."
         )
     )
 
     def go() -> None:
         try:
-            workshop.open_case(convert(case, other.model))
+            workshop.convert_to(other.model)
             done(say("Converted. Check the assumptions under Inputs > Sources."))
         except CaseError as error:
             done(reason(error))
@@ -182,7 +193,9 @@ def one_table(workshop: Workshop, case: Case) -> None:
     )
     if preview.case is None:
         return
-    show_doubts(doubt for doubt in preview.case.doubts if doubt not in case.doubts)
+    warnings = preview.followed.warnings
+    show_doubts([*warnings, *(doubt for doubt in preview.case.doubts if doubt not in case.doubts)])
+    show_notices(note for note in preview.notes if note not in warnings)
 
     def apply(changed: Case) -> None:
         if workshop.edited != case:
@@ -196,37 +209,9 @@ def one_table(workshop: Workshop, case: Case) -> None:
             say_count("Applied {count:,} change.", "Applied {count:,} changes.", len(preview.differences)), "table"
         )
 
-    with st.container(horizontal=True, vertical_alignment="center"):
-        label = say_count("Apply {count:,} change", "Apply {count:,} changes", len(preview.differences))
-        st.button(label, type="primary", on_click=apply, args=(preview.case,), disabled=not preview.differences)
-        st.caption(md(together(*preview.notes)))
-    rows = [
-        (
-            specs[d.table].label,
-            " / ".join(d.key),
-            specs[d.table].fields[d.column].label,
-            wording.entry(d.old),
-            wording.entry(d.new),
-        )
-        if d.column
-        else (
-            specs[d.table].label,
-            " / ".join(d.key),
-            say("row added") if d.kind == "added" else say("row removed"),
-            "",
-            "",
-        )
-        for d in preview.differences[:_MOST_PREVIEWED]
-    ]
-    if rows:
-        table(
-            pd.DataFrame(
-                [map(spoken, row) for row in rows],
-                columns=[say("Table"), say("Row"), say("What"), say("Now"), say("After")],
-            ),
-            row_height=26,
-            height=min(38 + 26 * len(rows), 260),
-        )
+    label = say_count("Apply {count:,} change", "Apply {count:,} changes", len(preview.differences))
+    st.button(label, type="primary", on_click=apply, args=(preview.case,), disabled=not preview.differences)
+    show_changes(preview, case)
 
 
 def boundaries(workshop: Workshop, case: Case) -> None:

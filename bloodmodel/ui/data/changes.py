@@ -1,0 +1,57 @@
+"""The preview of an upload: each figure that changes or is kept, and whose figure it is."""
+
+import pandas as pd
+
+from bloodmodel import files, wording
+from bloodmodel.case.catalogue import TableSpec, catalogue_of
+from bloodmodel.case.following import Cell, Followed
+from bloodmodel.case.schema import Case
+from bloodmodel.language import say, spoken
+from bloodmodel.ui.parts.widgets import table
+
+_MOST_PREVIEWED = 2000
+
+
+def show_changes(preview: files.Preview, case: Case) -> None:
+    """The file's own changes come first, then the figures that are kept, then those that are assumed."""
+    specs = catalogue_of(case).tables
+    from_file = []
+    assumed = []
+    for difference in preview.differences:
+        spec = specs[difference.table]
+        if origin := _assumed_how(difference, spec, preview.followed):
+            assumed.append((*_described(difference, spec), origin))
+        else:
+            from_file.append((*_described(difference, spec), say("your file")))
+    kept = [
+        (*_kept(cell, figure, specs[cell.table]), say("given before, and kept"))
+        for cell, figure in preview.followed.kept.items()
+    ]
+    if rows := [*from_file, *kept, *assumed][:_MOST_PREVIEWED]:
+        columns = [say("Table"), say("Row"), say("What"), say("Now"), say("After"), say("Comes from")]
+        frame = pd.DataFrame([map(spoken, row) for row in rows], columns=columns)
+        table(frame, row_height=26, height=min(38 + 26 * len(rows), 320))
+
+
+def _assumed_how(difference: files.Difference, spec: TableSpec, followed: Followed) -> str:
+    if difference.column:
+        cell = Cell.at(spec.name, difference.key, difference.column)
+        return say("assumed, and worked out again") if cell in followed.worked_out else ""
+    filled_in = [
+        column for column in spec.fields if Cell.at(spec.name, difference.key, column) in followed.filled_in
+    ]
+    if not filled_in:
+        return ""
+    return say("assumed") if spec.optional else say("your file, and partly assumed")
+
+
+def _described(difference: files.Difference, spec: TableSpec) -> tuple[str, ...]:
+    row = " / ".join(difference.key)
+    if difference.column:
+        label = spec.fields[difference.column].label
+        return spec.label, row, label, wording.entry(difference.old), wording.entry(difference.new)
+    return spec.label, row, say("row added") if difference.kind == "added" else say("row removed"), "", ""
+
+
+def _kept(cell: Cell, figure: float, spec: TableSpec) -> tuple[str, ...]:
+    return spec.label, cell.row, spec.fields[cell.column].label, wording.entry(figure), wording.entry(figure)
