@@ -10,6 +10,7 @@ from bloodmodel.language import say, say_in
 MB = 1_000_000
 FILE_BYTES = 50 * MB
 SETTINGS_BYTES = MB // 10
+KEY_PARTS = 16  # of a setting's dotted name, where a real one has up to three
 UNPACKED_BYTES = 200 * MB
 ARCHIVE_FILES = 2_000
 ROWS = 300_000
@@ -20,9 +21,16 @@ FEATURES = 20_000
 VERTICES = 1_000_000
 GRID_BYTES = 500 * MB  # of a ShakeMap, which is never in memory whole
 GRID_POINTS = 10_000_000
-TABLE_ROWS = {"districts": 700, "centres": 200, "scenarios": 10_000, "blood_groups": 32, "sources": 2_000} | {
+TABLE_ROWS = {
+    "districts": 700,
+    "centres": 200,
     "hospitals": 700,
+    "shelves": 2_700,  # three products at each centre and hospital
     "suppliers": 1_000,
+    "scenarios": 10_000,
+    "blood_groups": 32,
+    "compatibility": 3_072,  # three products for each pair of blood groups
+    "sources": 2_000,
 }
 PERIODS = 100
 PAIRS = 250_000  # scenarios x districts

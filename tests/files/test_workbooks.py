@@ -124,6 +124,29 @@ def test_a_formula_that_excel_found_to_be_0_is_0():
     assert read(pack(members)).rows[0]["population"] == 0
 
 
+@pytest.mark.parametrize("options", [{}, {"constant_memory": True}], ids=["shared strings", "inline strings"])
+def test_excels_escapes_are_decoded_once(options):
+    with xlsxwriter.Workbook(target := io.BytesIO(), options) as book:
+        sheet = book.add_worksheet("a")
+        sheet.write_row(0, 0, ["District\r\n", "Alder\r\nNorth", "Birch\vSouth", "code_x000D_1", "\r"])
+    assert b"_x000D_" in b"".join(unpack("", target.getvalue()).values())
+    (row,) = files.open_upload("a.xlsx", target.getvalue()).sheets["a"].rows.values()
+    assert row == ["District\n", "Alder\nNorth", "Birch\nSouth", "code_x000D_1"]
+
+
+def test_a_heading_and_a_name_that_end_in_a_carriage_return_are_matched():
+    found = read(xlsx({"a": [["District\r\n", "People\r"], ["Alder\r\n", "120\r"]]}))
+    assert found.rows == ({"id": "Alder", "population": 120},)
+
+
+def test_line_breaks_and_tabs_in_an_ods_cell_are_white_space():
+    members = unpack("", ods({"a": [["District", "People"], ["Alder|North", "12|34~5"]]}))
+    content = members["content.xml"].replace(b"|", b"<text:line-break/>")
+    members["content.xml"] = content.replace(b"~", b"<text:span><text:tab/></text:span>")
+    assert files.open_upload("a.ods", pack(members)).sheets["a"].rows[2] == ["Alder\nNorth", "12\n34\t5"]
+    assert [problem.message for problem in read(pack(members)).problems] == ['"12 34 5" is not a plain number.']
+
+
 def test_an_old_workbooks_merged_cells():
     census = files.open_upload("a.xls", shared("reference/uploads/jamiat23.xls").read_bytes())
     grid = next(iter(census.sheets.values()))

@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 from bloodmodel import CaseError, add_shakemap, load
+from bloodmodel.case import limits
 from bloodmodel.case.sources import source_of
 from bloodmodel.files.archive import pack
 from bloodmodel.files.maps.shakemap import load_shakemap, read_shakemap
@@ -118,6 +119,17 @@ def test_a_large_grid_is_never_in_memory_whole(tmp_path):
 def test_what_is_refused(old, new, told):
     with pytest.raises(CaseError, match=told):
         read_shakemap("grid.xml", grid().replace(old, new))
+
+
+def test_a_grid_is_refused_for_its_size_before_any_of_it_is_parsed(tmp_path, monkeypatch):
+    """Its first line is wrong too, which the parser would be the first to tell."""
+    monkeypatch.setattr(limits, "GRID_BYTES", 1_000_000)
+    content = b"<kml>" + b" " * 1_000_000
+    (tmp_path / "grid.xml").write_bytes(content)
+    (tmp_path / "grid.zip").write_bytes(pack({"grid.xml": content}))
+    for path in (tmp_path / "grid.xml", tmp_path / "grid.zip"):
+        with pytest.raises(CaseError, match="larger than the limit of 1 MB"):
+            load_shakemap(path)
 
 
 def test_damaged_grids_raise_only_the_products_error():

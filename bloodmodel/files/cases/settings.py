@@ -5,6 +5,7 @@ import tomllib
 from collections.abc import Iterator
 from typing import Any
 
+from bloodmodel.case import limits
 from bloodmodel.case.catalogue import CATALOGUES, HOSPITALS, PAPER, SETTINGS_FILE, Catalogue
 from bloodmodel.case.cells import as_id, as_text
 from bloodmodel.case.draft import Draft
@@ -18,6 +19,19 @@ from bloodmodel.language import number, say
 
 _PATHS = {folded(path): path for path in ("format", "model", *PAPER.settings, *HOSPITALS.settings)}
 _NEWEST = max(catalogue.version for catalogue in CATALOGUES.values())
+# TOML's four kinds of string, closed or not, and its comments.
+_TEXT_PATTERN = re.compile(
+    "|".join(
+        [
+            r'"{3}(?:[^\\]|\\.?)*?(?:"{3,5}|\Z)',
+            r"'{3}.*?(?:'{3,5}|\Z)",
+            r'"(?:[^"\\\n]|\\[^\n])*"?',
+            r"'[^'\n]*'?",
+            r"#[^\n]*",
+        ]
+    ),
+    re.DOTALL,
+)
 
 
 def flattened(section: dict[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
@@ -28,7 +42,20 @@ def flattened(section: dict[str, Any], prefix: str = "") -> Iterator[tuple[str, 
             yield prefix + name, value
 
 
+def _check_key_lengths(text: str) -> None:
+    """The memory that tomllib takes for a key such as a.b.c grows with the square of the number of its parts."""
+    bare = _TEXT_PATTERN.sub(lambda found: "\n" * found[0].count("\n"), text)
+    for line_number, line in enumerate(bare.split("\n"), 1):
+        if any(piece.count(".") >= limits.KEY_PARTS for piece in re.split("[=,]", line)):
+            message = say(
+                "Line {line} has a name of more than {most} parts.", line=line_number, most=limits.KEY_PARTS
+            )
+            raise refusal(SETTINGS_FILE, message, say("Export a case to see the layout."))
+
+
 def toml_entries(text: str) -> list[tuple[str, Any]]:
+    """Each setting's path and value."""
+    _check_key_lengths(text)
     try:
         return list(flattened(tomllib.loads(text)))
     except (ValueError, RecursionError) as error:

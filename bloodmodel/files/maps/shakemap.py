@@ -62,18 +62,27 @@ def read_shakemap(name: str, content: bytes) -> ShakeMap:
 
 
 def _read(name: str, file: IO[bytes]) -> ShakeMap:
-    start = file.read(4)
+    is_zipped = is_zip(file.read(4))
+    size = file.seek(0, os.SEEK_END)
     file.seek(0)
-    if not is_zip(start):
+    if not is_zipped:
+        _check_size(name, size)
         return _Parser(name).read(file)
-    limits.check_bytes(name, len(content := file.read(limits.FILE_BYTES + 1)))
+    limits.check_bytes(name, size)
     try:
-        with opened(name, content) as archive, archive.open(_grid_in(name, archive)) as member:
-            return _Parser(name).read(member)
+        with opened(name, file.read()) as archive:
+            grid = archive.getinfo(_grid_in(name, archive))
+            _check_size(name, grid.file_size)  # zipfile reads no more than this, even if it is a lie
+            with archive.open(grid) as member:
+                return _Parser(name).read(member)
     except CaseError:
         raise
     except DAMAGE:
         raise refusal(name, say("It is damaged or cut short."), _AGAIN) from None
+
+
+def _check_size(name: str, size: int) -> None:
+    limits.check_bytes(name, size, limits.GRID_BYTES)
 
 
 def _grid_in(name: str, archive: zipfile.ZipFile) -> str:
@@ -114,8 +123,9 @@ class _Parser:
         size = 0
         try:
             while piece := file.read(_PIECE):
-                size, self.unheard = size + len(piece), self.unheard + len(piece)
-                limits.check_bytes(self.file, size, limits.GRID_BYTES)
+                size += len(piece)
+                _check_size(self.file, size)  # again, as a file may grow while it is read
+                self.unheard += len(piece)
                 if self.unheard > 4 * _PIECE:  # the parser would keep all of an endless tag or comment
                     self._refuse(say("It has too much that is not the grid."))
                 parser.Parse(piece)

@@ -13,6 +13,7 @@ _OFFICE = "{urn:oasis:names:tc:opendocument:xmlns:office:1.0}"
 _TEXT = "{urn:oasis:names:tc:opendocument:xmlns:text:1.0}"
 _CALC = "{urn:org:documentfoundation:names:experimental:calc:xmlns:calcext:1.0}"
 _ERROR_WORDS = ("#", "Err:")
+_WHITE_SPACE = {f"{_TEXT}s": " ", f"{_TEXT}tab": "\t", f"{_TEXT}line-break": "\n"}  # each is an empty element
 
 
 def ods_sheets(file: str, content: bytes) -> Iterator[tuple[str, Grid]]:
@@ -61,11 +62,17 @@ def _cells(row: Any, number: int, merged: list[Merge]) -> list[Any]:
     return cells
 
 
+def _text(paragraph: Any) -> str:
+    for element in paragraph.iter():
+        if element.tag in _WHITE_SPACE:
+            element.text = _WHITE_SPACE[element.tag]
+    return "".join(paragraph.itertext())
+
+
 def _value(cell: Any) -> Any:
-    kind, paragraphs = cell.get(f"{_OFFICE}value-type"), cell.findall(f"{_TEXT}p")
-    for space in (space for paragraph in paragraphs for space in paragraph.iter(f"{_TEXT}s")):
-        space.text = " "
-    text = "\n".join("".join(paragraph.itertext()) for paragraph in paragraphs)
+    kind = cell.get(f"{_OFFICE}value-type")
+    paragraphs = cell.findall(f"{_TEXT}p")
+    text = "\n".join(map(_text, paragraphs))
     if cell.get(f"{_CALC}value-type") == "error" or (
         text.startswith(_ERROR_WORDS) and text.strip("#")
     ):  # not shown
