@@ -16,18 +16,24 @@ from starlette.requests import ClientDisconnect, HTTPConnection, Request
 from starlette.responses import HTMLResponse, PlainTextResponse, Response
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
-from bloodmodel.language import best_for, say, say_in, speaking
+from bloodmodel.case.names import plain
+from bloodmodel.language import best_for, current, say, say_in, speaking
 from bloodmodel.workspace.hosts import COOKIE, COOKIE_SECONDS, LANGUAGE_COOKIE, TOKEN, is_loopback, name_in
 
 _FORM = (Path(__file__).parent / "gate.html").read_text("utf-8")
 _MOST_FORM_BYTES = 8192
 _SECONDS_AFTER_A_MISS = 1
+_HALF_SPACE = "\u200c"
 _PRIVATE = {"Cache-Control": "no-store", "X-Frame-Options": "DENY"}
 
 
 def _comparable(text: str) -> bytes:
-    """Phones add a space after a word, and keyboards differ in how they compose letters."""
-    return unicodedata.normalize("NFKC", text).strip().encode(errors="replace")
+    """The same for what looks the same on any keyboard.
+
+    Phones add a space after a word. An Arabic layout has its own yeh, kaf and digits, and no half space.
+    """
+    words = plain(unicodedata.normalize("NFKC", text)).replace(_HALF_SPACE, " ").split()
+    return (" ".join(words) or text).encode(errors="replace")  # never empty, as that would mean no passphrase
 
 
 class Gate:
@@ -73,40 +79,49 @@ class Gate:
         )
 
     def _has_pass(self, connection: HTTPConnection) -> bool:
-        sent = _comparable(connection.cookies.get(self.pass_cookie, ""))
+        sent = connection.cookies.get(self.pass_cookie, "").encode(errors="replace")
         return not self.passphrase or hmac.compare_digest(sent, self.pass_.encode())
 
     async def _ask(self, request: Request) -> Response:
-        if not _is_the_form(request):
-            if "text/html" in request.headers.get("accept", ""):
-                return HTMLResponse(_form(request), 401, _PRIVATE)
-            return PlainTextResponse("Reload the page, and enter the passphrase.", 401, _PRIVATE)
+        with speaking(_language_of(request)):
+            if _is_the_form(request):
+                return await self._try_passphrase(request)
+            if "text/html" not in request.headers.get("accept", ""):
+                return PlainTextResponse(say("Reload the page, and enter the passphrase."), 401, _PRIVATE)
+            notice = ""
+            if self.pass_cookie in request.cookies:  # it is from before a restart
+                notice = say("The app has been restarted. Enter the passphrase again to go on with your workshop.")
+            return HTMLResponse(_form(notice), 401, _PRIVATE)
+
+    async def _try_passphrase(self, request: Request) -> Response:
         entry = await _entry(request)
         async with self._turns[request.client.host if request.client else ""]:  # guesses go one at a time
             if not (self._has_pass(request) or hmac.compare_digest(_comparable(entry), self.passphrase)):
                 await asyncio.sleep(_SECONDS_AFTER_A_MISS)
-                return HTMLResponse(_form(request, is_wrong=True), 401, _PRIVATE)
+                problem = say("That is not the passphrase. Check its capitals, or ask the facilitator.")
+                return HTMLResponse(_form(problem), 401, _PRIVATE)
         # A relative address keeps the page and its link, whatever a proxy has done to the rest.
         response = Response(None, 303, {"Location": f"?{request.scope['query_string'].decode('latin-1')}"})
         response.set_cookie(self.pass_cookie, self.pass_, httponly=True, secure=request.scope["scheme"] == "https")
         return response
 
 
-def _form(request: Request, is_wrong: bool = False) -> str:
+def _language_of(request: Request) -> str:
     browsers = re.split("[,;]", request.headers.get("accept-language", ""))[0]
-    with speaking(
-        best_for([request.query_params.get("lang"), request.cookies.get(LANGUAGE_COOKIE), browsers])
-    ) as language:
-        parts = {
-            "code": language.code,
-            "direction": "rtl" if language.is_rtl else "ltr",
-            "label": say("Passphrase"),
-            "about": say(
-                "Plan a city's blood supply for an earthquake. The facilitator has this workshop's passphrase."
-            ),
-            "button": say_in("passphrase", "Enter"),
-            "problem": say("That is not the passphrase. Check its capitals, or ask the facilitator.") * is_wrong,
-        }
+    return best_for([request.query_params.get("lang"), request.cookies.get(LANGUAGE_COOKIE), browsers])
+
+
+def _form(problem: str) -> str:
+    parts = {
+        "code": current().code,
+        "direction": "rtl" if current().is_rtl else "ltr",
+        "label": say("Passphrase"),
+        "about": say(
+            "Plan a city's blood supply for an earthquake. The facilitator has this workshop's passphrase."
+        ),
+        "button": say_in("passphrase", "Enter"),
+        "problem": problem,
+    }
     return re.sub(r"{(\w+)}", lambda name: html.escape(parts[name[1]], quote=False), _FORM)
 
 

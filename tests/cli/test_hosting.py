@@ -3,6 +3,7 @@
 import http.client
 import subprocess
 import sys
+from urllib.parse import urlencode
 
 import pytest
 
@@ -26,12 +27,13 @@ def test_only_loopback_names_and_the_proxys_are_answered_and_without_a_passphras
     assert "Add --passphrase" in app.communicate()[1]
 
 
-def test_a_passphrase_guards_every_address(data_folder, monkeypatch):
-    monkeypatch.setenv("BLOODMODEL_PASSPHRASE", "red cells")
+def test_a_passphrase_guards_every_address_and_is_taken_from_any_keyboard(data_folder, monkeypatch):
+    monkeypatch.setenv("BLOODMODEL_PASSPHRASE", "یک کیسه\u200cخون ۱۲")
+    on_an_arabic_keyboard = urlencode({"passphrase": "يك كيسه خون ١٢ "})
     with server(data_folder, command=PAPER_APP) as app:
         assert {ask(app, "localhost", path)[0] for path in ("/", "/data", "/media/x", "/_stcore/health")} == {401}
         assert ask(app, "localhost", body="passphrase=plasma") == (401, "")
-        status, cookie = ask(app, "localhost", body="passphrase=red+cells")
+        status, cookie = ask(app, "localhost", body=on_an_arabic_keyboard)
         assert (status, ask(app, "localhost", Cookie=cookie)[0], ask(app, "localhost", Cookie=cookie + "0")[0]) == (
             303,
             200,

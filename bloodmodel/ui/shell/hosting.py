@@ -1,6 +1,7 @@
 """How the app is being served, and so what a visitor may be shown."""
 
 import os
+from pathlib import Path
 
 import streamlit as st
 
@@ -12,6 +13,14 @@ from bloodmodel.workspace.hosts import (
     is_loopback,
     name_in,
 )
+
+_SCRIPT = (Path(__file__).parent / "hosting.js").read_text("utf-8")
+
+
+def prepare_browser() -> None:
+    """Let Copy work over plain HTTP, and bring up the passphrase's form when a restarted app wants it again."""
+    has_passphrase = any(name.startswith("bloodmodel_pass_") for name in st.context.cookies)
+    st.components.v2.component("hosting", js=_SCRIPT, isolate_styles=False)(data={"hasPassphrase": has_passphrase})
 
 
 def _is_on_loopback() -> bool:
