@@ -1,6 +1,7 @@
 """Setups and plans as JSON. What is read back is validated and audited again, as it may come from anywhere."""
 
 import json
+import re
 from dataclasses import asdict, replace
 from functools import lru_cache
 from typing import Any
@@ -81,7 +82,7 @@ def read_setup(document: Document) -> Setup:
         str(document.get("origin", "")),  # formats 1 and 2 have no origin and no city
         str(document.get("city", "")),
     )
-    if setup.draft.model != setup.baseline.model:
+    if setup.draft.model != setup.baseline.model or not re.fullmatch("[0-9a-f]{16}", setup.city):
         raise ValueError("not one case")  # not shown
     setup.options()  # raises if they are out of range
     return setup

@@ -7,7 +7,9 @@ from pathlib import Path
 from typing import NamedTuple
 
 from bloodmodel.language import say
-from bloodmodel.workspace.store import WorkspaceError, data_folder, glance
+from bloodmodel.workspace.errors import WorkspaceError
+from bloodmodel.workspace.rescue import glance
+from bloodmodel.workspace.store import data_folder
 
 _NAME = "[0-9a-f]{32}"
 

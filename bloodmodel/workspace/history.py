@@ -15,7 +15,7 @@ class Change(NamedTuple):
 
 
 class History:
-    """Each model has its own steps, as it has its own inputs."""
+    """Each city and model has its own steps, as it has its own inputs."""
 
     def __init__(self) -> None:
         self.past: dict[str, deque[Setup]] = defaultdict(lambda: deque(maxlen=_MOST_STEPS))
@@ -23,11 +23,16 @@ class History:
         self.changes: deque[Change] = deque(maxlen=_MOST_STEPS)
 
     def remember(self, replaced: Setup) -> None:
-        self.past[replaced.baseline.model].append(replaced)
-        self.future[replaced.baseline.model].clear()
+        self.past[replaced.scope].append(replaced)
+        self.future[replaced.scope].clear()
+
+    def forget(self, city: str) -> None:
+        for steps in (self.past, self.future):
+            for scope in [scope for scope in steps if scope.startswith(city)]:
+                del steps[scope]
 
     def step(self, now: Setup, back: bool) -> Setup | None:
-        past, future = self.past[now.baseline.model], self.future[now.baseline.model]
+        past, future = self.past[now.scope], self.future[now.scope]
         source, target = (past, future) if back else (future, past)
         if not source:
             return None

@@ -2,14 +2,16 @@
 
 import re
 import secrets
+from contextlib import suppress
 from functools import lru_cache
 from pathlib import Path
 
 from bloodmodel.language import say
 from bloodmodel.plan.plan import Plan
+from bloodmodel.workspace.errors import DamagedError, WorkspaceError
 from bloodmodel.workspace.setup import Setup
 from bloodmodel.workspace.state import State
-from bloodmodel.workspace.store import Store, WorkspaceError, data_folder
+from bloodmodel.workspace.store import Store, data_folder
 
 _GIVEN, _RECEIVED = "links", "received"  # in a workshop's file: codes by run, and runs by code
 
@@ -38,6 +40,8 @@ def share(workshop: State, run: int) -> None:
         code = secrets.token_hex(8)
         with Store(_file(code)) as shared:
             shared.add_run(name, *workshop.runs.read(run))
+            if shared.database.failure:
+                raise shared.database.failure
         workshop.store.put(_GIVEN, (workshop.store.get(_GIVEN) or {}) | {str(run): code})
 
 
@@ -52,10 +56,12 @@ def withdraw(workshop: State, run: int) -> None:
 
 @lru_cache(maxsize=2)  # a room opens one link all at once
 def _read(file: Path) -> tuple[str, Setup, Plan]:
-    with Store(file, lazily=True) as shared:
-        if not (runs := shared.runs()):
-            raise WorkspaceError(say("This link's run is damaged. Ask for a new link."))
-        return runs[0].name, *shared.read_run(runs[0].id)
+    with suppress(DamagedError), Store(file, lazily=True) as shared:
+        if shared.database.failure:
+            raise shared.database.failure
+        if runs := shared.runs():
+            return runs[0].name, *shared.read_run(runs[0].id)
+    raise WorkspaceError(say("This link's run is damaged. Ask for a new link."))
 
 
 def receive(workshop: State, code: str) -> int | None:
@@ -70,19 +76,10 @@ def receive(workshop: State, code: str) -> int | None:
             received = workshop.store.get(_RECEIVED) or {}
             given = {one: int(run) for run, one in (workshop.store.get(_GIVEN) or {}).items()}
             run: int = (received | given).get(code, 0)
-            if not workshop.runs.name(run):
+            if not workshop.runs.has(run):
                 run = workshop.runs.add(name, setup, plan)
                 workshop.store.put(_RECEIVED, received | {code: run})
-            if not _has_unsolved_inputs(workshop, setup):
+            if not workshop.cities.has_edits_in_the_way(workshop.setup, setup):
                 workshop.restore(run)
             return run
     return None
-
-
-def _has_unsolved_inputs(workshop: State, coming: Setup) -> bool:
-    """Among those in use, and those that are set aside for the model that is coming."""
-    aside = workshop.store.aside(coming.baseline, coming.baseline.model)
-    at_stake = [workshop.setup] + ([aside[0]] if aside and coming.baseline.model != workshop.model else [])
-    return not all(
-        setup == Setup.of(workshop.opening_case) or workshop.store.has_run_of(setup) for setup in at_stake
-    )

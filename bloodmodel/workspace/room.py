@@ -33,12 +33,20 @@ class Room:
     def _keep(self) -> None:
         while True:
             time.sleep(self._idle_seconds / 10)
+            self._save_again()
             self._release_idle()
             gc.collect()  # a workshop and its jobs refer to each other
             with self._lock:
                 if not self._alive:
                     self._keeper = None
                     return
+
+    def _save_again(self) -> None:
+        """What could not be saved is tried again, even after its browser has gone."""
+        with self._lock:
+            unsaved = [workshop for workshop in self._last_used if workshop.is_only_in_memory]
+        for workshop in unsaved:
+            workshop.catch_up()
 
     def _release_idle(self) -> None:
         with self._lock:

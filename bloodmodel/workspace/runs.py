@@ -1,34 +1,41 @@
 """A workshop's saved runs, and which of them is each city's baseline. Its methods raise WorkspaceError."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from contextlib import suppress
 from functools import lru_cache
 from typing import Any
 
-from bloodmodel.case.currency import exchange_of
+from bloodmodel.case.currency import case_in, exchange_of
 from bloodmodel.case.exchange import Exchange
 from bloodmodel.case.problems import CaseError
 from bloodmodel.case.schema import Case
 from bloodmodel.language import ENGLISH, current, english, known, number, together
 from bloodmodel.lshaped.search import PROVEN_GAP
 from bloodmodel.plan.exchange import plan_in
-from bloodmodel.plan.options import Options
-from bloodmodel.plan.plan import Plan
+from bloodmodel.plan.plan import GIVEN, Plan
+from bloodmodel.workspace.database import Body, Heading
+from bloodmodel.workspace.errors import WorkspaceError
 from bloodmodel.workspace.setup import Setup
-from bloodmodel.workspace.store import Run, Store, WorkspaceError
+from bloodmodel.workspace.store import Run, Store, key_of_inputs, now, packed_run
 
 
 class Runs:
-    def __init__(self, store: Store, lock: Any, exchange: Callable[[], Exchange]) -> None:
-        self._store, self._lock, self._exchange = store, lock, exchange
-        self.all, self._pinned = store.runs(), store.pinned()
+    def __init__(self, store: Store, lock: Any, in_use: Callable[[], Setup]) -> None:
+        self._store = store
+        self._lock = lock
+        self._in_use = in_use
+        self.all = store.runs()
+        self.pinned: list[int] = list(store.get("pinned") or ())  # those that were made a baseline, the latest last
         self._read_in = lru_cache(maxsize=8)(self._read)
         self._described: dict[int, str] = {}
-        self._places: dict[int, str] = {}
+        self._cities: dict[int, str] = {}
 
-    def read(self, id_: int) -> tuple[Setup, Plan]:
-        """In the workshop's currency, if its costs were first given in the same one."""
-        return self._read_in(id_, self._exchange())
+    def has(self, id_: int | None) -> bool:
+        return any(run.id == id_ for run in self.all)
+
+    def read(self, id_: int, exchange: Exchange | None = None) -> tuple[Setup, Plan]:
+        """In that currency or else the workshop's, if its costs were first given in the same one."""
+        return self._read_in(id_, exchange or exchange_of(self._in_use().draft))
 
     def forget_plans(self) -> None:
         self._read_in.cache_clear()
@@ -58,47 +65,91 @@ class Runs:
             (together(number(run.id), self.title(run), between=". ") for run in self.all if run.id == id_), ""
         )
 
-    def _place(self, run: Run) -> str:
-        if run.id not in self._places:
-            self._places[run.id] = ""
-            with suppress(WorkspaceError):  # format 1 did not note it; a damaged run is of no city
-                self._places[run.id] = run.summary.get("place") or self.read(run.id)[0].baseline.place_key()
-        return self._places[run.id]
+    def city_of(self, run: Run) -> str:
+        """Empty for a damaged run of format 1, which did not note the city in its summaries."""
+        if run.id not in self._cities:
+            self._cities[run.id] = ""
+            with suppress(WorkspaceError), self._lock:
+                self._cities[run.id] = run.summary.get("place") or self._store.setup_of(run.id).city
+        return self._cities[run.id]
 
-    def like(self, case: Case) -> dict[int, str]:
-        """The names of those of the same city, as loaded, and the same model: only they can be compared."""
-        place = case.place_key()
-        return {
-            run.id: self.name(run.id)
-            for run in self.all
-            if run.summary["model"] == case.model and self._place(run) == place
-        }
+    def of_city(self, city: str) -> list[Run]:
+        """In either model."""
+        return [run for run in self.all if self.city_of(run) == city]
 
-    def baseline(self, case: Case) -> int | None:
-        """The one pinned last, or else the first."""
-        alike = self.like(case)
-        return next((id_ for id_ in (*reversed(self._pinned), *alike) if id_ in alike), None)
+    def _beside(self, setup: Setup) -> list[Run]:
+        return [run for run in self.of_city(setup.city) if run.summary["model"] == setup.model]
 
-    def answers(self, inputs: str, options: Options) -> Iterator[int]:
+    def like(self, _: object = None) -> dict[int, str]:
+        """The names of those of the open city and model: only they can be compared."""
+        return {run.id: self.name(run.id) for run in self._beside(self._in_use())}
+
+    def baseline(self, _: object = None) -> int | None:
+        """Of the open city and model: the one pinned last, or else the first."""
+        alike = [run.id for run in self._beside(self._in_use())]
+        return next((id_ for id_ in (*reversed(self.pinned), *alike) if id_ in alike), None)
+
+    def _with_inputs(self, setup: Setup, case: Case) -> list[Run]:
+        """Those of `case`, which is `setup`'s with its what-ifs, in whichever currency. The latest comes first."""
+        runs = self._beside(setup)
+        own = exchange_of(setup.draft)
+        keys = set()
+        for exchange in {_exchange(run) for run in runs if _exchange(run).base == own.base}:
+            with suppress(CaseError):  # a sum is too large in that currency, so no run has it
+                fingerprint = (case if exchange == own else case_in(case, exchange)).fingerprint()
+                keys.add(key_of_inputs(fingerprint, setup.solver["risk_weight"], setup.solver["risk_level"]))
+        return [run for run in reversed(runs) if run.summary["inputs"] in keys]
+
+    def answers(self, setup: Setup, case: Case) -> list[int]:
         """Those that a solve of these inputs need not repeat, the latest first."""
-        same = {"inputs": inputs, "status": "optimal", "method": options.method, "cuts": options.cuts}
-        for run in reversed(self.all):
-            if same.items() <= run.summary.items() and run.summary["gap"] <= max(options.gap, PROVEN_GAP):
-                yield run.id
+        return [run.id for run in self._with_inputs(setup, case) if _answers(run, setup)]
+
+    def best_first(self, setup: Setup, case: Case) -> list[int]:
+        """All the solver's runs of these inputs: the answers first, and then the others by their gaps."""
+        solved = [run for run in self._with_inputs(setup, case) if run.summary["method"] != GIVEN]
+        return [
+            run.id for run in sorted(solved, key=lambda run: -1 if _answers(run, setup) else run.summary["gap"])
+        ]
+
+    def holds(self, setup: Setup) -> bool:
+        """Whether restoring some run would bring back all that is entered in `setup`."""
+        try:
+            case = setup.with_what_ifs(setup.edited_case())
+        except CaseError:
+            return False
+        for run in self._with_inputs(setup, case):
+            with suppress(WorkspaceError):
+                if self.read(run.id, exchange_of(setup.draft))[0].has_same_entries(setup):
+                    return True
+        return False
 
     def add(self, name: str, setup: Setup, plan: Plan) -> int:
-        id_ = self._store.add_run(english(name), setup, plan)
+        return self.add_packed(*packed_run(english(name), now(), setup, plan))
+
+    def add_packed(self, heading: Heading, body: Body) -> int:
+        id_ = self._store.database.add_run(heading, body)
         self.all = self._store.runs()
         return id_
 
     def pin(self, id_: int) -> None:
-        self._pinned = [*(other for other in self._pinned if other != id_), id_]
-        self._store.put("pinned", self._pinned)
+        self.pinned = [*(other for other in self.pinned if other != id_), id_]
+        self._store.put("pinned", self.pinned)
 
     def rename(self, id_: int, name: str) -> None:
-        self._store.rename_run(id_, name)
+        self._store.database.rename_run(id_, name)
         self.all = self._store.runs()
 
     def delete(self, id_: int) -> None:
-        self._store.delete_run(id_)
+        self._store.database.delete_run(id_)
         self.all = self._store.runs()
+
+
+def _exchange(run: Run) -> Exchange:
+    """The earliest runs note only their currency."""
+    currency = run.summary["currency"]
+    return Exchange(run.summary.get("base", currency), currency, run.summary.get("rate", 1))
+
+
+def _answers(run: Run, setup: Setup) -> bool:
+    wanted = {"status": "optimal", "method": setup.solver["method"], "cuts": setup.solver["cuts"]}
+    return wanted.items() <= run.summary.items() and run.summary["gap"] <= max(setup.solver["gap"], PROVEN_GAP)

@@ -43,9 +43,13 @@ class Setup:
         self.city = self.city or self.baseline.place_key()
 
     @property
+    def model(self) -> str:
+        return self.baseline.model
+
+    @property
     def scope(self) -> str:
         """Names the city and the model. Each such pair has its own inputs, and no edit changes this name."""
-        return f"{self.city}-{self.baseline.model}"
+        return f"{self.city}-{self.model}"
 
     @classmethod
     def of(cls, case: Case) -> "Setup":
@@ -56,6 +60,23 @@ class Setup:
         draft = replace(self.draft, settings=dict(self.draft.settings), tables=tables)
         return replace(
             self, draft=draft, what_ifs=dict(self.what_ifs), solver=dict(self.solver), typed=list(self.typed)
+        )
+
+    def has_same_entries(self, other: "Setup") -> bool:
+        """Whether they hold the same case, what-ifs and risk, however each came by them."""
+        return (
+            replace(self.draft, row_numbers={}) == replace(other.draft, row_numbers={})
+            and self.what_ifs == other.what_ifs
+            and self.options().risk == other.options().risk
+        )
+
+    def is_same(self, other: "Setup") -> bool:
+        """Like ==, but blind to what is not saved, such as the notices from reading a case's files."""
+        return (
+            (self.city, self.origin, self.solver, self.typed)
+            == (other.city, other.origin, other.solver, other.typed)
+            and self.has_same_entries(other)
+            and Draft.of(self.baseline) == Draft.of(other.baseline)
         )
 
     def edited_case(self) -> Case:

@@ -9,6 +9,7 @@ from pathlib import Path
 from bloodmodel.analysis.shock import hold
 from bloodmodel.case.conversion import convert
 from bloodmodel.case.currency import case_in
+from bloodmodel.case.draft import Draft
 from bloodmodel.case.exchange import Exchange
 from bloodmodel.case.problems import CaseError
 from bloodmodel.case.schema import Case
@@ -17,13 +18,14 @@ from bloodmodel.language import mark, say, stored, together
 from bloodmodel.plan.conflict import InfeasibleError
 from bloodmodel.plan.plan import Plan
 from bloodmodel.plan.solving import NoPlanError, solve_watched
+from bloodmodel.workspace import links
 from bloodmodel.workspace.analyses import Analyses
+from bloodmodel.workspace.errors import WorkspaceError
 from bloodmodel.workspace.jobs import Call, Job, Outcome
 from bloodmodel.workspace.pool import Pool
 from bloodmodel.workspace.seat import Seat
 from bloodmodel.workspace.setup import Setup
 from bloodmodel.workspace.state import SOLVE
-from bloodmodel.workspace.store import WorkspaceError
 
 _SECONDS_WORTH_A_HEAD_START = 5
 
@@ -42,7 +44,7 @@ class Workshop(Analyses):
         self.worker = Seat(pool)
         pool.warm_up()
         super().__init__(opening_case, path, author)
-        if model and model != self.model and self.setup.baseline.place_key() == opening_case.place_key():
+        if model and model != self.model and self.setup.city == opening_case.place_key():
             self.switch_model(model)
         if solves_at_first and not self.runs.all:
             self.solve()
@@ -65,43 +67,68 @@ class Workshop(Analyses):
     def _get_ahead(self, case: Case) -> None:
         """Most edits are followed by Solve. Nothing of this is shown or kept until that is pressed."""
         options = self.setup.options()
-        if any(self.runs.answers(self.inputs, options)):
+        if self.runs.answers(self.setup, case):
             return
         calls = [Call(solve_watched, case, options)]
         with suppress(WorkspaceError):
-            if (run := self.runs.baseline(self.setup.baseline)) is not None:
+            if (run := self.runs.baseline()) is not None:
                 calls.append(Call(hold, *self._to_hold(self.runs.read(run)[1], case)))
         self.worker.pool.get_ahead(calls)
 
-    def open_case(self, case: Case, origin: str = "") -> None:
-        """Start on another case. `origin` is the name of its file, if it was uploaded."""
-        self._take(replace(Setup.of(case), solver=dict(self.setup.solver), origin=origin))
+    # Cities and models
+
+    def open_case(self, case: Case, origin: str = "", city: str = "") -> None:
+        """Start on another case, and keep all edits so far. `origin` is its file's name, if it was uploaded."""
+        self._take(Setup(case, Draft.of(case), solver=dict(self.setup.solver), origin=origin, city=city))
         self.solve()
 
     def convert_to(self, model: str) -> None:
-        """Open a copy of the edited case in the other model. Raises CaseError."""
-        self.open_case(convert(self.edited or self.setup.baseline, model), stored("the other model"))
+        """Open a copy of the edited case in the other model, as the same city. Raises CaseError."""
+        converted = convert(self.edited or self.setup.baseline, model)
+        self.open_case(converted, stored("the other model"), self.setup.city)
+
+    def switch_city(self, city: str) -> None:
+        """Go back to a city as it was left."""
+        with self.keeping():
+            if self.go_back_to(city) and self.plan is None:
+                self.solve()
 
     def switch_model(self, model: str) -> None:
         """Each model keeps its own inputs. A city that has none yet for this one gets a converted copy."""
         with self.keeping():
             if model == self.model:
                 return
-            if aside := self.store.aside(self.setup.baseline, model):
-                self._take(*aside)
+            if self.go_back_to(self.setup.city, model):
                 if self.plan is None:
                     self.solve()
                 return
             try:
-                exchange = self.exchange
-                loaded = self.setup.baseline
-                twin = shipped_twin(
-                    case_in(loaded, Exchange(exchange.base, exchange.base, 1)) if exchange.is_converted else loaded
-                )
-                twin = case_in(twin, exchange) if twin and exchange.is_converted else twin
-                self.open_case(twin or convert(self.edited or self.setup.baseline, model))
+                if twin := self._shipped_twin():
+                    self.open_case(twin, city=self.setup.city)
+                else:
+                    self.convert_to(model)
             except CaseError as error:
                 self.mishap = together(say("The case cannot be converted."), str(error.problems[0]))
+
+    def _shipped_twin(self) -> Case | None:
+        """In the workshop's currency. Raises CaseError."""
+        exchange = self.exchange
+        if not exchange.is_converted:
+            return shipped_twin(self.setup.baseline)
+        twin = shipped_twin(case_in(self.setup.baseline, Exchange(exchange.base, exchange.base, 1)))
+        return case_in(twin, exchange) if twin else None
+
+    def remove_city(self, city: str) -> None:
+        with self.keeping():
+            if city == self.setup.city:
+                return
+            job = self.worker.job
+            if job and job.name == SOLVE and job.details.city == city:  # its run would bring the city back
+                job.superseded = True
+                self.worker.cancel()
+            for run in self.runs.of_city(city):
+                links.withdraw(self, run.id)
+            super().remove_city(city)
 
     def accept_case_on_disk(self, and_open: bool) -> None:
         with self.keeping():
@@ -121,14 +148,18 @@ class Workshop(Analyses):
 
     def solve(self) -> None:
         """It takes the place of whatever is running, unless that is this very solve."""
-        with self.lock:
-            self.catch_up()
-            setup, inputs, options, running = self.setup.copy(), self.inputs, self.setup.options(), self.worker.job
-            if self.case is None or (running and not running.cancelled and running.about == (inputs, options)):
+        with self.keeping(is_an_entry=False):
+            setup = self.setup.copy()
+            inputs = self.inputs
+            options = setup.options()
+            outcomes = self.outcomes
+            running = self.worker.job
+            about = (setup.scope, inputs, options)
+            if self.case is None or (running and not running.cancelled and running.about == about):
                 return
-            self.outcomes.pop(SOLVE, None)
+            outcomes.pop(SOLVE, None)
             if self._show_earlier_answer():
-                if running and running.name == SOLVE:
+                if running and self.is_solve_of_open_city(running):
                     running.superseded = True
                     self.worker.cancel()
                 return
@@ -139,7 +170,7 @@ class Workshop(Analyses):
                 """A plan for earlier inputs is still shown, as out of date, unless a better one is."""
                 return (
                     not job.superseded
-                    and setup.baseline.model == self.model
+                    and setup.scope == self.scope
                     and (inputs == self.inputs or self.current_plan is None)
                 )
 
@@ -158,18 +189,20 @@ class Workshop(Analyses):
                         return
                     plan = plan or (best and replace(best, status="cancelled"))
                     if error and not (plan and isinstance(error, NoPlanError)):
-                        self.outcomes[SOLVE] = Outcome(inputs, error=error)
+                        outcomes[SOLVE] = Outcome(inputs, error=error)
                     if plan:
-                        run = None
-                        with self.saving():
-                            run = self.runs.add(setup.description(), setup, plan)
+                        run = self._add_run(setup.description(), setup, plan)
                         if is_wanted() or self.plan is best:
                             self._show(plan, run)
                             self.store.put("shown", run)
 
-            job = Job(SOLVE, mark("Solving"), on_end, on_plan, about=(inputs, options))
+            job = Job(SOLVE, mark("Solving"), on_end, on_plan, about=about, details=setup)
             job.usual_seconds = self._usual_seconds()
             self.worker.start(job, Call(solve_watched, self.case, options))
+
+    def is_solve_of_open_city(self, job: Job | None) -> bool:
+        """A solve goes on when its city or model is left, and ends as a run there."""
+        return job is not None and job.name == SOLVE and job.details.scope == self.scope
 
     @property
     def failure(self) -> Outcome | None:

@@ -26,7 +26,7 @@ def test_undo_and_redo_cover_each_kind_of_change_and_bring_the_plan_back(open_wo
         lambda: set_cost(workshop, "soon"),
         lambda: workshop.use(change(village(), {"mobile.capacity": 5})),
         switch_on,
-        lambda: workshop.open_case(random_case(1)),
+        lambda: workshop.open_case(change(village(), {"prestock.cost": 9})),
         lambda: workshop.restore(1),
     ):
         step()

@@ -10,7 +10,7 @@ from bloodmodel.ui.parts.widgets import md, tell, views
 from bloodmodel.ui.shell.hosting import is_own_computer
 from bloodmodel.ui.shell.session import this_browser
 from bloodmodel.workspace import folder
-from bloodmodel.workspace.store import WorkspaceError
+from bloodmodel.workspace.errors import WorkspaceError
 
 _AT_A_TIME = 5
 

@@ -18,14 +18,13 @@ from bloodmodel.ui.parts.echoes import begin_page, stop_page
 from bloodmodel.ui.parts.moment import moment, wait_a_moment
 from bloodmodel.ui.parts.viewport import watch_window
 from bloodmodel.ui.parts.widgets import md, show_problems
-from bloodmodel.ui.shell import language, links
+from bloodmodel.ui.shell import cities, language, links
 from bloodmodel.ui.shell.earlier import earlier_workshops
 from bloodmodel.ui.shell.hosting import refusal
 from bloodmodel.ui.shell.levers import levers, model_switch
 from bloodmodel.ui.shell.session import current_workshop, remember_browser, this_tab
 from bloodmodel.ui.shell.sharing import downloads
 from bloodmodel.ui.shell.toolbar import toolbar
-from bloodmodel.workspace.state import SOLVE
 from bloodmodel.workspace.workshop import Workshop
 
 PAGES = {
@@ -74,7 +73,8 @@ def open_page(
         st.components.v2.component("access", js=_ACCESS, isolate_styles=False)()
     if not is_bare:
         with st.sidebar:
-            st.container(key="about").caption(say("**bloodmodel** plans a city's blood supply for an earthquake."))
+            with st.container(key="about"):
+                cities.city_choice(workshop)
             model_switch(workshop)
             levers(workshop)
     wait_a_moment(workshop, prepare, has_map)
@@ -88,6 +88,7 @@ def open_page(
     with st.container(key="notices"):
         _from_other_tabs(workshop)
         links.offer(workshop)
+        cities.offer_replaced_edits(workshop)
         _notices(workshop, name)
     return workshop
 
@@ -122,6 +123,10 @@ def _notices(workshop: Workshop, name: str) -> None:
     for warning in filter(None, (workshop.warning, workshop.mishap)):
         st.warning(md(warning), icon=":material/save:")
     workshop.mishap = ""
+    if workshop.rescue_notice:
+        with st.container(horizontal=True, vertical_alignment="center"):
+            st.warning(md(workshop.rescue_notice), icon=":material/healing:")
+            st.button(say("Seen"), key="rescue_seen", on_click=setattr, args=(workshop, "rescue_notice", ""))
     if workshop.case_has_changed_on_disk:
         with st.container(horizontal=True, vertical_alignment="center"):
             st.info(say("The case's files have changed since this workshop began."))
@@ -164,7 +169,7 @@ def show_failure(error: Exception, heading: str = mark("No plan keeps all the li
 def shown_plan(workshop: Workshop) -> Plan:
     """The plan for a page of results, under a warning if it is out of date. With none, the page ends here."""
     job, plan, is_out_of_date, _ = moment()
-    is_solving = job is not None and job.name == SOLVE
+    is_solving = workshop.is_solve_of_open_city(job)
     if plan is None:
         st.info(
             say("Working out the plan…")

@@ -6,7 +6,7 @@ import time
 import streamlit as st
 
 from bloodmodel import wording
-from bloodmodel.language import dotted, say
+from bloodmodel.language import dotted, listed, say
 from bloodmodel.ui.parts.moment import moment
 from bloodmodel.ui.parts.widgets import bound, md
 from bloodmodel.ui.shell.language import language_switch
@@ -30,14 +30,14 @@ def toolbar(workshop: Workshop, shows_points: bool) -> None:
             width=110,
             on_click=workshop.solve,
         )
-        history, model = workshop.history, workshop.model
+        history = workshop.history
         st.button(
             say("Undo"),
             key="undo",
             icon=":material/undo:",
             on_click=workshop.step,
             args=(True,),
-            disabled=not history.past[model],
+            disabled=not history.past[workshop.scope],
         )
         st.button(
             say("Redo"),
@@ -45,7 +45,7 @@ def toolbar(workshop: Workshop, shows_points: bool) -> None:
             icon=":material/redo:",
             on_click=workshop.step,
             args=(False,),
-            disabled=not history.future[model],
+            disabled=not history.future[workshop.scope],
         )
         bound(
             st.toggle,
@@ -62,7 +62,7 @@ def toolbar(workshop: Workshop, shows_points: bool) -> None:
             elif is_due:
                 st.caption(say("These inputs have no plan yet."))
             else:
-                is_baseline = workshop.runs.baseline(workshop.setup.baseline) == workshop.shown_run
+                is_baseline = workshop.runs.baseline() == workshop.shown_run
                 name = md(workshop.runs.name(workshop.shown_run))
                 st.caption(
                     say("Showing run {name} (the baseline)", name=name)
@@ -93,7 +93,10 @@ def _poll(workshop: Workshop, shows_points: bool, seconds: float) -> None:
     if job is None:
         return
     with st.container(horizontal=True, vertical_alignment="center", wrap=False):
-        st.progress(*_state(job, workshop.worker.place, workshop.setup.solver["gap"]))
+        share, told = _state(job, workshop.worker.place, workshop.setup.solver["gap"])
+        if job.name == SOLVE and not workshop.is_solve_of_open_city(job):
+            told = dotted([md(listed([job.details.baseline.label, wording.STORIES[job.details.model].name])), told])
+        st.progress(share, told)
         st.button(
             say("Stopping…") if job.cancelled else say("Cancel"), key="cancel", on_click=workshop.worker.cancel
         )
