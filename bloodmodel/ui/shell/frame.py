@@ -20,7 +20,7 @@ from bloodmodel.ui.parts.viewport import watch_window
 from bloodmodel.ui.parts.widgets import md, show_problems
 from bloodmodel.ui.shell import cities, language, links
 from bloodmodel.ui.shell.earlier import earlier_workshops
-from bloodmodel.ui.shell.hosting import refusal
+from bloodmodel.ui.shell.hosting import prepare_browser, refusal
 from bloodmodel.ui.shell.levers import levers, model_switch
 from bloodmodel.ui.shell.session import current_workshop, remember_browser, this_tab
 from bloodmodel.ui.shell.sharing import downloads
@@ -69,6 +69,7 @@ def open_page(
     with st.container(key="unseen"):
         watch_window()
         remember_browser()
+        prepare_browser()
         language.tell_browser()
         st.components.v2.component("access", js=_ACCESS, isolate_styles=False)()
     if not is_bare:
