@@ -1,6 +1,9 @@
 """Scenario work on a Dask cluster. Each worker keeps its share of the scenarios resident between calls.
 
 What is resident is only a cache. When a worker dies, others build its scenarios anew and the solve goes on.
+
+Only a worker's first task depends on the problem, which the worker then keeps itself. Dask drops the spare copies
+of its own data every two seconds, so a problem that every task depended on would be sent again and again.
 """
 
 import contextlib
@@ -39,7 +42,8 @@ class DaskExecutor:
         self.distributed, self.problem, self.clock = distributed, problem, clock
         self.solve = uuid.uuid4().hex
         self.home: dict[int, tuple[str, int]] = {}  # scenario -> a worker and one of its threads
-        self.shared: Any = None
+        self.shared: Any = None  # Dask's handle on the problem
+        self.supplied: set[str] = set()  # workers that have the problem
         self.checked: set[str] = set()  # workers that have the package
         try:
             seconds = min(_CONNECT_SECONDS, max(clock.remaining(), 1))
@@ -56,8 +60,8 @@ class DaskExecutor:
                 return self._attempt(method, calls)
             except SolverError:
                 raise
-            except Stopped:
-                self.clock.check()  # if this clock has not run out, a worker's lease has
+            except (Stopped, cluster_worker.ProblemNotHere):
+                self.clock.check()  # if this clock has not run out, a worker's lease has, or a task has moved
             except (CancelledError, self.distributed.KilledWorker, OSError):
                 self.shared = None  # its copies may have gone with the workers
             except Exception as error:
@@ -66,6 +70,7 @@ class DaskExecutor:
                     f"The cluster at {self.address} failed with {error!r}. Check that every machine has the same "
                     "releases of bloodmodel and Dask."
                 ) from error
+            self.supplied.clear()
         self._check_scheduler()
         raise ClusterError("The cluster keeps losing its work. Check the scheduler's and the workers' logs.")
 
@@ -113,7 +118,7 @@ class DaskExecutor:
     def _attempt(self, method: str, calls: Calls) -> dict[int, Any]:
         lanes = self._lanes()
         if self.shared is None:
-            [self.shared] = self.client.scatter([self.problem], broadcast=True, hash=False)
+            [self.shared] = self.client.scatter([self.problem], hash=False)
         batches: dict[tuple[str, int], dict[int, tuple[Any, ...]]] = {}
         for scenario, arguments in calls.items():
             if self.home.get(scenario) not in lanes:
@@ -123,7 +128,7 @@ class DaskExecutor:
             self.client.submit(
                 cluster_worker.work,
                 self.solve,
-                self.shared,
+                None if worker in self.supplied else self.shared,
                 method,
                 _Opaque(batch),
                 self.clock.remaining(),
@@ -143,6 +148,7 @@ class DaskExecutor:
                 except TimeoutError:
                     self._lanes()
             results |= future.result()
+        self.supplied.update(worker for worker, _ in batches)
         return {scenario: results[scenario] for scenario in calls}
 
     def _lanes(self) -> list[tuple[str, int]]:

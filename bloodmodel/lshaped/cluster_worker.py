@@ -10,6 +10,10 @@ from bloodmodel.lshaped.executor import Calls, Residents
 from bloodmodel.lshaped.two_stage import TwoStageProblem
 
 
+class ProblemNotHere(Exception):
+    """A task came without the problem, to a worker that has none for this solve."""
+
+
 class _Tenant:
     def __init__(self, problem: TwoStageProblem, lease: float) -> None:
         self.residents, self.lease = Residents(problem), lease
@@ -23,15 +27,19 @@ _admitting = threading.Lock()
 
 
 def work(
-    solve: str, problem: TwoStageProblem, method: str, calls: Calls, seconds: float, lease: float
+    solve: str, problem: TwoStageProblem | None, method: str, calls: Calls, seconds: float, lease: float
 ) -> dict[int, Any]:
+    """Run a method of `Subproblem` on some scenarios. The problem need only be given the first time."""
     with _admitting:
         if (tenant := tenants.get(solve)) is None:
+            if problem is None:
+                raise ProblemNotHere
             tenant = tenants[solve] = _Tenant(problem, lease)
             threading.Thread(target=_expire, args=(solve, tenant), daemon=True).start()
         locks = {scenario: tenant.locks[scenario] for scenario in calls}
     renew(solve)
-    clock, results = Clock(seconds, tenant.cancel), {}
+    clock = Clock(seconds, tenant.cancel)
+    results = {}
     for scenario, arguments in calls.items():
         # After a failure, a task that was given up may still be at work on the same scenario.
         with locks[scenario]:

@@ -83,6 +83,43 @@ def test_scenarios_stay_on_their_workers_and_give_the_same_plan(cluster):
     assert cluster.residents() == [[], []]
 
 
+def test_the_problem_goes_to_each_worker_once_though_dask_drops_spare_copies(cluster):
+    def times_fetched(dask_worker):
+        keys = [key for transfer in dask_worker.transfer_incoming_log for key in transfer["keys"]]
+        return sum(str(key).startswith("TwoStageProblem") for key in keys)
+
+    rounds = []
+
+    def drop_spare_copies(progress):
+        cluster.client.amm.run_once()  # which the scheduler does by itself every two seconds
+        rounds.append(progress.iteration)
+
+    before = sum(cluster.client.run(times_fetched).values())
+    solve_watched(check_case("town"), Options(0.01, scheduler=cluster.address), watch=Watch(drop_spare_copies))
+    assert len(set(rounds)) > 2
+    assert sum(cluster.client.run(times_fetched).values()) - before == 1  # the client gave it to the other worker
+
+
+def test_workers_that_have_let_the_problem_go_get_it_again(cluster):
+    def forget_all():
+        from bloodmodel.lshaped.cluster_worker import forget, tenants
+
+        for name in list(tenants):
+            forget(name)
+
+    emptied = []
+
+    def empty_once(progress):
+        if progress.iteration >= 2 and not emptied:
+            cluster.client.run(forget_all)
+            emptied.append(cluster.residents())
+
+    case = random_case(14)
+    plan = solve_watched(case, Options(0, scheduler=cluster.address), watch=Watch(empty_once))
+    assert emptied == [[[], []]]
+    assert plan.objective == pytest.approx(solve(case, gap=0).objective, rel=1e-7)
+
+
 def test_the_installed_command_solves_the_hospital_model_from_its_own_process(cluster):
     done = cluster.command(str(CASES / "town-hospitals"), "--gap", "0.01", "--json")
     result = json.loads(done.stdout)
