@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 import shapely
 
-from bloodmodel.case import geography
+from bloodmodel.case import damage, geography
 from bloodmodel.case.draft import Row
 from bloodmodel.case.faults import fault_label
 from bloodmodel.case.names import folded, translations
@@ -91,8 +91,8 @@ def impact_rows(case: Case, scenario: str, mmi: Array, deaths: Array) -> list[Ro
     columns = (
         mmi.clip(1, 12).round(1),
         whole,
-        shaking.donors_available(mmi).round(2),
-        shaking.site_available(mmi).round(2),
+        damage.donors_available(mmi).round(2),
+        damage.site_available(mmi).round(2),
     )
     names = ("intensity", "deaths", "donors_available", "site_available")
     return [

@@ -1,4 +1,4 @@
-"""How hard the ground shakes, and what is assumed to be left of donors and facilities.
+"""How hard the ground shakes.
 
 Intensity follows Allen, Wald and Worden (2012), "Intensity attenuation in active crustal regions", Journal of
 Seismology 16, with no amplification by the soil. The paper has one equation for the distance to a rupture and
@@ -31,13 +31,3 @@ def hypocentre_intensity(magnitude: Any, hypocentre_km: Any) -> Any:
 def hypocentre_sigma(hypocentre_km: Any) -> Any:
     """The standard deviation of `hypocentre_intensity`."""
     return 0.82 + 0.37 / (1 + (hypocentre_km / 22.9) ** 2)
-
-
-def donors_available(mmi: Any) -> Any:
-    """The share of donors who can still give. It is an assumption, like that of the shipped case."""
-    return np.interp(mmi, [6, 7, 9, 10], [1, 0.95, 0.35, 0.2])
-
-
-def site_available(mmi: Any) -> Any:
-    """The share of a facility's capacity that is left. It is an assumption too."""
-    return np.minimum(donors_available(mmi) + 0.05, 1)

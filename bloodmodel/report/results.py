@@ -25,6 +25,7 @@ from bloodmodel.language import (
     mark,
     number,
     say,
+    say_in,
     speaking,
     together,
     without_marks,
@@ -35,15 +36,31 @@ from bloodmodel.report.assumptions import assumptions
 _EXCEL_ROWS = 1_048_575
 _PRO_RATA = "District shortages are pro rata."  # not shown
 _GUIDE = mark(
-    "The next six are for reading. Those with grey tabs hold every figure, for programs: amounts of blood are "
-    "in units, and money in the currency above."
+    "The sheets up to the assumptions are for reading. Those with grey tabs hold every figure, for programs: "
+    "amounts of blood are in units, and money in the currency above."
 )
 
 
-def workbook(plan: Plan) -> bytes:
+def workbook(plan: Plan, run: str = "") -> bytes:
+    """The summary, the sheets for reading, and the plan's tables. `run` is the plan's name in its workshop."""
+    tables = {name: _with_names(plan, plan.table(name)) for name in plan.table_names}
+    too_long = [name for name, table in tables.items() if len(table) > _EXCEL_ROWS]
+    for_programs = {name: table for name, table in tables.items() if name not in too_long}
+    sheets = {
+        "summary": _summary(plan, run, too_long),
+        **_for_people(plan),
+        "assumptions": _plain(assumptions(plan.case)),
+        **for_programs,
+    }
+    return workbook_of(sheets, _format, greyed=for_programs, listings=["summary"])
+
+
+def _summary(plan: Plan, run: str, too_long: list[str]) -> pd.DataFrame:
     told = wording.story(plan)
-    summary: dict[str, Any] = {
-        say("Case"): plan.case.label,
+    summary: dict[str, Any] = {say("Case"): plan.case.label}
+    if run:
+        summary[say_in("a solved plan", "Run")] = run
+    summary |= {
         say("About the case"): together(known(plan.case.description or ""), *plan.case.notices),
         say("Plan"): told.recommendation(),
         say("What is proven"): wording.assurance(plan),
@@ -54,24 +71,20 @@ def workbook(plan: Plan) -> bytes:
         say("Gap"): plan.gap,
         **told.key_figures(),
     }
-    tables = {name: _with_names(plan, plan.table(name)) for name in plan.table_names}
-    summary |= {
-        say("What it does for patients"): together(told.finding(), told.caution()),
-        say("The sheets"): _GUIDE,
-    }
+    if plan.case.rows("hospitals") and plan.today is None:
+        summary[say("Today")] = say(
+            "Today's shortage is not worked out for this plan. Its cells in the tables are blank, which is not 0."
+        )
+    summary[say("What it does for patients")] = together(told.finding(), told.caution())
+    summary[say("The sheets")] = _GUIDE
     if current() is not ENGLISH:
         summary[say("Language")] = say(
             "This translation was made by a model, and has not been checked by a native reader."
         )
-    if too_long := [name for name, table in tables.items() if len(table) > _EXCEL_ROWS]:
+    if too_long:
         summary[say("Left out, as too long for Excel")] = ", ".join(too_long)
-    for_programs = {name: table for name, table in tables.items() if name not in too_long}
-    first = {"summary": pd.DataFrame(summary.items(), columns=["figure", "value"], dtype=object)}
-    return workbook_of(
-        first | _for_people(plan) | {"assumptions": _plain(assumptions(plan.case))} | for_programs,
-        _format,
-        for_programs,
-    )
+    headings = [say_in("summary heading", "figure"), say_in("summary heading", "value")]
+    return pd.DataFrame(summary.items(), columns=headings, dtype=object)
 
 
 def _shares() -> tuple[str, ...]:

@@ -100,6 +100,7 @@ def test_the_problem_goes_to_each_worker_once_though_dask_drops_spare_copies(clu
     assert sum(cluster.client.run(times_fetched).values()) - before == 1  # the client gave it to the other worker
 
 
+@pytest.mark.long
 def test_workers_that_have_let_the_problem_go_get_it_again(cluster):
     def forget_all():
         from bloodmodel.lshaped.cluster_worker import forget, tenants

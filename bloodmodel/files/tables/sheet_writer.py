@@ -65,10 +65,12 @@ def workbook_of(
     sheets: Mapping[str, "pd.DataFrame"],
     number_format: Callable[[str, float], str] = lambda *_: "General",  # not shown
     greyed: Collection[str] = (),
+    listings: Collection[str] = (),
 ) -> bytes:
     """An .xlsx file with a sheet for each table. A named index is written as columns.
 
-    `number_format` is given a number's heading, or its row's label if the table is one of labels and values.
+    `greyed` and `listings` name sheets: those with a grey tab, and those with two columns, of labels and values.
+    `number_format` is given a number's heading, or in a listing its row's label.
     """
     target = io.BytesIO()
     with new_book(target) as book:
@@ -79,10 +81,8 @@ def workbook_of(
             sheet = new_sheet(book, _sheet_name(title, taken))
             table = table.reset_index() if any(table.index.names) else table
             header = [" ".join(map(str, c)).strip() if isinstance(c, tuple) else _heading(c) for c in table.columns]
-            rows, is_listing = (
-                table.astype(object).where(table.notna(), None).to_numpy().tolist(),
-                header[1:] == ["value"],
-            )
+            rows = table.astype(object).where(table.notna(), None).to_numpy().tolist()
+            is_listing = title in listings
             write_rows(sheet, [header], style=heading)
             for r, row in enumerate(rows, 1):
                 for c, value in enumerate(row):

@@ -6,7 +6,7 @@ from typing import Any
 
 import streamlit as st
 
-from bloodmodel.language import current, say, speaking
+from bloodmodel.language import current, english, say, speaking
 from bloodmodel.report import briefing, results
 from bloodmodel.report.findings import FINDINGS
 from bloodmodel.workspace.workshop import Workshop
@@ -15,7 +15,13 @@ XLSX = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
 
 
 def file_stem(name: str) -> str:
-    return re.sub(r"\W+", "-", name.lower()).strip("-")[:40] or "case"
+    return re.sub(r"\W+", "-", name.lower())[:40].strip("-") or "case"
+
+
+def run_stem(case_name: str, run: str) -> str:
+    """The start of the names of a run's files, as in tehran-run-2-donors-halved."""
+    stem = file_stem(case_name)
+    return f"{stem}-run-{file_stem(english(run))}" if run else stem
 
 
 def download(label: str, make: Callable[[], bytes | str], file: str, mime: str, **options: Any) -> None:
@@ -45,7 +51,8 @@ def downloads(workshop: Workshop) -> None:
         if plan is None:
             st.caption(say("Solve first: only a plan that matches the inputs can be downloaded."))
         else:
-            stem = file_stem(plan.case.name)
+            run = workshop.runs.name(shown)
+            stem = run_stem(plan.case.name, run)
 
             def page() -> str:
                 findings = {
@@ -54,9 +61,7 @@ def downloads(workshop: Workshop) -> None:
                     for name, (title, finding) in FINDINGS.items()
                     if name in done
                 }
-                return briefing.briefing(
-                    plan, say("Run {name}", name=workshop.runs.name(shown)), _baseline(workshop), findings
-                )
+                return briefing.briefing(plan, say("Run {name}", name=run), _baseline(workshop), findings)
 
             st.caption(
                 say("The briefing holds the comparison with the baseline, and the analyses run on these inputs.")
@@ -64,7 +69,7 @@ def downloads(workshop: Workshop) -> None:
             download(say("Briefing (HTML)"), page, f"{stem}-briefing.html", "text/html", width="stretch")
             download(
                 say("Results (Excel)"),
-                lambda: results.workbook(plan),
+                lambda: results.workbook(plan, run),
                 f"{stem}-results.xlsx",
                 XLSX,
                 width="stretch",
