@@ -18,7 +18,15 @@ from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from bloodmodel.case.names import plain
 from bloodmodel.language import best_for, current, say, say_in, speaking
-from bloodmodel.workspace.hosts import COOKIE, COOKIE_SECONDS, LANGUAGE_COOKIE, TOKEN, is_loopback, name_in
+from bloodmodel.workspace.hosts import (
+    COOKIE,
+    COOKIE_SECONDS,
+    LANGUAGE_COOKIE,
+    PASS_COOKIE,
+    TOKEN,
+    is_loopback,
+    name_in,
+)
 
 _FORM = (Path(__file__).parent / "gate.html").read_text("utf-8")
 _MOST_FORM_BYTES = 8192
@@ -42,8 +50,8 @@ class Gate:
     ) -> None:
         self.app, self.is_on_loopback, self.proxy_names = app, is_on_loopback, proxy_names
         self.passphrase = _comparable(passphrase)
-        # Cookies ignore ports. The pass is random, so that it tells nothing of the passphrase.
-        self.pass_cookie, self.pass_ = f"bloodmodel_pass_{port}", secrets.token_hex(16)
+        self.pass_cookie = f"{PASS_COOKIE}{port}"
+        self.pass_ = secrets.token_hex(16)  # random, so that it tells nothing of the passphrase
         self._turns: dict[str, asyncio.Lock] = defaultdict(asyncio.Lock)
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:

@@ -8,6 +8,7 @@ COOKIE = "bloodmodel_workspace"
 COOKIE_SECONDS = 400 * 24 * 3600  # the longest that browsers allow; each visit renews it
 TOKEN = "[0-9a-f]{32}"
 LANGUAGE_COOKIE = "bloodmodel_language"
+PASS_COOKIE = "bloodmodel_pass_"  # the port follows, as cookies ignore ports
 PASSPHRASE_VARIABLE = "BLOODMODEL_PASSPHRASE"
 PROXY_VARIABLE = "BLOODMODEL_BEHIND_PROXY"  # how the launcher tells the app
 _OF_A_PROXY = ("forwarded", "x-forwarded-", "x-real-ip", "via")

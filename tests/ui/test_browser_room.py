@@ -10,7 +10,7 @@ from playwright.sync_api import expect
 
 from bloodmodel import export, load
 from tests.helpers import ROOT, village
-from tests.ui.browser import PAPER_APP, Planner, chromium, server
+from tests.ui.browser import PAPER_APP, Planner, chromium, free_port, server
 from tests.ui.hosting import NAME, TO_LOOPBACK, app_behind_nginx
 
 pytestmark = pytest.mark.long
@@ -66,6 +66,36 @@ def test_the_documented_proxy_with_a_passphrase_a_link_an_upload_and_a_download(
         host.page.reload()
         expect(host.toolbar).to_contain_text(f"Showing run 2. {village().name}")
         assert {one.split("/")[2] for one in guest.requests if one.startswith("http")} == {url.split("/")[2]}
+
+
+def test_over_plain_http_a_link_is_copied_and_a_restart_asks_for_the_passphrase_again(
+    data_folder, tmp_path, monkeypatch
+):
+    monkeypatch.setenv("BLOODMODEL_PASSPHRASE", "red cells")
+    export(village(), tmp_path / "case")
+    port = free_port()
+    url = f"http://{NAME}:{port}"
+    command = (sys.executable, "-m", "bloodmodel", "app", tmp_path / "case", "--proxy", url)
+    with chromium([*PLAIN, TO_LOOPBACK]) as browser:
+        with server(data_folder, port, command):
+            planner = Planner(browser, f"{url}/data")
+            let_in(planner, "red cells")
+            planner.wait_for_plan()
+            assert planner.page.evaluate("window.isSecureContext") is False
+            link = make_link(planner)
+            code = planner.sidebar.get_by_test_id("stCode")
+            code.hover()
+            code.get_by_role("button").click()
+            planner.press("Take it home")
+            assert planner.download("Results (Excel)").suggested_filename.startswith("village-run-1-")
+        with server(data_folder, port, command):
+            expect(planner.page.get_by_role("alert").filter(has_text="has been restarted")).to_be_visible()
+            field = planner.page.get_by_label("Passphrase")
+            field.press("Control+v")
+            expect(field).to_have_value(link)
+            let_in(planner, "red cells")
+            expect(planner.main).to_contain_text("Save this case")
+            expect(planner.toolbar).to_contain_text("Showing run 1.")
 
 
 def test_an_old_cookie_opens_its_workshop_and_without_it_the_owner_reopens_it(browser_without_webgl, data_folder):

@@ -7,6 +7,7 @@ import streamlit as st
 
 from bloodmodel.language import say
 from bloodmodel.workspace.hosts import (
+    PASS_COOKIE,
     PASSPHRASE_VARIABLE,
     PROXY_VARIABLE,
     comes_straight_from_here,
@@ -19,7 +20,7 @@ _SCRIPT = (Path(__file__).parent / "hosting.js").read_text("utf-8")
 
 def prepare_browser() -> None:
     """Let Copy work over plain HTTP, and bring up the passphrase's form when a restarted app wants it again."""
-    has_passphrase = any(name.startswith("bloodmodel_pass_") for name in st.context.cookies)
+    has_passphrase = any(name.startswith(PASS_COOKIE) for name in st.context.cookies)
     st.components.v2.component("hosting", js=_SCRIPT, isolate_styles=False)(data={"hasPassphrase": has_passphrase})
 
 
