@@ -215,6 +215,7 @@ def _method(case: Case, quake: Earthquake) -> str:
         sentences = [say("Intensity is after Allen, Wald and Worden 2012.")]
     if quake.total_deaths is None:
         sentences.append(say("Deaths are after USGS PAGER, and a quarter of that by day."))
+        sentences.append(say("Real tolls are often several times higher or lower."))
     elif quake.vulnerability is None:
         sentences.append(
             say("With no country chosen, your total is shared out by the general curve of USGS PAGER.")
