@@ -12,12 +12,13 @@ from typing import Any, NamedTuple
 import pandas as pd
 
 from bloodmodel import wording
+from bloodmodel.analysis.completeness import Completeness, with_completeness
 from bloodmodel.analysis.inputs import NumericInput
 from bloodmodel.analysis.outcomes import outcomes
 from bloodmodel.case.catalogue import HOSPITALS, PAPER
 from bloodmodel.case.change import change
 from bloodmodel.case.schema import PRODUCTS, Case
-from bloodmodel.language import joined, known, lowered, say, stored
+from bloodmodel.language import joined, known, lowered, say, stored, together
 from bloodmodel.lshaped.executor import in_threads
 from bloodmodel.lshaped.search import PROVEN_GAP
 from bloodmodel.lshaped.subproblem import Subproblem
@@ -61,7 +62,10 @@ def bottlenecks(plan: Plan, *, watch: Watch | None = None) -> pd.DataFrame:
     most = table[table["cost_saved"] > _WORTH_NAMING * cost].groupby("scenario")["cost_saved"].idxmax()
     is_large = table["cost_saved"] > _ONLY_SOONER * cost
     most = [at for at in most if is_large[at] or _gains(plan, table.loc[at].to_dict())]
-    return table.assign(bottleneck=table.index.isin(most))
+    # Each step is a linear programme that is solved to its end, and a Cancel raises.
+    return with_completeness(
+        table.assign(bottleneck=table.index.isin(most)), Completeness(len(extras), len(extras))
+    )
 
 
 def _gains(plan: Plan, row: dict[str, Any]) -> list[str]:
@@ -74,6 +78,20 @@ def _gains(plan: Plan, row: dict[str, Any]) -> list[str]:
         say("cut the {figure} by {units}", figure=lowered(figure.label), units=wording.whole(units))
         for figure in shortages
         if (units := row[f"{figure.column}_saved"]) >= max(0.5, _WORTH_NAMING * before[figure.column])
+    ]
+
+
+def _losses(plan: Plan, row: dict[str, Any]) -> list[str]:
+    """The best response may accept more of one shortage for less of the other."""
+    before = wording.story(plan).scenario(row["scenario"])
+    return [
+        say(
+            "In exchange, the {figure} would rise by {units}.",
+            figure=lowered(figure.label),
+            units=wording.whole(units),
+        )
+        for figure in plan.figures[1:]
+        if (units := -row[f"{figure.column}_saved"]) >= max(0.5, _WORTH_NAMING * before[figure.column])
     ]
 
 
@@ -95,7 +113,7 @@ def in_words(plan: Plan, table: pd.DataFrame) -> dict[str, tuple[str, str]]:
         gains = joined(_gains(plan, row)) or say("shorten the wait")
         words[row["scenario"]] = (
             row["resource"],
-            say("{extra} would {gains}.", extra=known(row["added"]), gains=gains),
+            together(say("{extra} would {gains}.", extra=known(row["added"]), gains=gains), *_losses(plan, row)),
         )
     return words
 

@@ -65,7 +65,7 @@ def compare_as(subject: str, before: Plan, after: Plan) -> Comparison:
             told.left_out_against(before), _summary(subject, before, after, sites, within_gap, are_alike)
         )
     else:
-        summary = together(told.left_out_against(before), not_settled(before, after))
+        summary = together(told.left_out_against(before), _not_settled(before, after))
     return Comparison(
         summary,
         opened,
@@ -80,7 +80,7 @@ def compare_as(subject: str, before: Plan, after: Plan) -> Comparison:
     )
 
 
-def not_settled(*plans: Plan) -> str:
+def _not_settled(*plans: Plan) -> str:
     """What is said in place of a comparison of plans that are not all proven."""
     widest = max(plan.gap for plan in plans if not wording.is_proven(plan))
     return say(

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from bloodmodel import wording
+from bloodmodel.analysis.completeness import Completeness
 from bloodmodel.analysis.outcomes import outcomes
 from bloodmodel.case.schema import Case
 from bloodmodel.language import say, together
@@ -18,6 +19,8 @@ from bloodmodel.model.matrices import compile_case
 from bloodmodel.plan.options import DEFAULT_GAP, Options
 from bloodmodel.plan.plan import Plan
 from bloodmodel.plan.solving import NoPlanError, Watch, blaming_extremes, run_method, solve_watched
+
+_PROVEN = ("optimal", "infeasible")
 
 
 class Interval(NamedTuple):
@@ -48,12 +51,25 @@ class InformationValue:
     wait_and_see: Interval
     evpi: Interval
     vss: Interval | None  # None where the mean-value plan is infeasible
+    statuses: tuple[str, ...]  # of the solves behind it
     # Of the figure that matters most, on average: with the mean-value plan, and with a perfect forecast.
     aim_for_the_mean: float | None = None
     aim_foreseen: float | None = None
 
     @property
+    def status(self) -> str:
+        """It is "optimal" only if every solve is proven, and else says why the first that is not stopped short."""
+        return next((status for status in self.statuses if status not in _PROVEN), "optimal")
+
+    @property
+    def completeness(self) -> Completeness:
+        solves = len(self.statuses)
+        return Completeness(solves, solves, sum(status not in _PROVEN for status in self.statuses))
+
+    @property
     def vss_summary(self) -> str:
+        if not self.completeness.is_settled:
+            return self.completeness.caveat
         if self.vss is None:
             return say(
                 "The plan made for one average earthquake is infeasible: it cannot keep the limits in every "
@@ -67,6 +83,10 @@ class InformationValue:
 
     @property
     def evpi_summary(self) -> str:
+        if not self.completeness.is_settled:  # the interval holds, however early the solves ended
+            return say(
+                "So far, a perfect forecast is only known to be worth {amount}.", amount=self.amount(self.evpi)
+            )
         saves = say(
             "Knowing beforehand which earthquake will strike would save {amount}. No forecast can be worth more "
             "than that.",
@@ -100,6 +120,7 @@ def information_value(
     plan = solve_watched(case, options, watch=replace(watch, on_plan=None))
     model = compile_case(case)
     results: list[Any] = []
+    statuses = [plan.status]
 
     def solve(problem: TwoStageProblem) -> Result:
         watch.on_step(len(results) + 1, len(case.scenarios) + 3)
@@ -107,6 +128,7 @@ def information_value(
         if watch.cancel.is_set() or (result.solution is None and result.outcome != "infeasible"):
             raise NoPlanError(watch.cancel.is_set())
         results.append(result.solution)
+        statuses.append(result.outcome)
         return result
 
     optimum = Interval(plan.objective, plan.bound, plan.objective)
@@ -122,7 +144,8 @@ def information_value(
     # The solves come in this order: each possible scenario alone, their mean, and the mean's plan in them all.
     foreseen = [results[max(at - 1, 0)] for at in (model.problem.probability > 0).cumsum()]
     for_the_mean = aim(results[-1].x, results[-1].responses) if value.vss else None
-    return InformationValue(plan, *value, for_the_mean, aim(foreseen[0].x, [one.responses[0] for one in foreseen]))
+    if_foreseen = aim(foreseen[0].x, [one.responses[0] for one in foreseen])
+    return InformationValue(plan, *value, tuple(statuses), for_the_mean, if_foreseen)
 
 
 def worth(

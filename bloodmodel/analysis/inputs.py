@@ -56,6 +56,11 @@ class NumericInput:
             self.path not in catalogue_of(self.case).settings or self.spec.kind == "numbers"
         )
 
+    @property
+    def is_money(self) -> bool:
+        """Whether its values are sums, which change with the currency."""
+        return "money" in self.spec.unit and not self.is_factor
+
     def current(self) -> float | None:
         if self.is_factor:
             return 1.0

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from bloodmodel import wording
-from bloodmodel.analysis.compare import Comparison, compare_as, not_settled, site_changes
+from bloodmodel.analysis.compare import Comparison, compare_as, site_changes
 from bloodmodel.case.schema import Case
 from bloodmodel.language import clauses, joined, say, together
 from bloodmodel.plan.options import DEFAULT_GAP, OptionError, Options
@@ -38,12 +38,8 @@ class Shock:
         )
 
     @property
-    def _plans(self) -> list[Plan]:
-        return [plan for plan in (self.baseline, self.plan, self.held) if plan]
-
-    @property
     def is_settled(self) -> bool:
-        return all(map(wording.is_proven, self._plans))
+        return all(wording.is_proven(plan) for plan in (self.baseline, self.plan, self.held) if plan)
 
     @property
     def is_a_tie(self) -> bool:
@@ -59,10 +55,11 @@ class Shock:
 
     @property
     def summary(self) -> str:
-        if self.has_same_inputs or self.plan.method == GIVEN:
+        """Without a proven `held`, it is the plain comparison, which says if one of its own two is unproven."""
+        if self.has_same_inputs or self.plan.method == GIVEN or not self.is_settled:
             return self._comparison.summary
         left_out = wording.story(self.plan).left_out_against(self.baseline)
-        return together(left_out, self._effects() if self.is_settled else not_settled(*self._plans))
+        return together(left_out, self._effects())
 
     def _effects(self) -> str:
         told, before = wording.story(self.plan), wording.story(self.baseline)

@@ -1,40 +1,32 @@
 """Solving a series of variants of one case. Each gives the very plan that a solve of its own would.
 
-Each function gives a row a variant: status, cost, bound, spent, sites, stock, waiting, outside, the model's own
-figures, plan and note. A variant with no plan keeps its row, and the note says why.
-`time_limit` is for each solve. After a Cancel, the rows so far are returned.
+Each function gives a row a variant, as `variants` describes. `time_limit` is for each solve.
 """
 
-from collections.abc import Callable, Collection, Iterable, Iterator
-from dataclasses import replace
+from collections.abc import Collection, Iterable, Iterator
+from dataclasses import dataclass, field, replace
 from functools import partial
 from itertools import pairwise
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from bloodmodel import wording
-from bloodmodel.analysis.compare import site_changes
+from bloodmodel.analysis.completeness import Completeness, completeness_of, with_completeness
 from bloodmodel.analysis.inputs import Address, NumericInput
 from bloodmodel.analysis.parallel import side_by_side
+from bloodmodel.analysis.switches import Switch, real_switch, switch_between
 from bloodmodel.analysis.variants import Variant, messages, solve_all
-from bloodmodel.analysis.what_if import required_spending
 from bloodmodel.case.catalogue import HOSPITALS, PAPER
 from bloodmodel.case.change import change
-from bloodmodel.case.problems import CaseError
 from bloodmodel.case.schema import PRODUCTS, Case
 from bloodmodel.case.sources import NOT_STATED, source_of
-from bloodmodel.language import clauses, say, stored
+from bloodmodel.language import say, stored
 from bloodmodel.model.risk import Risk
-from bloodmodel.plan.conflict import InfeasibleError
-from bloodmodel.plan.least_budget import has_limits, least_budget
 from bloodmodel.plan.options import DEFAULT_GAP, OptionError, Options
 from bloodmodel.plan.plan import Plan
-from bloodmodel.plan.solving import NoPlanError, Watch, solve_watched
-
-_SAME_BUDGET = 1e-5
-_STOCK_SWITCH = 0.15  # a smaller change of stock is a drift, not a switch
+from bloodmodel.plan.solving import Watch
 
 _SHARED_INPUTS = {
     stored("Deaths"): ["impacts.deaths"],
@@ -70,6 +62,24 @@ _MAIN_INPUTS = {
 }
 
 
+class MainVariant(NamedTuple):
+    label: str
+    source: str  # the input's status, such as "published"
+    factor: float
+    changes: dict[Any, Any]
+
+
+@dataclass(frozen=True)
+class Swept:
+    """What a sweep was of. Two are equal if they are of the same input and values, in any language."""
+
+    label: str = field(compare=False)
+    unit: str = field(compare=False)
+    now: float | None = field(compare=False)
+    shown: list[float]  # its values, as the planner entered them
+    address: Address = ""
+
+
 def sweep(
     case: Case,
     address: Address,
@@ -78,69 +88,54 @@ def sweep(
     gap: float = DEFAULT_GAP,
     time_limit: float | None = None,
     watch: Watch | None = None,
+    earlier: pd.DataFrame | None = None,
 ) -> pd.DataFrame:
     """Solve for each value of one input. `switch` says how the plan differs from the row before, beyond a tie.
 
     `address` is a setting's path, a cell's address, or "table.column", whose values are factors on it.
     """
     target = NumericInput(case, address)
-    watch, options = watch or Watch(), Options(gap, time_limit)
+    watch = watch or Watch()
+    options = Options(gap, time_limit)
     variants = [
         Variant({"value": value}, partial(change, case, target.changes(value)), options) for value in values
     ]
-    frame = solve_all(case, ["value"], variants, watch, lambda rows: rows.assign(switch=""))
+    planned = max(2 * len(variants) - 1, 0)  # each point, and then each pair of neighbours
 
-    def switch(pair: tuple[Any, Any], inner: Watch) -> str:
-        before, after = pair
-        if before.plan and after.plan:
-            return real_switch(before.plan, after.plan, options, inner)
-        if (before.plan or after.plan) and "infeasible" in (before.status, after.status):
-            return say("a plan exists from here") if after.plan else say("no plan from here")
-        return ""
+    def with_switches(rows: pd.DataFrame, switches: list[Switch]) -> pd.DataFrame:
+        unproven = completeness_of(rows).unproven + sum(not switch.is_settled for switch in switches)
+        by_row = [Switch(), *switches, *[Switch()] * len(rows)][: len(rows)]
+        rows = rows.assign(
+            switch=messages([switch.how for switch in by_row]),
+            settled=rows["settled"] & np.array([switch.is_settled for switch in by_row], bool),
+        )
+        return with_completeness(rows, Completeness(len(rows) + len(switches), planned, unproven))
 
-    with side_by_side(switch, list(pairwise(frame.itertuples())), watch.cancel) as switches:
-        return frame.assign(switch=messages(["", *(one.result() for one in switches)][: len(frame)]))
-
-
-def switch_between(before: Plan, after: Plan, with_sites: bool = True) -> str:
-    """How the advice differs, if by much."""
-    parts, old, new = (
-        site_changes(before, after) * with_sites,
-        wording.story(before).stock,
-        wording.story(after).stock,
+    show = watch.on_partial
+    points_watch = replace(
+        watch,
+        on_step=lambda done, _: watch.on_step(done, planned),
+        on_partial=show and (lambda rows: show(with_switches(rows, []))),
     )
-    if abs(new - old) > _STOCK_SWITCH * max(old, new, 10):
-        parts.append(say("stock goes from {old} to {new} units", old=wording.whole(old), new=wording.whole(new)))
-    return clauses(parts)
+    points = solve_all(case, ["value"], variants, points_watch, earlier=earlier)
+    switches: list[Switch] = []
+    with side_by_side(partial(_switch, options), list(pairwise(points.itertuples())), watch.cancel) as checks:
+        for check in checks:
+            watch.on_step(len(points) + len(switches), planned)
+            switch = check.result()
+            if watch.cancel.is_set():
+                break
+            switches.append(switch)
+    return with_switches(points, switches)
 
 
-def real_switch(before: Plan, after: Plan, options: Options, watch: Watch | None = None) -> str:
-    """`switch_between`, less what is only a tie: where the earlier choice does as well on the later inputs."""
-    inner, case = Watch(cancel=(watch or Watch()).cancel), after.case
-
-    def does_as_well(held: Callable[[], Plan]) -> bool:
-        try:
-            return held().bound <= (1 + options.gap) * after.objective
-        except (InfeasibleError, OptionError, CaseError):
-            return False
-        except NoPlanError:
-            return True  # nothing is proven
-
-    def with_earlier_sites() -> Plan:
-        places = [("districts", row.id, row.site, before.open_sites) for row in case.districts]
-        places += [("centres", row.id, row.rule, before.open_centres) for row in case.centres]
-        pins = {
-            (table, id_, "site"): "required" if id_ in opened else "excluded"
-            for table, id_, rule, opened in places
-            if rule == "candidate"
-        }
-        return solve_watched(change(case, pins), options, watch=inner)
-
-    if not switch_between(before, after) or does_as_well(
-        lambda: solve_watched(case, options, before.commitment, inner)
-    ):
-        return ""
-    return switch_between(before, after, bool(site_changes(before, after)) and not does_as_well(with_earlier_sites))
+def _switch(options: Options, neighbours: tuple[Any, Any], watch: Watch) -> Switch:
+    before, after = neighbours
+    if before.plan and after.plan:
+        return real_switch(before.plan, after.plan, options, watch)
+    if (before.plan or after.plan) and "infeasible" in (before.status, after.status):
+        return Switch(say("a plan exists from here") if after.plan else say("no plan from here"))
+    return Switch(is_settled=before.settled and after.settled)
 
 
 def tornado(
@@ -150,6 +145,7 @@ def tornado(
     gap: float = DEFAULT_GAP,
     time_limit: float | None = None,
     watch: Watch | None = None,
+    earlier: pd.DataFrame | None = None,
 ) -> pd.DataFrame:
     """Solve with each main input lower, then higher, by `spread`. The first row is the case as it stands."""
     if not 0 < spread < 1:
@@ -159,46 +155,18 @@ def tornado(
         own = {"input": label, "factor": factor, "source": source}
         variants.append(Variant(own, partial(change, case, changes), Options(gap, time_limit)))
     # Only figures are told of these plans, so each solve may start from what an earlier one has learnt.
-    return solve_all(case, ["input", "factor", "source"], variants, watch, warm=True)
+    return solve_all(case, ["input", "factor", "source"], variants, watch, warm=True, earlier=earlier)
 
 
-def main_variants(case: Case, spread: float) -> Iterator[tuple[str, str, float, dict[Any, Any]]]:
-    """Each main input lower, then higher: its name, its status, the factor, and the changes to make."""
+def main_variants(case: Case, spread: float) -> Iterator[MainVariant]:
+    """Each main input lower, then higher."""
     for label, paths in _MAIN_INPUTS[case.model].items():
         targets, source = [NumericInput(case, path) for path in paths], source_of(case, paths[0])
         for factor in (1 - spread, 1 + spread) if any(target.current() is not None for target in targets) else ():
             changes: dict[Any, Any] = {}
             for target in targets:
                 changes |= target.times(factor)
-            yield label, source.status if source else NOT_STATED, factor, changes
-
-
-def budget_curve(
-    case: Case,
-    points: int = 8,
-    *,
-    gap: float = DEFAULT_GAP,
-    time_limit: float | None = None,
-    watch: Watch | None = None,
-) -> pd.DataFrame:
-    """Solve for budgets from the least that has a plan up to what the best plan spends; more would go unspent.
-
-    The case's own budget is one of them, if it lies between.
-    """
-    watch = watch or Watch()
-    options, unlimited = Options(gap, time_limit), change(case, {"policy.budget": None})
-    least = required_spending(case)
-    most = max(solve_watched(unlimited, options, watch=replace(watch, on_plan=None)).spent_before, least)
-    if has_limits(case) and (needed := least_budget(unlimited, options, watch)) is not None:
-        least = min(needed, most)
-    budgets = np.linspace(least, most, max(points, 2)) if least < most * (1 - _SAME_BUDGET) else np.array([most])
-    if len(budgets) > 2 and least < (now := case.policy.budget or 0) < most * (1 - _SAME_BUDGET):
-        budgets[1 + abs(budgets[1:-1] - now).argmin()] = now
-    variants = [
-        Variant({"budget": budget}, partial(change, case, {"policy.budget": budget}), options)
-        for budget in budgets.tolist()
-    ]
-    return solve_all(case, ["budget"], variants, watch)
+            yield MainVariant(label, source.status if source else NOT_STATED, factor, changes)
 
 
 def risk_curve(
@@ -209,6 +177,7 @@ def risk_curve(
     gap: float = DEFAULT_GAP,
     time_limit: float | None = None,
     watch: Watch | None = None,
+    earlier: pd.DataFrame | None = None,
 ) -> pd.DataFrame:
     """Solve for each weight on CVaR. `tail_cost` is the mean cost of the outcomes beyond `level`."""
     variants = [
@@ -218,7 +187,7 @@ def risk_curve(
     def with_tails(frame: pd.DataFrame) -> pd.DataFrame:
         return frame.assign(tail_cost=[plan.tail_cost if plan else np.nan for plan in frame["plan"]])
 
-    return solve_all(case, ["weight"], variants, watch, with_tails)
+    return solve_all(case, ["weight"], variants, watch, with_tails, earlier=earlier)
 
 
 def site_alternatives(
@@ -229,10 +198,12 @@ def site_alternatives(
     gap: float = DEFAULT_GAP,
     time_limit: float | None = None,
     watch: Watch | None = None,
+    earlier: pd.DataFrame | None = None,
 ) -> pd.DataFrame:
     """For each district, and by default each backup centre too, the best plan with that choice reversed.
 
     Reversing it costs between `extra_least` and `extra_most`; `near_tie` says that this may be nothing.
+    A row is `settled` if its solve is proven, or if these two already decide it.
     """
     case, options = plan.case, Options(gap, time_limit, risk=plan.risk)
     places = [("districts", row.id, row.name, row.id in plan.open_sites) for row in case.districts]
@@ -251,18 +222,24 @@ def site_alternatives(
         )
         for table, id_, name, is_open in places
     ]
-    return solve_all(case, ["district", "is_open", "centre", "name"], variants, watch, partial(_against, plan))
+    columns = ["district", "is_open", "centre", "name"]
+    return solve_all(case, columns, variants, watch, partial(_against, plan, gap), earlier=earlier)
 
 
-def _against(plan: Plan, frame: pd.DataFrame) -> pd.DataFrame:
+def _against(plan: Plan, gap: float, frame: pd.DataFrame) -> pd.DataFrame:
     others = frame["plan"].tolist()
     least = np.array([other.bound - plan.objective if other else np.nan for other in others], float)
     most = np.array([other.objective - plan.bound if other else np.nan for other in others], float)
-    is_proven = (frame["status"] == "optimal").to_numpy() & (plan.status == "optimal")
-    instead = [switch_between(plan, other) if other else "" for other in others]
+    has_plan = frame["plan"].notna().to_numpy()
+    is_proven = frame["settled"].to_numpy() & (~has_plan | wording.is_proven(plan))
+    # The bounds of a solve that ended early may still show that the loss is beyond the gap, or within it.
+    is_small = (most >= 0) & (most <= gap * plan.objective)
+    is_decided = is_proven | is_small | (least > gap * plan.objective)
+    instead = [switch_between(plan, other) if other and wording.is_proven(other) else "" for other in others]
     return frame.assign(
         extra_least=least,
         extra_most=most,
-        near_tie=is_proven & (least <= 0) & (most >= 0),
+        near_tie=is_decided & (least <= 0) & (most >= 0),
         switch=messages(instead),
+        settled=is_decided,
     )

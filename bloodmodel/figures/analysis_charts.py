@@ -39,9 +39,13 @@ def change_by_scenario(comparison: Comparison, plan: Plan) -> go.Figure:
     rows = rows.loc[
         sorted((rows["probability"] * rows["cost_change"].abs().fillna(1)).nlargest(MOST_SCENARIOS).index)
     ]
-    titles = [text(fill(spoken(one.title(plan.case.currency)), _TITLE_LETTERS)) for one in plan.figures]
-    figure = make_subplots(1, 3, shared_yaxes=True, horizontal_spacing=0.03, subplot_titles=titles)
-    for column, one in enumerate(plan.figures, 1):
+    shown = list(plan.figures)
+    left_out = wording.story(plan).left_out
+    if left_out and rows[f"{left_out.column}_change"].round().any():
+        shown.insert(0, left_out)
+    titles = [text(fill(spoken(one.title(plan.case.currency)), _TITLE_LETTERS)) for one in shown]
+    figure = make_subplots(1, len(shown), shared_yaxes=True, horizontal_spacing=0.03, subplot_titles=titles)
+    for column, one in enumerate(shown, 1):
         change = rows[f"{one.column}_change"]
         change = change.apply(wording.beyond_noise, size=plan.objective) if one.is_money else change.round()
         labels = [_signed(value, one) for value in change]
@@ -64,6 +68,7 @@ def curve(rows: pd.DataFrame, x: str, x_title: str, case: Case, now: float | Non
     lines = [(one.column, one.label, colour_of(one), 1 if one.is_money else 2) for one in (price, *shortages)]
     for name, label, colour, column in lines:
         look = {"mode": "lines+markers", "line_color": colour, "marker_size": 11, "customdata": list(rows.index)}
+        look |= _hollow_if_unproven(rows)
         told = wording.full_sum if column == 1 else wording.whole
         look |= hover(
             f"{wording.full_sum(at)}\n{label}: {told(value)}"
@@ -82,6 +87,14 @@ def curve(rows: pd.DataFrame, x: str, x_title: str, case: Case, now: float | Non
         col=2, side="right", **style.ticks(rows[[one.column for one in shortages]].to_numpy().ravel())
     )
     return framed(figure, 330).update_layout(margin_t=72).update_annotations(font_size=14)
+
+
+def _hollow_if_unproven(rows: pd.DataFrame) -> dict[str, Any]:
+    is_proven = rows["status"] == "optimal"
+    if is_proven[rows["plan"].notna()].all():
+        return {}
+    symbols = ["circle" if proven else "circle-open" for proven in is_proven]
+    return {"marker_symbol": symbols, "line_dash": "dot"}
 
 
 def _mark_now(figure: go.Figure, values: pd.Series, now: float | None) -> None:
@@ -125,6 +138,7 @@ def need_met_by_spending(
         shares = [met(table, weights) for table in tables]
         labels = ["" if share is None else text(wording.percent(share)) for share in shares]
         look = {"mode": "lines+markers+text", "textposition": "top center", "line_color": colour, "marker_size": 11}
+        look |= _hollow_if_unproven(rows)
         look |= hover(
             say("{cost} a year: {share:.1%}", cost=wording.full_sum(spent), share=share or 0)
             for spent, share in zip(rows["spent"].fillna(0), shares, strict=True)
@@ -228,13 +242,24 @@ def site_stakes(rows: pd.DataFrame, plan: Plan) -> go.Figure:
     least, most = (rows[end] / (plan.objective or 1) for end in ("extra_least", "extra_most"))
     colours = [style.FACILITY if is_open else style.FAINT for is_open in rows["is_open"]]
     middle = (least + most) / 2
-    whiskers = {"array": (most - least) / 2, "color": style.NEUTRAL, "thickness": 1.5}
+    is_proven = rows["settled"] & (rows["status"] == "optimal")
+    length = middle.where(is_proven, least.clip(lower=0))  # an unproven bar shows only what is certain
+    whiskers = {
+        "array": (most - length).clip(lower=0),
+        "arrayminus": (length - least).clip(lower=0),
+        "symmetric": False,
+        "color": style.NEUTRAL,
+        "thickness": 1.5,
+    }
     figure = go.Figure(
         bars(
-            middle,
+            length,
             colours,
             error_x=whiskers,
-            **hover(number(share, ".2%") for share in middle),
+            **hover(
+                wording.between(number(low, ".2%"), number(high, ".2%"))
+                for low, high in zip(least, most, strict=True)
+            ),
         )
     )
     figure.update_xaxes(
@@ -243,11 +268,15 @@ def site_stakes(rows: pd.DataFrame, plan: Plan) -> go.Figure:
         zerolinecolor=style.NEUTRAL,
         **style.ticks([0, *least, *most], style.percentage),
     )
-    labels = [
+    labels: list[str] = [
         say("Close {name}", name=site_name(row, plan.case))
         if row.is_open
         else say("Open {name}", name=site_name(row, plan.case))
         for row in rows.itertuples()
+    ]
+    labels = [
+        label if is_settled else wording.with_unit(label, say("not settled"))
+        for label, is_settled in zip(labels, rows["settled"], strict=True)
     ]
     return framed(named_rows(figure, labels), 60 + 22 * len(rows), legend=False)
 

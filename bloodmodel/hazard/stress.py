@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from bloodmodel.analysis.completeness import Completeness, completeness_of
 from bloodmodel.case.change import change
 from bloodmodel.case.schema import PRODUCTS
 from bloodmodel.hazard.sampling import Sampling, sampled_case
@@ -21,6 +22,11 @@ _RESAMPLES = 1000
 class StressTest:
     tested: Plan  # the same sites and stock, with the sample as its scenarios
     summary: pd.DataFrame  # figure, statistic, value, and the 95% confidence interval: low, high
+
+    @property
+    def completeness(self) -> Completeness:
+        """A response that is not proven may be short of more than the best one."""
+        return completeness_of(self.tested)
 
 
 def stress_test(
@@ -39,7 +45,9 @@ def stress_test(
         sample, Options(gap, time_limit), plan.commitment, watch and Watch(watch.on_progress, cancel=watch.cancel)
     )
     scenarios = tested.table("scenarios")
-    return StressTest(tested, summarise(scenarios, [*figures, *scenarios.filter(like="_today")]))
+    if tested.today is not None:
+        figures += list(scenarios.filter(like="_today"))
+    return StressTest(tested, summarise(scenarios, figures))
 
 
 def summarise(scenarios: pd.DataFrame, figures: Sequence[str]) -> pd.DataFrame:

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Callable
+from functools import wraps
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -10,15 +11,19 @@ import plotly.graph_objects as go
 
 from bloodmodel import wording
 from bloodmodel.analysis.bottlenecks import in_words
+from bloodmodel.analysis.completeness import completeness_of
 from bloodmodel.analysis.firmness import Firmness
 from bloodmodel.analysis.information import InformationValue
+from bloodmodel.analysis.sweeps import Swept
 from bloodmodel.case.catalogue import HOSPITALS, PAPER
 from bloodmodel.case.schema import Case
 from bloodmodel.figures import analysis_charts
 from bloodmodel.hazard.stress import StressTest
-from bloodmodel.language import clauses, joined, known, lowered, mark, raised, say, say_count, stored, together
+from bloodmodel.language import joined, known, lowered, mark, raised, say, say_count, stored, together
 from bloodmodel.plan.decisions import Figure
 from bloodmodel.plan.plan import Plan
+from bloodmodel.report.verdicts import input_verdicts, sites_in_brief
+from bloodmodel.report.verdicts import site_verdict as site_verdict
 
 _BUDGET_CHARTS = {PAPER.model: analysis_charts.curve, HOSPITALS.model: analysis_charts.need_met_by_spending}
 _TRUSTED = ("paper", "published", "measured", "standard")
@@ -31,13 +36,25 @@ class Finding(NamedTuple):
     points: tuple[str, ...] = ()  # further sentences
 
 
-class Swept(NamedTuple):
-    """What a sweep was of."""
+Finder = Callable[..., Finding]  # from an analysis's result, the case, and what the page noted
 
-    label: str
-    unit: str
-    now: float | None
-    shown: list[float]  # its values, as the planner entered them
+
+def _only_if_settled(
+    so_far: Callable[[Any, Case, Any], go.Figure | None] = lambda *_: None,
+) -> Callable[[Finder], Finder]:
+    """No conclusion is drawn from work that is unfinished or unproven. `so_far` charts what there is of it."""
+
+    def guard(conclude: Finder) -> Finder:
+        @wraps(conclude)
+        def finding(result: Any, case: Case, details: Any = None) -> Finding:
+            completeness = completeness_of(result)
+            if completeness.is_settled:
+                return conclude(result, case, details)
+            return Finding(completeness.caveat, so_far(result, case, details))
+
+        return finding
+
+    return guard
 
 
 def _amount(value: float, figure: Figure, case: Case) -> str:
@@ -48,119 +65,71 @@ def _solved(rows: pd.DataFrame) -> pd.DataFrame:
     return rows[rows["plan"].notna()]
 
 
-def _unproven(rows: pd.DataFrame) -> str:
-    if not (count := int((rows["status"] == "time_limit").sum())):
-        return ""
-    return say_count(
-        "{count} of the {all} points ran out of time, and is not proven.",
-        "{count} of the {all} points ran out of time, and are not proven.",
-        count,
-        all=len(rows),
-    )
-
-
 _NO_PLAN = Finding(mark("None of these variants has a plan."))
 
 
+def _budget_chart(rows: pd.DataFrame, case: Case, _: Any = None) -> go.Figure | None:
+    if _solved(rows).empty:
+        return None
+    title = wording.with_unit(say("Budget"), case.currency)
+    return _BUDGET_CHARTS[case.model](rows, "budget", title, case, case.policy.budget)
+
+
+@_only_if_settled(_budget_chart)
 def budget(rows: pd.DataFrame, case: Case, _: Any = None) -> Finding:
     if (solved := _solved(rows)).empty:
         return _NO_PLAN
-    aim, now, most = wording.STORIES[case.model].aim, case.policy.budget, solved.iloc[-1]
-    start = next((row for _, row in solved.iterrows() if row["budget"] == now), solved.iloc[0])
-    start = solved.iloc[0] if start.name == most.name else start
-    old, new = (_amount(row[aim.column], aim, case) for row in (start, most))
-    spent = [wording.money(row["spent"], case) for row in (start, most)]
-    answer = say(
-        "Spending {more} in place of {less} takes the {figure} from {old} to {new}.",
-        more=spent[1],
-        less=spent[0],
-        figure=lowered(aim.label),
-        old=old,
-        new=new,
-    )
-    if old == new:
-        answer = say(
-            "Spending {more} in place of {less} leaves the {figure} at {new}.",
-            more=spent[1],
-            less=spent[0],
-            figure=lowered(aim.label),
-            new=new,
-        )
-    if "unmet" in solved:
-        old, new = (wording.whole(row["unmet"]) for row in (start, most))
-        answer = together(answer, say("Non-urgent ones never given go from {old} to {new}.", old=old, new=new))
-    answer = say("No spending here is worth its cost.") if len(solved) == 1 else answer
-    chart = _BUDGET_CHARTS[case.model](rows, "budget", wording.with_unit(say("Budget"), case.currency), case, now)
     note = say(
         "Figures are averages. The curve ends where more would cost more than the case's prices of shortage "
         "allow. Raise those prices to see further."
     )
-    return Finding(together(answer, _unproven(rows)), chart, (note,))
+    return Finding(_what_spending_buys(solved, case), _budget_chart(rows, case), (note,))
 
 
-def site_verdict(row: Any, plan: Plan) -> str:
-    """Sentences on one row of `site_alternatives`."""
-    action, told = say("Dropping it") if row.is_open else say("Opening it"), wording.story(plan)
-    if row.plan is None:
-        failed = (
-            say("{action} leaves no plan.", action=action)
-            if row.status == "infeasible"
-            else say("{action} could not be tried.", action=action)
+def _what_spending_buys(solved: pd.DataFrame, case: Case) -> str:
+    """From the case's own budget, if that is on the curve, or else from the least."""
+    most = solved.iloc[-1]
+    if len(solved) == 1 and most["spent"] > 0:
+        return say(
+            "The case's limits and required sites take {amount}. No spending beyond that is worth its cost.",
+            amount=wording.money(most["spent"], case),
         )
-        return together(failed, row.note)
-    figures = {"action": action, "amount": told.amount(abs(row.extra_most), abs(row.extra_most))}
-    if row.near_tie and row.extra_least <= 0:
-        cost: str = say("{action} is a near-tie: it adds at most {amount}, and perhaps nothing.", **figures)
-    elif row.near_tie:
-        cost = say("{action} is a near-tie: it adds at most {amount}.", **figures)
-    elif row.extra_least <= 0 <= row.extra_most:
-        cost = say("{action} is not settled, as a solve ended early: it adds at most {amount}.", **figures)
-    elif row.extra_most < 0:
-        cost = say("{action} saves at least {amount}.", **figures)
+    if len(solved) == 1:
+        return say("No spending here is worth its cost.")
+    own = solved.iloc[:-1][np.isclose(solved["budget"].iloc[:-1], case.policy.budget or 0, rtol=1e-9, atol=0)]
+    start = own.iloc[0] if len(own) else solved.iloc[0]
+    aim = wording.STORIES[case.model].aim
+    old, new = (_amount(row[aim.column], aim, case) for row in (start, most))
+    less, more = (wording.money(row["spent"], case) for row in (start, most))
+    figures = {"more": more, "less": less, "figure": lowered(aim.label), "new": new}
+    if old == new:
+        answer = say("Spending {more} in place of {less} leaves the {figure} at {new}.", **figures)
     else:
-        cost = told.worse_by(action, row.plan, row.extra_least, row.extra_most)
-    return together(cost, say("The best such plan {changes}.", changes=row.switch))
-
-
-def _names(rows: pd.DataFrame, case: Case) -> str:
-    centres = [wording.names_of(case, "centres")[id_] for id_ in rows["centre"].dropna()]
-    return clauses([wording.district_names(case, rows["district"].dropna()), *centres])
+        answer = say(
+            "Spending {more} in place of {less} takes the {figure} from {old} to {new}.", old=old, **figures
+        )
+    if "unmet" not in solved:
+        return answer
+    old, new = (wording.whole(row["unmet"]) for row in (start, most))
+    return together(answer, say("Non-urgent ones never given go from {old} to {new}.", old=old, new=new))
 
 
 def firmness(firm: Firmness, case: Case, _: Any = None) -> Finding:
-    rows, parts = firm.sites, []
-    chosen = rows[rows["is_open"]] if len(rows) else rows
-    is_loose = chosen["near_tie"] | (chosen["status"] == "time_limit") if len(chosen) else chosen["is_open"]
-    if len(chosen) and not is_loose.all():
-        parts.append(say("The choice of {places} is firm.", places=_names(chosen[~is_loose], case)))
-    if len(chosen) and is_loose.any():
-        parts.append(say("The choice of {places} is only a near-tie.", places=_names(chosen[is_loose], case)))
-    if len(rows) and len(rivals := rows[rows["near_tie"] & ~rows["is_open"]]):
-        parts.append(say("A plan with {places} in it would do about as well.", places=_names(rivals, case)))
-    turns = [
-        say(
-            "With {input} {spread:.0%} higher, the plan changes: {how}.",
-            input=lowered(known(label)),
-            spread=firm.spread,
-            how=how,
-        )
-        if factor > 1
-        else say(
-            "With {input} {spread:.0%} lower, the plan changes: {how}.",
-            input=lowered(known(label)),
-            spread=firm.spread,
-            how=how,
-        )
-        for label, factor, how in firm.turns
-    ]
-    steady = say("No main input alters the advice when it moves by up to {spread:.0%}.", spread=firm.spread)
-    verdicts = [
-        f"{analysis_charts.site_name(row, case)}: {site_verdict(row, firm.plan)}" for row in chosen.itertuples()
-    ]
+    """Once it is finished, each site and input has its own verdict, which may be that it is not settled."""
+    rows = firm.sites
     chart = analysis_charts.site_stakes(rows, firm.plan) if len(_solved(rows)) else None
-    return Finding(together(*parts, *(turns[:1] or [steady])), chart, (*verdicts, *turns[1 : _MOST_POINTS + 1]))
+    if not firm.completeness.is_finished:
+        return Finding(firm.completeness.caveat, chart)
+    on_inputs = input_verdicts(firm)
+    on_sites = [
+        f"{analysis_charts.site_name(row, case)}: {site_verdict(row, firm.plan)}"
+        for row in rows[rows["is_open"].astype(bool)].itertuples()
+    ]
+    answer = together(firm.completeness.caveat, *sites_in_brief(rows, case), on_inputs[0])
+    return Finding(answer, chart, (*on_sites, *on_inputs[1 : _MOST_POINTS + 1]))
 
 
+@_only_if_settled()
 def bottlenecks(rows: pd.DataFrame, case: Case, plan: Plan) -> Finding:
     scenarios, words = plan.table("scenarios").set_index("scenario"), in_words(plan, rows)
     held_back: dict[str, list[str]] = defaultdict(list)
@@ -192,11 +161,18 @@ def bottlenecks(rows: pd.DataFrame, case: Case, plan: Plan) -> Finding:
     return Finding(answer, None, tuple(points))
 
 
-def sweep(rows: pd.DataFrame, case: Case, swept: Swept) -> Finding:
+def _sweep_chart(rows: pd.DataFrame, case: Case, swept: Swept) -> go.Figure | None:
+    if _solved(rows).empty:
+        return None
     rows = rows.assign(value=swept.shown[: len(rows)])
+    return analysis_charts.curve(rows, "value", wording.with_unit(swept.label, swept.unit), case, swept.now)
+
+
+@_only_if_settled(_sweep_chart)
+def sweep(rows: pd.DataFrame, case: Case, swept: Swept) -> Finding:
     if (solved := _solved(rows)).empty:
         return _NO_PLAN
-    aim, at = wording.STORIES[case.model].aim, [wording.entry(value) for value in rows["value"]]
+    aim, at = wording.STORIES[case.model].aim, [wording.entry(value) for value in swept.shown]
     first, last = solved.iloc[0], solved.iloc[-1]
     switches = [
         say("Between {low} and {high}: {how}.", low=at[n - 1], high=at[n], how=how)
@@ -218,14 +194,39 @@ def sweep(rows: pd.DataFrame, case: Case, swept: Swept) -> Finding:
         effect=moves,
         advice=changes if switches else say("the advice hardly changes"),
     )
-    ties = say("Other changes of site from row to row are near-ties, or are not proven.")
+    ties = say("Other changes of site from row to row are near-ties.")
     return Finding(
-        together(answer, _unproven(rows)),
-        analysis_charts.curve(rows, "value", wording.with_unit(swept.label, swept.unit), case, swept.now),
+        together(wording.story(last["plan"]).left_out_against(first["plan"]), answer),
+        _sweep_chart(rows, case, swept),
         (*switches, ties) if len(set(map(tuple, solved["sites"]))) > 1 + len(switches) else tuple(switches),
     )
 
 
+def _tornado_chart(rows: pd.DataFrame, case: Case, _: Any = None) -> go.Figure | None:
+    """Only proven plans get a bar, as the length of any other would be partly work left undone."""
+    proven = rows[rows["settled"]]
+    if len(proven) < 2 or rows["status"].iloc[0] != "optimal":
+        return None
+    return analysis_charts.tornado(proven, wording.STORIES[case.model].aim, case.currency)
+
+
+def _left_out_notes(rows: pd.DataFrame) -> list[str]:
+    """Where a bar would mislead: the shortage moves because another number of patients has no bed."""
+    base = rows["plan"].iloc[0]
+    notes: list[str] = []
+    for row in _solved(rows).iloc[1:].itertuples():
+        told = wording.story(row.plan)
+        if told.left_out is None:
+            continue
+        left_out, shortage = (
+            row.plan.expected(f.column) - base.expected(f.column) for f in (told.left_out, told.aim)
+        )
+        if left_out * shortage < 0 and (note := told.left_out_against(base)):
+            notes.append(say("{input} x {factor:g}: {note}", input=known(row.input), factor=row.factor, note=note))
+    return notes
+
+
+@_only_if_settled(_tornado_chart)
 def tornado(rows: pd.DataFrame, case: Case, _: Any = None) -> Finding:
     if len(rows) < 2 or rows["plan"].iloc[0] is None:
         return _NO_PLAN
@@ -240,7 +241,7 @@ def tornado(rows: pd.DataFrame, case: Case, _: Any = None) -> Finding:
         inputs=joined(doubtful[:3]),
         figure=lowered(aim.label),
     )
-    notes = [
+    notes = _left_out_notes(rows) + [
         say("{input} x {factor:g}: {note}", input=known(row.input), factor=row.factor, note=row.note)
         for row in rows.itertuples()
         if row.note
@@ -253,7 +254,7 @@ def tornado(rows: pd.DataFrame, case: Case, _: Any = None) -> Finding:
     )
     return Finding(
         answer if doubtful else say("No doubtful input moves the result by more than the gap."),
-        analysis_charts.tornado(rows, aim, case.currency),
+        _tornado_chart(rows, case),
         tuple(notes),
     )
 
@@ -263,6 +264,7 @@ def with_tails(rows: pd.DataFrame, case: Case) -> pd.DataFrame:
     return rows.assign(tail=[wording.story(plan).tail_of(aim.column) if plan else np.nan for plan in rows["plan"]])
 
 
+@_only_if_settled()
 def risk(rows: pd.DataFrame, case: Case, level: float) -> Finding:
     if (solved := _solved(rows := with_tails(rows, case))).empty:
         return _NO_PLAN
@@ -270,12 +272,9 @@ def risk(rows: pd.DataFrame, case: Case, level: float) -> Finding:
     if first["tail_cost"] - last["tail_cost"] <= 2 * first["plan"].gap * first["tail_cost"]:
         # With no chart: its axes would span the noise, and make a trend of it.
         return Finding(
-            together(
-                say(
-                    "Guarding against the worst {share:.0%} of outcomes changes nothing beyond the solver's gap.",
-                    share=1 - level,
-                ),
-                _unproven(rows),
+            say(
+                "Guarding against the worst {share:.0%} of outcomes changes nothing beyond the solver's gap.",
+                share=1 - level,
             )
         )
     old_tail, new_tail, old, new = (
@@ -292,16 +291,16 @@ def risk(rows: pd.DataFrame, case: Case, level: float) -> Finding:
         old=old,
         new=new,
     )
-    return Finding(
-        together(answer, _unproven(rows)), analysis_charts.risk_trade_off(rows, aim, level, case.currency)
-    )
+    return Finding(answer, analysis_charts.risk_trade_off(rows, aim, level, case.currency))
 
 
+@_only_if_settled()
 def information(value: InformationValue, case: Case, _: Any = None) -> Finding:
     ranges = say("Each is a range, as each plan behind it is proven only to within its gap.")
     return Finding(value.vss_summary, None, (value.evpi_summary, ranges))
 
 
+@_only_if_settled()
 def stress(test: StressTest, case: Case, _: Any = None) -> Finding:
     figure, values = test.tested.figures[1], test.summary.set_index(["figure", "statistic"])["value"]
     mean, worst = (
@@ -318,8 +317,8 @@ def stress(test: StressTest, case: Case, _: Any = None) -> Finding:
     return Finding(answer, analysis_charts.spread_of(spread, figure.label, analysis_charts.colour_of(figure)))
 
 
-# By the analysis's name: its title, and its finding from the result, the case, and what the page noted.
-FINDINGS: dict[str, tuple[str, Callable[[Any, Case, Any], Finding]]] = {
+# By the analysis's name: its title, and its finding.
+FINDINGS: dict[str, tuple[str, Finder]] = {
     "budget": (mark("What more money would buy"), budget),
     "firmness": (mark("How firm the advice is"), firmness),
     "bottlenecks": (mark("What holds the response back"), bottlenecks),

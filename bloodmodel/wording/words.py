@@ -1,6 +1,7 @@
 """Numbers, names and phrases."""
 
 import math
+from collections import Counter
 from collections.abc import Iterable
 
 import numpy as np
@@ -92,8 +93,13 @@ def gap_percent(gap: float) -> str:
 
 
 def names_of(case: Case, table: str) -> dict[str, str]:
-    """By id, in the reader's language. A plan's own tables have them as the case gives them."""
-    return {row.id: row.label for row in case.rows(table)}
+    """By id, in the reader's language. Rows that share a name are told apart by their ids."""
+    rows = case.rows(table)
+    uses = Counter(row.name for row in rows)
+    return {
+        row.id: row.label if uses[row.name] == 1 else say("{what} ({name})", what=row.label, name=row.id)
+        for row in rows
+    }
 
 
 def supplier_name(case: Case, name: str) -> str:

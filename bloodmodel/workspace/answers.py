@@ -3,8 +3,8 @@
 from collections import OrderedDict
 from typing import Any
 
+from bloodmodel.analysis.completeness import is_unsettled
 from bloodmodel.plan.conflict import InfeasibleError
-from bloodmodel.plan.plan import Plan
 
 _MOST_BYTES = 24 * 2**20  # as pickled; in use they take a few times that
 
@@ -22,8 +22,7 @@ class Answers:
 
     def add(self, key: bytes, kind: str, content: Any, size: int) -> None:
         """What another try might better is not kept."""
-        is_unproven = isinstance(content, Plan) and content.status != "optimal"
-        if is_unproven or (kind == "failed" and not isinstance(content, InfeasibleError)):
+        if is_unsettled(content) or (kind == "failed" and not isinstance(content, InfeasibleError)):
             return
         self._known[key] = (kind, content), size
         while sum(size for _, size in self._known.values()) > self._most_bytes:

@@ -10,6 +10,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any
 
+from bloodmodel.case.exchange import Exchange
 from bloodmodel.case.schema import Case
 from bloodmodel.lshaped.progress import Progress
 from bloodmodel.plan.plan import Plan
@@ -77,3 +78,6 @@ class Outcome:
     error: Exception | None = None
     cancelled: bool = False
     details: Any = None
+    exchange: Exchange | None = None  # the currency that its sums are in
+    gap: float | None = None  # that each of its solves was to prove
+    time_limit: float | None = None  # that each of them had

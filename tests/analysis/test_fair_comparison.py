@@ -68,7 +68,8 @@ def test_a_shock_with_an_unproven_plan_is_no_tie(unproven):
     assert shock.is_a_tie
     shock = replace(shock, **{unproven: cut_short(getattr(shock, unproven))})
     assert not shock.is_a_tie
-    assert shock.summary.startswith("Not settled")
+    assert "near-tie" not in shock.summary
+    assert shock.summary.startswith("This plan" if unproven == "held" else "Not settled")
 
 
 def test_a_plan_that_was_cut_short_is_not_given_as_advice():

@@ -90,7 +90,7 @@ def test_risk_aversion_buys_for_the_big_earthquake():
 
 def test_a_new_earthquake_damages_hospitals_and_centres_near_it():
     tehran = load("tehran-hospitals")
-    case = add_earthquake(tehran, Earthquake((35.6, 51.45), 7.8), "South", 0.1)
+    case = add_earthquake(tehran, Earthquake((35.6, 51.45), 7.2), "South", 0.1)
     harm = case.table("hospital_impacts").set_index(["scenario", "hospital"]).loc["new-1"]
     assert harm.loc["HSE", "available"] < harm.loc["HNW", "available"] <= 1
     assert harm.loc["HSE", "cut_off_hours"] > harm.loc["HNW", "cut_off_hours"] == 0

@@ -9,7 +9,9 @@ import openpyxl
 import pytest
 
 from bloodmodel import InfeasibleError, analysis, change, export, load, solve, write_report
-from bloodmodel.analysis.firmness import Firmness
+from bloodmodel.analysis.firmness import Firmness, Trial
+from bloodmodel.analysis.sweeps import Swept
+from bloodmodel.analysis.switches import NOT_SETTLED, Switch
 from bloodmodel.cli import main
 from bloodmodel.figures import maps
 from bloodmodel.figures.deck import deck_of
@@ -58,11 +60,12 @@ def test_the_workbook_has_the_same_figures_and_the_same_sheets_for_programs(whic
 def test_what_is_worked_out_in_english_is_told_in_persian():
     case = with_persian_names(village())
     plan, rows = solve(case), analysis.sweep(case, "prestock.cost", [1, 500, -1])
+    trials = (Trial("Deaths", 0.5, Switch(rows["switch"][1])), Trial("Deaths", 1.5, NOT_SETTLED))
     results = {
-        "sweep": (rows, findings.Swept("هزینه", "واحد", 1, [1, 500, -1])),
+        "sweep": (rows, Swept("هزینه", "واحد", 1, [1, 500, -1])),
         "budget": (analysis.budget_curve(case, 3), None),
         "firmness": (
-            Firmness(plan, analysis.site_alternatives(plan), 0.5, [("Deaths", 0.5, rows["switch"][1])]),
+            Firmness(plan, analysis.site_alternatives(plan), len(trials), trials, 0.5),
             None,
         ),
         "bottlenecks": (analysis.bottlenecks(plan), plan),

@@ -8,7 +8,7 @@ from bloodmodel.case.schema import Case
 from bloodmodel.language import say
 from bloodmodel.report.findings import FINDINGS, Finding
 from bloodmodel.ui.parts.moment import moment
-from bloodmodel.ui.parts.questions import clicked_point
+from bloodmodel.ui.parts.questions import clicked_point, is_for
 from bloodmodel.ui.parts.widgets import answer, chart, md
 from bloodmodel.workspace.jobs import Outcome
 from bloodmodel.workspace.workshop import Workshop
@@ -16,22 +16,32 @@ from bloodmodel.workspace.workshop import Workshop
 
 class Question:
     def __init__(self, name: str, question: str, case: Case) -> None:
-        self.name, self.question, self.case = name, question, case
+        self.name = name
+        self.question = question
+        self.case = case
         self.top = st.container()
 
-    def answer(self, outcome: Outcome | None, with_chart: bool = True, clickable: bool = False) -> int | None:
-        """Returns the point of the chart that was clicked, if any."""
-        has_result = outcome is not None and not getattr(outcome.result, "empty", False)
-        finding = (
-            FINDINGS[self.name][1](outcome.result, self.case, outcome.details) if outcome and has_result else None
-        )
-        with self.top:
-            answer(finding.answer if finding else self.question)
-            if finding:
-                st.caption(self.question)
-        if finding is None:
+    def answer(
+        self, outcome: Outcome | None, settings: Any = None, with_chart: bool = True, clickable: bool = False
+    ) -> int | None:
+        """`settings` are the `details` that the page now shows. Returns the point that was clicked, if any."""
+        if outcome is None:
+            with self.top:
+                answer(self.question)
             self._show_points_so_far()
-        return self._show(finding, with_chart, clickable) if finding else None
+            return None
+        finding = FINDINGS[self.name][1](outcome.result, self.case, outcome.details)
+        with self.top:
+            if not is_for(outcome, settings):
+                st.warning(
+                    say(
+                        "**Out of date.** This answer is for earlier settings than those below. Work it out again."
+                    ),
+                    icon=":material/history:",
+                )
+            answer(finding.answer)
+            st.caption(self.question)
+        return self._show(finding, with_chart, clickable)
 
     def _show_points_so_far(self) -> None:
         """The chart alone: a sentence on part of the points could be wrong."""

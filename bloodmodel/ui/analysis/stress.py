@@ -15,7 +15,7 @@ from bloodmodel.language import known, reason, say, spoken
 from bloodmodel.model.inputs import shared_inputs
 from bloodmodel.plan.options import OptionError
 from bloodmodel.ui.analysis.layout import Question
-from bloodmodel.ui.data.new_earthquake import vulnerability_choice
+from bloodmodel.ui.data.buildings import vulnerability_choice
 from bloodmodel.ui.parts.entries import Form, figure
 from bloodmodel.ui.parts.questions import ask
 from bloodmodel.ui.parts.widgets import KEPT, chart, table, tell
@@ -107,10 +107,8 @@ def stress(workshop: Workshop, case: Case) -> None:
             help=help_,
             disabled=workshop.worker.is_busy or not form.is_valid,
         )
-    question.answer(outcome, with_chart=False)
-    if outcome:
-        if outcome.details != how:
-            st.caption(say("These results are for the earlier settings of the sample."))
+    question.answer(outcome, how, with_chart=False)
+    if outcome and outcome.result.completeness.is_settled:
         _show(outcome.result, case)
 
 

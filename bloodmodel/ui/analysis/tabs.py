@@ -7,6 +7,7 @@ import streamlit as st
 from bloodmodel import analysis, wording
 from bloodmodel.analysis.firmness import firmness as how_firm
 from bloodmodel.analysis.inputs import NumericInput, numeric_fields
+from bloodmodel.analysis.sweeps import Swept
 from bloodmodel.case.catalogue import catalogue_of
 from bloodmodel.case.schema import Case
 from bloodmodel.language import known, listed, named, number, raised, say, say_in, together
@@ -15,6 +16,7 @@ from bloodmodel.ui.analysis.layout import Question, risk_neutral_note
 from bloodmodel.ui.parts.entries import Form, figure
 from bloodmodel.ui.parts.questions import ask, variants_table
 from bloodmodel.ui.parts.widgets import choice, md, table
+from bloodmodel.workspace.analyses import BUDGET
 from bloodmodel.workspace.jobs import Outcome
 from bloodmodel.workspace.workshop import Workshop
 
@@ -32,9 +34,9 @@ def _has_rows(outcome: Outcome | None) -> bool:
 
 
 def budget(workshop: Workshop, case: Case) -> None:
-    question = Question("budget", say("What would more money buy, and what would less lose?"), case)
+    question = Question(BUDGET, say("What would more money buy, and what would less lose?"), case)
     risk_neutral_note(workshop)
-    outcome = ask(workshop, "budget", say("Draw the curve"), analysis.budget_curve, case)
+    outcome = ask(workshop, BUDGET, say("Draw the curve"), analysis.budget_curve, case)
     clicked = question.answer(outcome, clickable=True)
     if outcome and _has_rows(outcome):
         labels = [
@@ -45,7 +47,12 @@ def budget(workshop: Workshop, case: Case) -> None:
 
 
 def _ask_firmness(workshop: Workshop, label: str) -> Outcome | None:
-    return ask(workshop, "firmness", label, how_firm, workshop.current_plan, needs_plan=True)
+    plan = workshop.current_plan
+    is_proven = plan is None or wording.is_proven(plan)
+    outcome = ask(workshop, "firmness", label, how_firm, plan, needs_plan=True, is_valid=is_proven)
+    if not is_proven:
+        st.caption(say("This needs a proven plan. Press Solve, with more time or a wider gap if need be."))
+    return outcome
 
 
 def firmness(workshop: Workshop, case: Case) -> None:
@@ -79,14 +86,13 @@ def bottlenecks(workshop: Workshop, case: Case) -> None:
         details=plan,
         is_long=False,
     )
-    question.answer(outcome)
+    question.answer(outcome, plan)
     if not outcome:
         return
     rows, names = outcome.result, {row.id: row.label for row in case.scenarios}
     figures = {f"{one.column}_saved": md(one.title(case.currency)) for one in outcome.details.figures}
-    column = choice(
-        st.segmented_control, say("Show the saving in"), "bought", figures, list(figures)[1], required=True
-    )
+    aim = f"{wording.STORIES[case.model].aim.column}_saved"
+    column = choice(st.segmented_control, say("Show the saving in"), "bought", figures, aim, required=True)
     wide = rows.pivot(index="scenario", columns="resource", values=column).loc[
         list(names), rows["resource"].unique()
     ]
@@ -98,6 +104,10 @@ def bottlenecks(workshop: Workshop, case: Case) -> None:
     table(
         pd.DataFrame({say("Scenario"): names}).join(wide), list(wide.columns), row_height=28, column_config=config
     )
+    if (wide.round() < 0).any(axis=None):
+        st.caption(
+            say("A figure below zero is a trade: the best response gives it up for a larger gain in another.")
+        )
     st.caption(
         say("Estimates, for about 10% of each: the plan stays as it is, and mobile units count as divisible.")
     )
@@ -134,7 +144,7 @@ def sweep(workshop: Workshop, case: Case) -> None:
         else [float(f"{value:.6g}") for value in shown]
     )
     values = others * shown / (100 - shown) if is_percent else shown
-    swept = findings.Swept(label, unit, now, shown.tolist())
+    swept = Swept(label, unit, now, shown.tolist(), target.address)
     outcome = ask(
         workshop,
         "sweep",
@@ -146,7 +156,7 @@ def sweep(workshop: Workshop, case: Case) -> None:
         details=swept,
         is_valid=form.is_valid,
     )
-    clicked = question.answer(outcome, clickable=True)
+    clicked = question.answer(outcome, swept, clickable=True)
     if outcome and _has_rows(outcome):
         swept = outcome.details
         labels = [together(swept.label, wording.entry(value)) for value in swept.shown[: len(outcome.result)]]
@@ -191,8 +201,10 @@ def tornado(workshop: Workshop, case: Case) -> None:
             0.25,
             required=True,
         )
-        outcome = ask(workshop, "tornado", say("Vary the main inputs"), analysis.tornado, case, spread)
-    question.answer(outcome)
+        outcome = ask(
+            workshop, "tornado", say("Vary the main inputs"), analysis.tornado, case, spread, details=spread
+        )
+    question.answer(outcome, spread)
 
 
 def risk(workshop: Workshop, case: Case) -> None:
@@ -203,7 +215,7 @@ def risk(workshop: Workshop, case: Case) -> None:
         "risk", say("What does it take to guard against the worst {share:.0%} of outcomes?", share=1 - level), case
     )
     outcome = ask(workshop, "risk", say("Weigh the risk"), analysis.risk_curve, case, level=level, details=level)
-    clicked = question.answer(outcome, clickable=True)
+    clicked = question.answer(outcome, level, clickable=True)
     if outcome and _has_rows(outcome):
         rows = findings.with_tails(outcome.result, case)
         labels = [say_in("stored", "Risk weight {weight:g}", weight=weight) for weight in rows["weight"]]

@@ -8,18 +8,21 @@ import pandas as pd
 import streamlit as st
 
 from bloodmodel import wording
+from bloodmodel.analysis.completeness import is_unsettled
 from bloodmodel.language import english, mark, say, spoken, together
 from bloodmodel.plan.decisions import DECLARATIONS
-from bloodmodel.plan.plan import GIVEN
+from bloodmodel.plan.plan import GIVEN, Plan
+from bloodmodel.plan.solving import NoPlanError
 from bloodmodel.ui.parts.moment import moment
 from bloodmodel.ui.parts.widgets import md, table, tell
 from bloodmodel.ui.shell.frame import show_failure
 from bloodmodel.workspace.jobs import Outcome
 from bloodmodel.workspace.workshop import Workshop
 
-# An analysis is many solves. One that is not proven by then is shown with the gap that it reached.
+# An analysis is many solves. One that is not proven by then leaves it unsettled, and the planner may go on.
 SECONDS_A_SOLVE = 15
 _SCENARIOS_IN_THAT_TIME = 8
+_MORE_TIME = 4  # times as much, for the next try
 
 
 def solving_options(workshop: Workshop) -> dict[str, Any]:
@@ -43,19 +46,28 @@ def ask(
 ) -> Outcome | None:
     """A button that starts an analysis. Returns its outcome, if it has one for the inputs as they stand.
 
-    One that is about as quick as a solve is not `is_long`, and so does not wait behind those that are.
+    One that is about as quick as a solve is not `is_long`, and so does not wait behind those that are. `details`
+    are the page's own settings for it. Where the last try was not settled, the button goes on from there.
     """
     plan, job = workshop.current_plan, moment().job
     is_ready = workshop.case is not None and not (needs_plan and (plan is None or plan.method == GIVEN))
-    if "gap" in inspect.signature(function).parameters:
+    parameters = inspect.signature(function).parameters
+    if "gap" in parameters:
         options = solving_options(workshop) | options
     is_running = job is not None and job.name == name
     about = workshop.about(needs_plan)  # noted now, with the arguments: the inputs may change before the click
-    outcome = None if is_running else workshop.outcomes.get(name)
+    outcome = None if is_running else workshop.outcome(name, about)
+    is_answered = outcome is not None and is_for(outcome, details)
+    if outcome and is_answered and _can_go_on(outcome) and outcome.gap == options.get("gap"):
+        is_answered = False
+        label, more = _going_on(outcome, options.get("time_limit"))
+        options |= more
+        if "earlier" in parameters:
+            options["earlier"] = outcome.result
     st.button(
         say("Working…") if is_running else spoken(label),
         key=f"ask-{name}",
-        type="secondary" if outcome and outcome.about == about else "primary",
+        type="secondary" if is_answered else "primary",
         disabled=is_running or (job is not None and not job.is_aside) or not (is_ready and is_valid),
         help=None if is_ready else say("Solve first."),
         on_click=lambda: workshop.analyse(
@@ -63,16 +75,33 @@ def ask(
         ),
     )
     if outcome is None:
-        return None
-    if outcome.about != about:
-        st.caption(say("The inputs or the plan have changed since this was last worked out."))
+        if name in workshop.outcomes and not is_running:
+            st.caption(say("The inputs or the plan have changed since this was last worked out."))
         return None
     if outcome.error:
         show_failure(outcome.error, failure_heading)
         return None
-    if outcome.cancelled:
-        st.caption(say("Cancelled: this is the part that was finished."))
     return outcome
+
+
+def is_for(outcome: Outcome, details: Any) -> bool:
+    """Whether it was worked out with these settings. A plan among them is vouched for by the outcome's `about`."""
+    return isinstance(details, Plan) or bool(outcome.details == details)
+
+
+def _can_go_on(outcome: Outcome) -> bool:
+    return isinstance(outcome.error, NoPlanError) or is_unsettled(outcome.result)
+
+
+def _going_on(outcome: Outcome, usual_seconds: float | None) -> tuple[str, dict[str, float]]:
+    """The button's label, and the time limit: a longer one, if the last was too short."""
+    if usual_seconds is None or outcome.time_limit is None:
+        return say("Go on"), {}
+    seconds = max(usual_seconds, outcome.time_limit)
+    if outcome.cancelled:
+        return say("Go on"), {"time_limit": seconds}
+    seconds = max(seconds, _MORE_TIME * outcome.time_limit, SECONDS_A_SOLVE)
+    return say("Go on, with up to {seconds:,.0f} s a solve", seconds=seconds), {"time_limit": seconds}
 
 
 def variants_table(
@@ -87,7 +116,7 @@ def variants_table(
             say("Variant"): [*map(spoken, labels)],
             **figures,
             say("Opens"): [wording.story(plan).opens() if plan else "" for plan in plans],
-            say("Gap"): [wording.gap_percent(plan.gap) if plan else "" for plan in plans],
+            say("Gap"): [_gap(plan) if plan else "" for plan in plans],
         }
     )
     whole = list(figures)
@@ -96,8 +125,6 @@ def variants_table(
     for label, note in zip(labels, rows["note"], strict=True):
         if note:
             st.caption(md(f"{label}: {note}"))
-    if (rows["status"] == "time_limit").any():
-        st.caption(say("Some solves ran out of time, so their plans are not proven optimal: see their gaps."))
     at = next(iter(picked["selection"]["rows"]), clicked)
     if at is None or at >= len(plans) or plans[at] is None:
         above.caption(say("Click a point, or tick a row, to load it as a run."))
@@ -116,6 +143,11 @@ def variants_table(
         on_click=load,
         disabled=workshop.worker.is_busy,
     )
+
+
+def _gap(plan: Plan) -> str:
+    gap = wording.gap_percent(plan.gap)
+    return gap if wording.is_proven(plan) else wording.with_unit(gap, say("not proven"))
 
 
 def clicked_point(event: Any) -> int | None:

@@ -1,24 +1,49 @@
 """The story for stakeholders, a step to a screen."""
 
 from collections.abc import Callable, Iterable
+from typing import Any, NamedTuple
 
 import streamlit as st
 
 from bloodmodel import analysis, wording
+from bloodmodel.analysis.completeness import completeness_of
+from bloodmodel.case.schema import Case
 from bloodmodel.figures import maps
 from bloodmodel.figures.panels import panels
 from bloodmodel.language import known, mark, say, say_count, together
+from bloodmodel.plan.conflict import InfeasibleError
 from bloodmodel.plan.plan import Plan
+from bloodmodel.plan.today import as_today
 from bloodmodel.report import findings
 from bloodmodel.report.assumptions import in_a_sentence
 from bloodmodel.ui.parts.maps import show_map
-from bloodmodel.ui.parts.questions import solving_options
+from bloodmodel.ui.parts.moment import moment
+from bloodmodel.ui.parts.questions import ask, solving_options
 from bloodmodel.ui.parts.results import show_panel
 from bloodmodel.ui.parts.widgets import answer, chart, md
+from bloodmodel.workspace.analyses import BUDGET
 from bloodmodel.workspace.workshop import Workshop
 
 _LARGE = 1.5  # charts, against their size on other pages
 _NOTHING = "nothing"
+
+
+class _Work(NamedTuple):
+    """An analysis that a step needs."""
+
+    function: Callable[..., Any]
+    case: Case
+    is_long: bool
+    if_infeasible: str
+
+
+def _work_for(plan: Plan) -> dict[str, _Work]:
+    case = plan.case
+    curve = {BUDGET: _Work(analysis.budget_curve, case, True, say("No plan keeps all the limits."))}
+    if plan.today:
+        return curve
+    cannot = say("With nothing added, the city cannot keep its limits.")
+    return {_NOTHING: _Work(analysis.evaluate, as_today(case) or case, False, cannot)} | curve
 
 
 def _words(sentences: Iterable[str]) -> None:
@@ -68,18 +93,12 @@ def threat(workshop: Workshop, plan: Plan) -> None:
         )
 
 
-def _with_nothing(workshop: Workshop, plan: Plan) -> Plan | None:
-    """A plan that knows today needs no other."""
-    outcome = workshop.results().get(_NOTHING)
-    return plan if plan.today else outcome.result if outcome else None
-
-
 def today(workshop: Workshop, plan: Plan) -> None:
-    if (nothing := _with_nothing(workshop, plan)) is None:
-        _waiting(workshop, _NOTHING, say("With nothing added, the city cannot keep its limits."))
-        return
-    answer(wording.story(nothing).today())
-    show_panel(nothing, panels(nothing).today(), scale=_LARGE, spare_height=240)
+    """A plan that has today's figures needs no other."""
+    nothing = plan if plan.today else _worked_out(workshop, _NOTHING)
+    if nothing:
+        answer(wording.story(nothing).today())
+        show_panel(nothing, panels(nothing).today(), scale=_LARGE, spare_height=240)
 
 
 def the_plan(workshop: Workshop, plan: Plan) -> None:
@@ -96,14 +115,13 @@ def what_it_buys(workshop: Workshop, plan: Plan) -> None:
     told = wording.story(plan)
     answer(told.finding())
     show_panel(plan, panels(plan).beside_the_map()[0], scale=_LARGE, spare_height=310)
-    _words([told.caution()])
+    _words([told.caution(), "" if wording.is_proven(plan) else wording.assurance(plan)])
 
 
 def more_money(workshop: Workshop, plan: Plan) -> None:
-    if (outcome := workshop.results().get("budget")) is None:
-        _waiting(workshop, "budget", say("The budget curve could not be drawn. See the Analysis page."))
+    if (curve := _worked_out(workshop, BUDGET)) is None:
         return
-    finding = findings.budget(outcome.result, plan.case)
+    finding = findings.budget(curve, plan.case)
     answer(finding.answer)
     if finding.chart:
         chart(finding.chart, "present-budget", 1.35, spare_height=240)
@@ -120,16 +138,25 @@ def assumed(workshop: Workshop, plan: Plan) -> None:
     )
 
 
-def _waiting(workshop: Workshop, name: str, failed: str) -> None:
-    outcome = workshop.outcomes.get(name)
-    if workshop.current_plan is None:
+def _worked_out(workshop: Workshop, name: str) -> Any:
+    """The result of work that a step needs, once it is settled. Until then the slide says why it has none."""
+    plan, job = workshop.current_plan, moment().job
+    if plan is None:
         answer(say("This step needs a plan for the inputs as they stand. Solve on the Plan page."))
-    else:
-        answer(
-            failed
-            if outcome and outcome.about == workshop.inputs and not workshop.worker.job
-            else say("Working this out…")
-        )
+        return None
+    outcome = None if job and job.name == name else workshop.outcome(name)
+    if outcome is None:
+        answer(say("Working this out…"))
+        return None
+    work = _work_for(plan)[name]
+    if isinstance(outcome.error, InfeasibleError):
+        answer(work.if_infeasible)
+        return None
+    if not outcome.error and completeness_of(outcome.result).is_settled:
+        return outcome.result
+    answer(say("This step has not been worked out.") if outcome.error else completeness_of(outcome.result).caveat)
+    ask(workshop, name, say("Try again"), work.function, work.case, is_long=work.is_long)
+    return None
 
 
 STEPS: dict[str, Callable[[Workshop, Plan], None]] = {
@@ -146,9 +173,8 @@ def work_ahead(workshop: Workshop) -> None:
     """Start what later steps need, while the first ones are on screen."""
     if (plan := workshop.current_plan) is None:
         return
-    needed = {_NOTHING: analysis.evaluate} if plan.today is None else {}
-    for name, function in (needed | {"budget": analysis.budget_curve}).items():
-        if (outcome := workshop.outcomes.get(name)) is None or outcome.about != workshop.inputs:
-            options = {"is_aside": True, "is_long": name != _NOTHING, **solving_options(workshop)}
-            workshop.analyse(name, workshop.inputs, function, plan.case, **options)
+    for name, work in _work_for(plan).items():
+        if workshop.outcome(name) is None:
+            options = {"is_aside": True, "is_long": work.is_long, **solving_options(workshop)}
+            workshop.analyse(name, workshop.about(False), work.function, work.case, **options)
             return
