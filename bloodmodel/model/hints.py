@@ -27,6 +27,9 @@ def solving_hints(inputs: Inputs, columns: dict[str, Span], rows: dict[str, Span
     donor, district, _ = columns["draw"].index.T
     rank = inputs.district_km.argsort(axis=0, kind="stable").argsort(axis=0)
     seldom_used[columns["draw"].at] = rank[donor, district] >= _NEAREST
+    if "shelf" in columns:
+        # Most hospitals' shelves are empty after the first period.
+        seldom_used[columns["shelf"].at] = columns["shelf"].index.reshape(-1, 4)[:, -1] > 0
     implied = np.zeros(max(span.at.stop for span in rows.values()), bool)
     for family in {"site_reach", "mobile_reach"} & rows.keys():
         implied[rows[family].at] = True

@@ -23,6 +23,18 @@ class Span:
     at: slice
     index: NDArray[np.intp]  # [entry, axis]
 
+    def dense(self, vectors: Array, shape: tuple[int, ...]) -> Array:
+        """Its part of a vector as an array of this shape, or that of each of several. Missing entries are 0."""
+        array = np.zeros((*vectors.shape[:-1], *shape))
+        array[..., *self.index.reshape(-1, len(shape)).T] = vectors[..., self.at]
+        return array
+
+    def entries(self, array: Array) -> Array:
+        """The reverse of `dense`. Axes before its own are kept."""
+        if not len(self.index):
+            return np.zeros(0)
+        return array[..., *self.index.T]
+
 
 def varying(m: Model, name: str, values: Array) -> Any:
     """Declare a parameter whose first axis is the scenario; returns an array over its other axes.
@@ -45,9 +57,13 @@ def amounts(index: Any) -> Any:
 
 
 def amounts_up_to(m: Model, name: str, most: Array) -> Any:
-    """The first axis of `most` is the scenario, and the others index the variable."""
+    """The first axis of `most` is the scenario, and the others index the variable.
+
+    An entry whose limit is 0 in every scenario is left out.
+    """
     limit = varying(m, name, most)
-    return pyo.Var(list(np.ndindex(limit.shape)), bounds=lambda _, *at: (0, limit[at]))
+    index = [tuple(at) for at in np.argwhere(most.any(axis=0)).tolist()]
+    return pyo.Var(index, bounds=lambda _, *at: (0, limit[at]))
 
 
 def total(variables: Iterable[Any]) -> Any:

@@ -49,19 +49,15 @@ def _in_full(model: CompiledModel, pooled: CompiledModel, scenario: int, y: Arra
         "issue": (1, p, g, g, t),
         "rush": (1, p, g, t),
         "urgent_taken": (h, p, g),
-        "urgent_own": (h, p, t),
+        "own_when_open": (h, p, t),
+        "own_when_closed": (h, p, t),
         "shelf": (h, p, g, t),
     }
-    dense = {name: np.zeros(shape) for name, shape in shapes.items()}
-    for name, array in dense.items():
-        span = pooled.columns[name]
-        array[tuple(span.index.reshape(-1, array.ndim).T)] = y[span.at]
+    dense = {name: pooled.columns[name].dense(y, shape) for name, shape in shapes.items()}
     own = shared_out(inputs, scenario, dense)
     return np.concatenate(
         [
-            own[name][tuple(span.index.reshape(-1, own[name].ndim).T)]
-            if name in own
-            else y[pooled.columns[name].at]
+            span.entries(own[name]) if name in own else y[pooled.columns[name].at]
             for name, span in model.columns.items()
             if name not in model.first_stage
         ]
