@@ -1,5 +1,6 @@
 """When to stop: a time limit, or a request from another thread."""
 
+import copy
 import math
 import threading
 import time
@@ -14,6 +15,12 @@ class Clock:
         self.started = time.monotonic()
         self.limit = math.inf if limit is None else limit
         self.cancel = cancel or threading.Event()
+
+    def extended(self, seconds: float) -> "Clock":
+        """A clock with the same start and a later limit. Cancelling either stops both."""
+        longer = copy.copy(self)
+        longer.limit = self.limit + seconds
+        return longer
 
     def elapsed(self) -> float:
         return time.monotonic() - self.started

@@ -3,8 +3,8 @@
 So the plan is improved, for a bounded effort, towards a share of what the first stage itself spends.
 """
 
-from collections.abc import Callable
-from contextlib import suppress
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 
 import numpy as np
 
@@ -12,7 +12,7 @@ from bloodmodel.lshaped.candidate import better_responses, exact_bounds
 from bloodmodel.lshaped.highs import SolverError
 from bloodmodel.lshaped.master import Master, alike_groups
 from bloodmodel.lshaped.progress import Solution
-from bloodmodel.lshaped.search import Search
+from bloodmodel.lshaped.search import BoundError, Search
 from bloodmodel.lshaped.subproblem import Cut
 from bloodmodel.lshaped.tree import Tree
 from bloodmodel.lshaped.two_stage import Array
@@ -33,10 +33,21 @@ def polish(search: Search) -> None:
     if search.objective - search.bound > _tolerance(search, search.best.x):
         search.phase = "polishing"
         try:
-            with suppress(SolverError):  # the plan has its proven gap already
+            with _optional():
                 _improve(search, search.best)
         finally:
             search.finer_slack = None
+
+
+@contextmanager
+def _optional() -> Iterator[None]:
+    """The plan has its proven gap already, so HiGHS may fail here. A wrong bound undoes that proof, and may not."""
+    try:
+        yield
+    except BoundError:
+        raise
+    except SolverError:
+        pass
 
 
 def _spending(search: Search, x: Array) -> float:
@@ -52,7 +63,7 @@ def _tolerance(search: Search, x: Array) -> float:
 def _improve(search: Search, start: Solution) -> None:
     search.finer_slack = _VERY_FAR * _tolerance(search, start.x)
     if _spending(search, start.x) and search.objective - search.bound > search.slack:
-        with suppress(SolverError):
+        with _optional():
             _try_other_binaries(search, start.x)
     assert search.best
     _improve_the_rest(search, search.best)

@@ -16,10 +16,28 @@ from bloodmodel.lshaped.two_stage import Array, Scenarios, TwoStageProblem
 
 # A gap of 0 is worked down to the first figure, and counts as proven below the second: HiGHS's tolerance.
 LEAST_GAP, PROVEN_GAP = 1e-9, 1e-7
+_ROUNDING_ERROR = 1e-6  # of the objective: HiGHS's tolerances can put a true bound this far above a plan
 TIGHTENING_ROUNDS = 12
 # Parts of the slack.
 _WORTH_TIGHTENING = 0.1
 _LEFT_TO_RESPONSES = 0.4
+
+
+class BoundError(SolverError):
+    """A lower bound is above the cost of a known plan. One of the two is wrong, so nothing is proven."""
+
+
+def checked_bound(bound: float, objective: float, size: float) -> float:
+    """The bound, or the objective if a rounding error puts the bound above it. More than that is a BoundError.
+
+    `size` is a typical cost of the problem, by which the error is judged where the objective is near 0.
+    """
+    if bound > objective + _ROUNDING_ERROR * max(abs(objective), size):
+        raise BoundError(
+            "The solver's lower bound is above the cost of a plan that it found, so neither can be trusted. "
+            "Solve with the extensive form, and report this as a fault."
+        )
+    return min(bound, objective)
 
 
 def likest_leaders(scenarios: Scenarios) -> list[int]:
@@ -135,7 +153,7 @@ class Search:
             self.report()
 
     def report(self, bound: float = -math.inf) -> None:
-        self.bound = min(max(self.bound, bound), self.objective)
+        self.bound = checked_bound(max(self.bound, bound), self.objective, self.size)
         figures = (len(self.rounds), self.objective, self.bound, replace(self.counts))
         self._history.append(Progress(self.clock.elapsed(), self.phase, *figures))
         self.listener(self._history[-1], self.best)

@@ -15,7 +15,7 @@ from bloodmodel.lshaped.extensive import solve_extensive
 from bloodmodel.lshaped.highs import SolverError
 from bloodmodel.lshaped.memory import Memory
 from bloodmodel.lshaped.progress import Listener, Progress, Result, Solution, relative_gap
-from bloodmodel.lshaped.search import PROVEN_GAP
+from bloodmodel.lshaped.search import PROVEN_GAP, checked_bound
 from bloodmodel.lshaped.solver import solve_l_shaped
 from bloodmodel.lshaped.two_stage import TwoStageProblem
 from bloodmodel.model.extremes import suspects
@@ -29,7 +29,11 @@ from bloodmodel.plan.decode import decode
 from bloodmodel.plan.options import DEFAULT_GAP, Options
 from bloodmodel.plan.plan import GIVEN, Plan
 from bloodmodel.plan.ties import settle_ties
-from bloodmodel.plan.today import responses_today
+from bloodmodel.plan.today import as_today, known_today, responses_today
+
+# How far today's figures may run over the time limit, so that a long solve that is cut short still has them.
+_OVERTIME_SHARE = 0.1
+_OVERTIME_SECONDS = 0.5
 
 
 class NoPlanError(Exception):
@@ -55,6 +59,7 @@ class Watch:
     cancel: threading.Event = field(default_factory=threading.Event)
     memory: Memory | None = None
     on_partial: Callable[[Any], None] | None = None  # an analysis's result, with the points that it has so far
+    wants_today: bool = True  # if not, a plan has today's figures only where they are known already
 
 
 def solve(
@@ -103,7 +108,6 @@ def _solve(case: Case, options: Options, given: Commitment | None, watch: Watch)
         x = given.vector(model) if given else None
         # The extensive form is the cross-check, so it gets the model as it is written.
         searched = Searchable(model) if options.method == "extensive" else smallest_form(model, clock.check)
-        today = responses_today(searched, clock)
     except Stopped:
         raise NoPlanError(watch.cancel.is_set()) from None
     if x is not None:
@@ -111,15 +115,16 @@ def _solve(case: Case, options: Options, given: Commitment | None, watch: Watch)
     problem = searched.problem if x is None else searched.problem.holding(x)
     history: list[Progress] = []
     shown: Solution | None = None
+    today = known_today(model)
 
     def audited(status: str, solution: Solution) -> Plan:
-        solution, derived = settle_ties(model, searched.in_full(solution), status)
+        solution, derived = settle_ties(model, searched.in_full(solution), status, clock)
         decisions, costs = decode(model, solution.x, solution.responses, derived)
         objective = solution.objective * model.money
         checks = passed_audit(case, decisions, objective)
         if options.risk.weight:
             objective = options.risk.blend(costs.sum(axis=1), model.inputs.probability)
-        bound = min(max(history[-1].bound, 0.0), objective)  # no cost is negative
+        bound = checked_bound(max(history[-1].bound, 0.0), objective, model.money)  # no cost is negative
         if status == "optimal" and relative_gap(objective, bound) > options.gap + PROVEN_GAP:
             status = "precision_limit"
         figures = (objective, bound, clock.elapsed(), GIVEN if given else options.method, options.risk)
@@ -140,7 +145,21 @@ def _solve(case: Case, options: Options, given: Commitment | None, watch: Watch)
         raise InfeasibleError(explain(model, clock))
     if result.solution is None:
         raise NoPlanError(watch.cancel.is_set())
-    return audited(result.outcome, result.solution)
+    plan = audited(result.outcome, result.solution)
+    return _with_today(plan, searched, clock, watch)
+
+
+def _with_today(plan: Plan, searched: Searchable, clock: Clock, watch: Watch) -> Plan:
+    """Today's figures are worked out last, once the plan is on show, and only if the time limit leaves room."""
+    if plan.today is not None or not watch.wants_today or as_today(plan.case) is None:
+        return plan
+    overtime = clock.extended(_OVERTIME_SHARE * clock.limit + _OVERTIME_SECONDS)
+    if overtime.expired():
+        return plan
+    if watch.on_plan:
+        watch.on_plan(replace(plan, status="solving"))
+    today = responses_today(searched, overtime)
+    return replace(plan, today=today, seconds=clock.elapsed())
 
 
 def run_method(

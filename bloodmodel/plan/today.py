@@ -1,5 +1,6 @@
 """The city as it is today, against which a plan of the hospital model is measured."""
 
+import logging
 from dataclasses import replace
 
 import numpy as np
@@ -7,8 +8,9 @@ import numpy as np
 from bloodmodel.case.hospitals import HospitalCase
 from bloodmodel.case.schema import Case
 from bloodmodel.lshaped.clock import Clock, Stopped
+from bloodmodel.lshaped.highs import SolverError
 from bloodmodel.lshaped.solver import respond_to
-from bloodmodel.model.matrices import compile_case
+from bloodmodel.model.matrices import CompiledModel, compile_case
 from bloodmodel.model.searchable import Searchable, smallest_form
 from bloodmodel.plan.audit import passed_audit
 from bloodmodel.plan.commitment import Commitment
@@ -44,25 +46,44 @@ def as_today(case: Case) -> Case | None:
     )
 
 
+def known_today(model: CompiledModel) -> Decisions | None:
+    """Today's responses, if the last solve has left them."""
+    case = as_today(model.inputs.case)
+    return _last.get(_what_matters(case).fingerprint()) if case else None
+
+
 def responses_today(searched: Searchable, clock: Clock) -> Decisions | None:
-    """Audited, like a plan's. Raises Stopped."""
-    model = searched.model
-    if (case := as_today(model.inputs.case)) is None:
+    """Audited, like a plan's. None if the clock runs out or the solver fails, as a plan stands without them."""
+    case = as_today(searched.model.inputs.case)
+    if case is None:
         return None
-    key = _what_matters(case).fingerprint()
-    if (decisions := _last.get(key)) is None:
-        worth = 1.0  # of the model's money in that of `case`, which is in the plan's model's
-        if any(case.rows(table) != model.inputs.case.rows(table) for table in case.tables):
-            model = compile_case(case, clock.check, stock_is_given=True)
-            searched, worth = smallest_form(model, clock.check), model.money
-        alike = replace(searched.problem, probability=np.full(len(case.scenarios), 1 / len(case.scenarios)))
-        if (solution := respond_to(alike, Commitment().vector(model), _GAP, clock)) is None:
-            raise Stopped
-        solution, derived = settle_ties(model, searched.in_full(solution), "solving")
-        decisions = decode(model, solution.x, solution.responses, derived)[0]
-        passed_audit(case, decisions, solution.objective * worth)
-        _last.clear()
-        _last[key] = decisions
+    try:
+        decisions = _audited_responses(case, searched, clock)
+    except Stopped:
+        return None
+    except SolverError:
+        logging.getLogger(__name__).exception("Today's figures could not be worked out.")  # not shown
+        return None
+    _last.clear()
+    _last[_what_matters(case).fingerprint()] = decisions
+    return decisions
+
+
+def _audited_responses(case: Case, searched: Searchable, clock: Clock) -> Decisions:
+    """`case` is today's, and `searched` is the plan's model, which is used again if it has the same tables."""
+    model = searched.model
+    worth = 1.0  # of the model's money in that of `case`, which is in the plan's model's
+    if any(case.rows(table) != model.inputs.case.rows(table) for table in case.tables):
+        model = compile_case(case, clock.check, stock_is_given=True)
+        searched = smallest_form(model, clock.check)
+        worth = model.money
+    alike = replace(searched.problem, probability=np.full(len(case.scenarios), 1 / len(case.scenarios)))
+    solution = respond_to(alike, Commitment().vector(model), _GAP, clock)
+    if solution is None:
+        raise Stopped
+    solution, derived = settle_ties(model, searched.in_full(solution), "solving", clock)
+    decisions = decode(model, solution.x, solution.responses, derived)[0]
+    passed_audit(case, decisions, solution.objective * worth)
     return decisions
 
 

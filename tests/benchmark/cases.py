@@ -114,3 +114,36 @@ def hospital_wards(tehran, parts):
     new = {"site": "candidate", "site_cost": max(district.site_cost for district in tehran.districts)}
     wards = [dict(w) | (new if w.site == "existing" and at % parts else {}) for at, w in enumerate(city.districts)]
     return change(city, {"districts": wards})
+
+
+def more_hospitals(city, count, seed=0):
+    """The city with its largest hospitals split unevenly, until it has `count`. The parts stand apart."""
+    random = np.random.default_rng(seed)
+    capacity = np.array([hospital.capacity for hospital in city.hospitals], float)
+    parts = np.ones(len(capacity), int)
+    for _ in range(count - len(capacity)):
+        parts[(capacity / parts).argmax()] += 1
+    hospitals, impacts = [], []
+    shelves = [dict(row) for row in city.shelves if row.place in {centre.id for centre in city.centres}]
+    for hospital, its_parts in zip(city.hospitals, parts, strict=True):
+        for number, share in enumerate(random.dirichlet(np.full(its_parts, 5.0))):
+            id_ = f"{hospital.id}.{number}"
+            own = {
+                "id": id_,
+                "name": f"Hospital {id_}",
+                "lat": hospital.lat + random.uniform(-0.01, 0.01),
+                "lon": hospital.lon + random.uniform(-0.01, 0.01),
+                "capacity": max(round(hospital.capacity * share), 1),
+            }
+            hospitals.append(dict(hospital) | own)
+            impacts += [
+                dict(row) | {"hospital": id_} for row in city.hospital_impacts if row.hospital == hospital.id
+            ]
+            for row in city.shelves:
+                if row.place == hospital.id:
+                    amounts = {
+                        name: round(getattr(row, name) * share * random.uniform(0.7, 1.3), 1)
+                        for name in ("on_hand", "daily_use", "reserve_limit")
+                    }
+                    shelves.append(dict(row) | {"place": id_} | amounts)
+    return change(city, {"hospitals": hospitals, "hospital_impacts": impacts, "shelves": shelves})
