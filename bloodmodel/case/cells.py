@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from bloodmodel.case import limits
+from bloodmodel.case.blood import component
 from bloodmodel.case.catalogue import FieldSpec
 from bloodmodel.case.geography import wrapped
 from bloodmodel.case.names import plain, unaccented
@@ -45,7 +46,10 @@ def parse(value: Any, spec: FieldSpec) -> Any:
     if spec.kind == "text":
         return _text(as_id(value) if spec.identifier else as_text(value), spec)
     if spec.kind == "choice":
-        if (choice := spec.choice_named(as_text(value))) is None:
+        choice = spec.choice_named(as_text(value))
+        if choice is None and spec.name == "product":
+            choice = component(as_text(value))
+        if choice is None:
             hint = nearest_hint(unaccented(as_text(value)).rstrip("."), map(spec.choice_label, spec.choices))
             raise BadValue(say("{value} is not a choice here.", value=shown(value)), hint)
         return choice

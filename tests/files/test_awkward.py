@@ -109,7 +109,7 @@ def test_maps_on_longitude_180():
 
 def test_a_city_on_longitude_180_shakes_and_is_drawn_in_one_piece(tmp_path):
     case = change(load(AWKWARD / "antimeridian/case"), {("districts", id_, "site"): "excluded" for id_ in "123"})
-    alder, _, cedar = earthquake.impacts(case, earthquake.Earthquake((-16.85, 179.98), 7.5))
+    alder, _, cedar = earthquake.impacts(case, earthquake.Earthquake((-16.85, 179.98), 7.5, total_deaths=90))
     assert cedar["intensity"] == pytest.approx(alder["intensity"], abs=0.3)
     assert case.notices == ()
     plan = solve(

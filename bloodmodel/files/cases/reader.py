@@ -17,6 +17,7 @@ from bloodmodel.case.problems import CaseError, Problem, refusal, shown
 from bloodmodel.case.schema import Case
 from bloodmodel.case.validate import validate
 from bloodmodel.files.archive import is_zip, unpack
+from bloodmodel.files.cases import as_saved
 from bloodmodel.files.cases.maps import (
     BOUNDARIES_FILE,
     FAULTS_FILE,
@@ -102,9 +103,10 @@ def _read_sheets(source: str, sheets: Mapping[str, Grid], decimal: str | None) -
     known = {folded(name): spec.file for spec in _ALL_TABLES for name in (spec.name, spec.label, spec.file)}
     reader = _Reader(sheets, known | {SETTINGS_SHEET: SETTINGS_FILE, MAPS_SHEET: MAPS_SHEET}, None, decimal)
     try:
-        return reader.read(
+        case = reader.read(
             source, say('It has no sheet "{sheet}", so it is not a whole case.', sheet=SETTINGS_SHEET)
         )
+        return as_saved.with_edits_followed(case, sheets.get(as_saved.SHEET))
     except CaseError as error:
         places = {spec.file: spec.name for spec in _ALL_TABLES} | reader.found
 

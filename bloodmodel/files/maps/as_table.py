@@ -47,12 +47,9 @@ def open_table(
         return open_upload(name, content, encoding=encoding, known_names=known_names)
     points = open_boundaries(name, content, layer=layer, crs=crs, encoding=encoding, kind=POINT)
     columns = [column for column in points.columns if folded(column) not in _COORDINATES]
-    lacks_ids = "id" not in map(folded, columns)
     rows = [
-        {column: row.get(column) for column in columns}
-        | {"lat": round(point.y, 6), "lon": round(point.x, 6)}
-        | ({"id": f"H{number}"} if lacks_ids else {})
-        for number, (row, point) in enumerate(zip(points.properties, points.shapes, strict=True), 1)
+        {column: row.get(column) for column in columns} | {"lat": round(point.y, 6), "lon": round(point.x, 6)}
+        for row, point in zip(points.properties, points.shapes, strict=True)
     ]
     return _upload(name, rows, points.notices)
 

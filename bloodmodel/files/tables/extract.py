@@ -1,229 +1,310 @@
-"""Taking the selected rows out of an upload: filtered, matched to ids and summed."""
+"""Taking the selected rows out of an upload: filtered, told apart, matched to ids, mended and summed."""
 
 from collections import Counter, defaultdict
-from collections.abc import Mapping
-from dataclasses import dataclass, replace
-from typing import Any
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
 
-from bloodmodel.case.catalogue import TableSpec
-from bloodmodel.case.cells import BadValue, as_text, is_blank, parse
+from bloodmodel.case import limits
+from bloodmodel.case.blood import blood_group, component, is_platelet_dose
+from bloodmodel.case.catalogue import PLACES, Key, TableSpec
+from bloodmodel.case.cells import as_text, is_blank
 from bloodmodel.case.draft import Row
 from bloodmodel.case.names import Names, folded
-from bloodmodel.case.problems import CaseError, Problem, shown
-from bloodmodel.files.tables.findings import Findings, Question, rows_named
-from bloodmodel.files.tables.matching import Matcher, Unmatched
-from bloodmodel.files.tables.namesakes import Marker, markers
+from bloodmodel.case.problems import CaseError, Problem, refusal, shown
+from bloodmodel.case.schema import Source
+from bloodmodel.case.sources import assumed
+from bloodmodel.files.tables import sites
+from bloodmodel.files.tables.findings import TOGETHER, Findings, Question
+from bloodmodel.files.tables.gaps import Gap, GapFiller, key_of
+from bloodmodel.files.tables.identity import Identifier
+from bloodmodel.files.tables.loads import LOAD, keys_of_loads, respell_suppliers
+from bloodmodel.files.tables.matching import Matcher, Unmatched, unmatched_problems
+from bloodmodel.files.tables.mix import groups_of_rows
+from bloodmodel.files.tables.namesakes import Marker, markers, of_one_whole, tell_namesakes_apart
+from bloodmodel.files.tables.repeats import means, settle_repeats
 from bloodmodel.files.tables.selected import Selected, selected
 from bloodmodel.files.tables.sums import Adder, Groups, Sum
+from bloodmodel.files.tables.twins import settle_twins
+from bloodmodel.files.tables.unusable import unusable_rows
 from bloodmodel.files.tables.upload import Selection, Upload
-from bloodmodel.language import listed, mark_in, say, together
+from bloodmodel.language import listed, say, stored
 
-_APART, _TOGETHER = "apart", "together"
-_TARGETS = {
-    "districts": mark_in("of the", "districts"),
-    "centres": mark_in("of the", "centres"),
-    "hospitals": mark_in("of the", "hospitals"),
-    "places": mark_in("of the", "places"),
-    "scenarios": mark_in("of the", "scenarios"),
-    "blood_groups": mark_in("of the", "blood groups"),
-}
+_ANY_GROUP_WORDS = ("mixed", "mix", "all", "any", "allgroups")
 
 
 @dataclass(frozen=True)
 class Extract:
     rows: tuple[Row, ...]  # parsed, with the selected fields only
     unmatched: tuple[Unmatched, ...]
-    problems: tuple[Problem, ...]  # unmatched names and open questions among them
+    problems: tuple[Problem, ...]  # unmatched names, open questions and open gaps among them
     notices: tuple[str, ...] = ()
     questions: tuple[Question, ...] = ()  # answered or not
     sums: tuple[Sum, ...] = ()
+    gaps: tuple[Gap, ...] = ()  # settled or not
+    assumed: tuple[Source, ...] = ()  # marks for the figures that were filled in
+    keys: tuple[Key, ...] = ()  # of each row: the one that it has among the existing rows, or a new one
+    mix: Mapping[str, float] = field(default_factory=dict)  # the units by blood group that were added up
 
 
-def extract(upload: Upload, selection: Selection, known: Mapping[str, Names], new_ids: bool = False) -> Extract:
-    """Ids are matched to the tables in `known`. With `new_ids`, the table's own ids need not match."""
-    spec, findings = selection.spec, Findings(selection.answers)
+def extract(
+    upload: Upload,
+    selection: Selection,
+    known: Mapping[str, Names],
+    new_ids: bool = False,
+    existing: Sequence[Row] = (),
+) -> Extract:
+    """Ids are matched to the tables in `known`, and rows to the `existing` ones of their own table.
+
+    With `new_ids`, the table's own ids need not match.
+    """
+    findings = Findings(selection.answers)
+    matcher = Matcher(known, selection.resolutions)
     try:
-        table = selected(upload, selection, findings)
+        readings = [
+            _Reading(upload, part, matcher, new_ids, existing, findings) for part in _for_each_product(selection)
+        ]
+        rows = [pair for reading in readings for pair in reading.rows().items()]
     except CaseError as error:
         return Extract((), (), error.problems)
-    file, problems = table.grid.file, findings.problems
-    if table.skipped:
-        findings.notices.append(
-            say("Left out as headings, notes or totals: {rows}.", rows=rows_named(table.skipped))
-        )
-    keys = {n: tuple(folded(as_text(row.get(column, ""))) for column in spec.key) for n, row in table.rows.items()}
-    marks = [] if spec.may_repeat else markers(table.grid, keys, table.spare)
-    _tell_namesakes_apart(table, keys, marks, selection, known, findings)
-    matcher = Matcher(known, selection.resolutions)
-    rows = _matched(table, selection, matcher, new_ids, problems)
-    merged, sums = (
-        (list(rows.values()), []) if spec.may_repeat else _merged(table, rows, marks, selection, findings)
-    )
+    file = readings[0].file
     unmatched = matcher.unmatched()
-    problems += _unmatched_problems(file, unmatched, known, any_matched=bool(rows))
-    if not merged and not problems:
+    any_matched = any(reading.any_matched for reading in readings)
+    problems = findings.problems + unmatched_problems(file, unmatched, known, any_matched, selection.table)
+    if not rows and not problems:
         problems.append(
             Problem(file, None, None, say("No row is left."), say("Check the header row and the filters."))
         )
-    placed = CaseError(replace(p, column=selection.columns.get(p.column or "", p.column)) for p in problems)
+    placed = (replace(p, column=", ".join(selection.headings(p.column or "")) or p.column) for p in problems)
+    mix: dict[str, float] = defaultdict(float)
+    for reading in readings:
+        for group, units in reading.mix.items():
+            mix[group] += units
     return Extract(
-        tuple(merged),
-        unmatched,
-        placed.problems,
-        tuple(findings.notices),
-        tuple(findings.questions.values()),
-        tuple(sums),
+        rows=tuple(row for _, row in rows),
+        unmatched=unmatched,
+        problems=CaseError(dict.fromkeys(placed)).problems,
+        notices=tuple(dict.fromkeys(findings.notices)),
+        questions=tuple(findings.questions.values()),
+        sums=tuple(one for reading in readings for one in reading.sums),
+        gaps=tuple({gap.field: gap for reading in readings for gap in reading.filler.gaps}.values()),
+        assumed=(*(mark for reading in readings for mark in reading.filler.assumed), *_same_for_all(selection)),
+        keys=tuple(key for reading in readings for key in reading.keys),
+        mix=dict(mix),
     )
 
 
-def _targets(spec: TableSpec, row: Row, known: Mapping[str, Names]) -> dict[str, str]:
-    return {
-        column: table
-        for column, table in (
-            spec.targets(row) | {spec.key[0]: spec.name} if len(spec.key) == 1 else spec.targets(row)
-        ).items()
-        if table in known
-    }
+def _same_for_all(selection: Selection) -> list[Source]:
+    """One figure for the beds of every hospital can only be a guess."""
+    if "capacity" not in selection.fixed:
+        return []
+    return assumed(stored("One figure for all, as the list had none."), "hospitals.capacity")
 
 
-def _tell_namesakes_apart(
-    table: Selected,
-    keys: Mapping[int, Any],
-    marks: list[Marker],
-    selection: Selection,
-    known: Mapping[str, Names],
-    findings: Findings,
-) -> None:
-    """Two rows of Alder become "Alder (Westmark)" and "Alder (Eastmark)", on request or if the case has two."""
-    spec, rows_of = selection.spec, defaultdict(list)
-    column = "district" if "district" in spec.key else spec.key[0]
-    names = known.get(spec.references.get(column, spec.name), Names({}))
-    for number, key in keys.items() if column in table.columns else ():
-        rows_of[key].append(number)
-    for numbers in (numbers for numbers in rows_of.values() if len(numbers) > 1):
-        name = as_text(table.rows[numbers[0]][column])
-        mark = next((mark for mark in marks if len({mark.values[number] for number in numbers}) > 1), None)
-        if mark and selection.answers.get(mark.heading) == _APART:
-            _ask_which(table, mark, name, numbers, Counter(mark.values.values()), findings)
-        elif not names.is_shared(name):
-            continue
-        for number in numbers:
-            table.rows[number][column] = f"{name} ({mark.values[number] if mark else f'row {number}'})"
+def _for_each_product(selection: Selection) -> list[Selection]:
+    """A sheet with a column for each component is read once for each."""
+    fields = selection.spec.fields
+    if "product" not in fields or "product" in selection.columns:
+        return [selection]
+    amounts = [name for name in selection.columns if name in fields and fields[name].is_amount]
+    columns: dict[str | None, dict[str, list[str]]] = defaultdict(lambda: defaultdict(list))
+    for name in amounts:
+        for heading in selection.headings(name):
+            columns[component(heading)][name].append(heading)
+    if not columns or None in columns or (len(columns) == 1 and "product" in selection.fixed):
+        return [selection]
+    rest = {name: heading for name, heading in selection.columns.items() if name not in amounts}
+    return [
+        replace(selection, columns=rest | own, fixed={**selection.fixed, "product": product})
+        for product, own in columns.items()
+    ]
 
 
-def _matched(
-    table: Selected, selection: Selection, matcher: Matcher, new_ids: bool, problems: list[Problem]
-) -> dict[int, Row]:
-    spec, rows = selection.spec, {}
-    for number, cells in table.rows.items():
-        row = cells | dict(selection.fixed)
-        placed = True
-        for column, target in _targets(spec, row, matcher.known).items():
-            if not is_blank(row.get(column)):
-                text = as_text(row[column])
-                if new_ids and target == spec.name and not matcher.is_left_out(text):
-                    row[column] = matcher.find(text, target) or text
-                else:
-                    row[column] = matcher.id_of(text, target, column)
-                    placed &= row[column] is not None
-        if placed:
-            try:
-                rows[number] = {column: parse(value, spec.fields[column]) for column, value in row.items()}
-            except BadValue:
-                problems += _bad_cells(table.grid.file, number, cells | dict(selection.fixed), spec)
-    return rows
+class _Reading:
+    """One pass over an upload, from its cells to the rows of a table."""
 
+    def __init__(
+        self,
+        upload: Upload,
+        selection: Selection,
+        matcher: Matcher,
+        new_ids: bool,
+        existing: Sequence[Row],
+        findings: Findings,
+    ) -> None:
+        self.selection = selection
+        self.spec = selection.spec
+        self.matcher = matcher
+        self.new_ids = new_ids
+        self.existing = existing
+        self.findings = findings
+        self.table = selected(upload, selection, findings)
+        self.file = self.table.grid.file
+        self.filler = GapFiller(self.file, self.spec, self.spec.by_key(existing), selection.gaps, findings)
+        self.any_matched = False
+        self.sums: list[Sum] = []
+        self.keys: list[Key] = []
+        self.mix: dict[str, float] = defaultdict(float)
 
-def _bad_cells(file: str, number: int, row: Row, spec: TableSpec) -> list[Problem]:
-    problems = []
-    for column, value in row.items():
-        try:
-            parse(value, spec.fields[column])
-        except BadValue as bad:
-            problems.append(Problem(file, number, column, bad.message, bad.remedy))
-    return problems
+    def rows(self) -> dict[int, Row]:
+        """By the number of the first row of the file that went into each."""
+        unusable = unusable_rows(self.table, self.spec.name, self.findings)
+        marks = self._tell_rows_apart(unusable)
+        matched = self._matched(unusable)
+        self.any_matched = bool(matched)
+        emptied = self._emptied({number: matched.pop(number) for number in unusable & matched.keys()})
+        self._notice_doses(matched)
+        rows = self.filler.parsed(matched)
+        if self.spec.may_repeat:
+            respell_suppliers(self.file, rows, self.existing, self.findings)
+        rows = self._merged(rows, marks)
+        if self.spec.may_repeat:
+            self.keys = keys_of_loads(self.file, rows, self.existing, self.spec, self.findings)
+            return rows
+        present = self.spec.by_key(rows.values())
+        rows |= {number: row for key, (number, row) in emptied.items() if key not in present}
+        self.keys = list(self.spec.by_key(rows.values()))
+        return rows
 
+    def _tell_rows_apart(self, unusable: set[int]) -> list[Marker]:
+        """Gives hospitals and centres their ids. For other rows, returns the columns that mark a larger area."""
+        table = self.table
+        if self.spec.name in sites.TABLES:
+            _check_length(table, self.spec)
+            others = self.matcher.known.get(PLACES, Names({})).names
+            closed = {number: table.rows.pop(number) for number in unusable}
+            first_of = settle_twins(table, self.spec, others, self.selection.sum_rows, self.findings)
+            table.rows.update(closed)
+            identifier = Identifier(table, self.existing, others, self.new_ids, self.findings)
+            identifier.assign(first_of, self.selection.resolutions)
+            return []
+        if self.spec.name in ("shelves", "suppliers"):
+            return []
+        marks = markers(table, self.spec)
+        tell_namesakes_apart(table, marks, self.spec, self.matcher.known, self.findings)
+        return marks
 
-def _ask_which(
-    table: Selected, mark: Marker, name: str, numbers: list[int], counts: Counter[str], findings: Findings
-) -> str | None:
-    values = list(dict.fromkeys(filter(None, (mark.values[number] for number in numbers))))
-    text = say(
-        "The rows of {value} differ in {column} ({names}), so they may not be parts of one whole. Which are meant?",
-        value=shown(name),
-        column=shown(mark.heading),
-        names=listed(values, 5),
-    )
-    choices = {
-        f"only {value}": say("Only those of {value}", value=value) for value, _ in counts.most_common(40) if value
-    }
-    choices |= {_APART: say("All, kept apart"), _TOGETHER: say("All, added up")}
-    return findings.ask(table.grid.file, mark.heading, text, choices)
+    def _targets(self, row: Row) -> dict[str, str]:
+        targets = self.spec.targets(row)
+        if len(self.spec.key) == 1:
+            targets = targets | {self.spec.key[0]: self.spec.name}
+        return {column: table for column, table in targets.items() if table in self.matcher.known}
 
+    def _matched(self, unusable: set[int]) -> dict[int, Row]:
+        """The rows whose references are all placed, with the case's own ids in them."""
+        rows = {}
+        for number, cells in self.table.rows.items():
+            row = cells | dict(self.selection.fixed)
+            if self.spec.may_repeat and folded(as_text(row.get("group"))) in _ANY_GROUP_WORDS:
+                row["group"] = ""
+            is_placed = True
+            for column, target in self._targets(row).items():
+                if not is_blank(row.get(column)):
+                    row[column] = self._id_of(as_text(row[column]), column, target, number in unusable)
+                    is_placed = is_placed and row[column] is not None
+            if is_placed:
+                rows[number] = row
+        return rows
 
-def _of_one_whole(
-    table: Selected, groups: Groups, marks: list[Marker], spec: TableSpec, findings: Findings
-) -> Groups | None:
-    """Without the namesakes that are not meant. None until the planner has said which those are."""
-    for mark in marks:
-        counts = Counter(mark.values[number] for numbers in groups.values() for number in numbers)
-        kept = dict(groups)
-        for key, numbers in groups.items():
-            if len({mark.values[number] for number in numbers} - {""}) < 2:
-                continue
-            name = " / ".join(
-                as_text(table.rows[numbers[0]][column]) for column in spec.key if column in table.columns
+    def _id_of(self, text: str, column: str, target: str, is_unusable: bool) -> str | None:
+        if is_unusable:  # its name is not worth a question
+            return self.matcher.find(text, target)
+        if self.new_ids and target == self.spec.name and not self.matcher.is_left_out(text):
+            usual = blood_group(text) if target == "blood_groups" else None
+            return self.matcher.find(text, target) or usual or text
+        return self.matcher.id_of(text, target, column)
+
+    def _emptied(self, unusable: Mapping[int, Row]) -> dict[Key, tuple[int, Row]]:
+        """Merely left out, a closed hospital or a shelf of expired units would keep the case's figure."""
+        name = "capacity" if self.spec.name == "hospitals" else "on_hand"
+        if name not in self.table.columns and name != "capacity":
+            return {}
+        found = {}
+        for number, row in unusable.items():
+            key = key_of(row, self.spec)
+            if key in self.filler.existing and name in self.spec.fields:
+                found[key] = (number, dict(zip(self.spec.key, key, strict=True)) | {name: 0.0})
+        if found and name == "capacity":
+            names = (shown(self.filler.existing[key]["name"]) for key in found)
+            self.findings.notices.append(
+                say(
+                    "What the case has and the file calls closed stays with no capacity: {names}.",
+                    names=listed(names),
+                )
             )
-            if (answer := _ask_which(table, mark, name, numbers, counts, findings)) is None:
-                return None
-            if answer not in (_APART, _TOGETHER):
-                kept[key] = [number for number in numbers if f"only {mark.values[number]}" == answer]
-        groups = {key: numbers for key, numbers in kept.items() if numbers}
-    return groups
+        return found
 
-
-def _merged(
-    table: Selected, rows: dict[int, Row], marks: list[Marker], selection: Selection, findings: Findings
-) -> tuple[list[Row], list[Sum]]:
-    by_key, spec = defaultdict(list), selection.spec
-    for number, row in rows.items():
-        by_key[tuple(row[column] for column in spec.key)].append(number)
-    if (groups := _of_one_whole(table, by_key, marks, spec, findings)) is None:
-        return [], []
-    if selection.sum_rows or _TOGETHER in (question.answer for question in findings.questions.values()):
-        columns = {name: at for name, at in table.columns.items() if name not in selection.fixed}
-        return Adder(table.grid, rows, columns, list(table.spare), spec, findings).add_up(groups)
-    for key, (first, *others) in groups.items():
-        if others:
-            remedy = say("Filter the rows, remove one, or add them up if they are parts of one place.")
-            message = say("It repeats row {row}.", row=first)
-            findings.problems.append(
-                Problem(table.grid.file, others[0], None, message, remedy, " / ".join(key), "sum_rows")
+    def _notice_doses(self, rows: Mapping[int, Row]) -> None:
+        if "product" not in self.spec.fields:
+            return
+        texts = dict.fromkeys(as_text(row["product"]) for row in rows.values())
+        texts |= dict.fromkeys(
+            heading for name in self.selection.columns for heading in self.selection.headings(name)
+        )
+        if doses := list(filter(is_platelet_dose, texts)):
+            self.findings.notices.append(
+                say(
+                    "{names}: each counts as one unit of platelets. A dose holds those of four to six donations, "
+                    "so check that the case's need for a patient is in the same unit.",
+                    names=listed(map(shown, doses)),
+                )
             )
-    return [rows[numbers[0]] for numbers in groups.values()], []
+
+    def _merged(self, rows: dict[int, Row], marks: list[Marker]) -> dict[int, Row]:
+        """One row for each key."""
+        key = LOAD if self.spec.may_repeat else self.spec.key
+        by_key = defaultdict(list)
+        for number, row in rows.items():
+            by_key[tuple(row.get(column) for column in key)].append(number)
+        has_groups = "product" in self.spec.key and "group" not in self.table.columns
+        blood_groups = groups_of_rows(self.table) if has_groups else {}
+        whole = of_one_whole(self.table, by_key, marks, self.spec, self.findings)
+        settled = whole is not None and settle_repeats(self.table, whole, blood_groups, self.spec, self.findings)
+        if not settled:
+            return {}
+        answers = (question.answer for question in self.findings.questions.values())
+        if self.selection.sum_rows or TOGETHER in answers or _are_by_group(settled.groups, blood_groups):
+            columns = {name: at for name, at in self.table.columns.items() if name not in self.selection.fixed}
+            adder = Adder(
+                self.table.grid, rows, columns, list(self.table.spare), self.spec, self.findings, blood_groups
+            )
+            merged, self.sums = adder.add_up(settled.groups)
+        else:
+            merged = self._firsts(rows, settled.groups)
+        self._count_mix(rows, settled.groups, blood_groups)
+        return means(merged, settled.divisors, self.spec, key) if settled.is_mean else merged
+
+    def _firsts(self, rows: Mapping[int, Row], groups: Groups) -> dict[int, Row]:
+        for key, (first, *others) in groups.items():
+            if others:
+                remedy = say("Filter the rows, remove one, or add them up if they are parts of one place.")
+                message = say("It repeats row {row}.", row=first)
+                name = " / ".join(as_text(part) for part in key if part is not None)
+                self.findings.problems.append(
+                    Problem(self.file, others[0], None, message, remedy, name, "sum_rows")
+                )
+        return {numbers[0]: rows[numbers[0]] for numbers in groups.values()}
+
+    def _count_mix(self, rows: Mapping[int, Row], groups: Groups, blood_groups: Mapping[int, str]) -> None:
+        name = "units" if self.spec.may_repeat else "on_hand"
+        for number in (number for numbers in groups.values() for number in numbers):
+            if number in blood_groups:
+                self.mix[blood_groups[number]] += rows[number].get(name) or 0
+            for group, units in self.table.by_group.get(name, {}).get(number, {}).items():
+                self.mix[group] += units
 
 
-def _unmatched_problems(
-    file: str, unmatched: tuple[Unmatched, ...], known: Mapping[str, Names], any_matched: bool
-) -> list[Problem]:
-    if len(unmatched) > 3 and not any_matched:
-        first = unmatched[0]
-        examples = listed(shown(entry.text) for entry in unmatched[:3])
+def _are_by_group(groups: Groups, blood_groups: Mapping[int, str]) -> bool:
+    """Rows that differ in their blood group are parts of one stock, so the planner need not say so."""
+    counts = (Counter(map(blood_groups.get, numbers)) for numbers in groups.values())
+    return bool(blood_groups) and all(max(count.values()) == 1 for count in counts)
+
+
+def _check_length(table: Selected, spec: TableSpec) -> None:
+    """Each place is measured against the others, which would take minutes for the list of a continent."""
+    if len(table.rows) > limits.FEATURES:
         message = say(
-            "No row names one of the {what}: the column holds {examples} and so on.",
-            what=_TARGETS[first.table],
-            examples=examples,
+            "It has {count:,} rows, and a case can have {most:,}.",
+            count=len(table.rows),
+            most=limits.TABLE_ROWS[spec.name],
         )
-        remedy = say("Choose the sheet and column that hold their names or ids, or match the names by hand.")
-        return [Problem(file, None, first.field, message, remedy)]
-    problems = []
-    for entry in unmatched:
-        names = known[entry.table].names
-        likeliest = [(*names[id_], id_)[0] for id_ in entry.suggestions[:1]]
-        hint = say("Is it {name}?", name=shown(likeliest[0])) if likeliest else None
-        message = say(
-            "{value} does not name one of the {what}.", value=shown(entry.text), what=_TARGETS[entry.table]
-        )
-        remedy = together(hint, say("Match it by hand, or leave it out."))
-        problems.append(Problem(file, None, entry.field, message, remedy, None, "resolutions", entry.suggestions))
-    return problems
+        raise refusal(table.grid.file, message, say("Add a filter that keeps only the city's."))

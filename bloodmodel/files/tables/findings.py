@@ -6,6 +6,11 @@ from dataclasses import dataclass, field
 from bloodmodel.case.problems import Problem
 from bloodmodel.language import Message, listed, number, say, say_count
 
+# Answers that several questions share.
+APART = "apart"
+TOGETHER = "together"
+LEAVE_OUT = "leave out"  # not shown
+
 
 @dataclass(frozen=True)
 class Question:

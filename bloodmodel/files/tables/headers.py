@@ -8,6 +8,7 @@ from bloodmodel.case.catalogue import TableSpec
 from bloodmodel.case.cells import as_text
 from bloodmodel.case.names import folded, translations
 from bloodmodel.files.tables.grid import Grid
+from bloodmodel.files.tables.synonyms import field_by_synonym
 from bloodmodel.language import mark_in
 
 Naming = Callable[[Iterable[Any], TableSpec], list[str | None]]
@@ -42,6 +43,13 @@ def fields_named(headings: Iterable[Any], spec: TableSpec) -> list[str | None]:
     return [
         first or (None if other in english else other) for first, other in zip(english, translated, strict=True)
     ]
+
+
+def named_by_synonym(headings: Iterable[Any], spec: TableSpec) -> list[str | None]:
+    """The same as in English, and then by the usual words of real lists."""
+    headings = list(headings)
+    english = named_in_english(headings, spec)
+    return [field or field_by_synonym(as_text(text), spec) for field, text in zip(english, headings, strict=True)]
 
 
 def best_header(grid: Grid, spec: TableSpec, naming: Naming) -> tuple[int | None, int]:

@@ -5,12 +5,23 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
+from bloodmodel.case.blood import GroupNames
 from bloodmodel.case.catalogue import NAMED_TABLES, PLACES, tables_behind
 from bloodmodel.case.cells import as_id, as_text, is_blank
 from bloodmodel.case.names import Names
+from bloodmodel.case.problems import Problem, shown
 from bloodmodel.case.schema import Case
+from bloodmodel.language import listed, mark_in, say, together
 
 _MOST_SUGGESTED = 200  # comparing every name with every other is slow, and nobody resolves more by hand
+_TARGETS = {
+    "districts": mark_in("of the", "districts"),
+    "centres": mark_in("of the", "centres"),
+    "hospitals": mark_in("of the", "hospitals"),
+    "places": mark_in("of the", "places"),
+    "scenarios": mark_in("of the", "scenarios"),
+    "blood_groups": mark_in("of the", "blood groups"),
+}
 
 
 @dataclass(frozen=True)
@@ -24,7 +35,8 @@ class Unmatched:
 
 def names_of(rows: Iterable[Mapping[str, Any]], table: str) -> Names:
     key = "group" if table == "blood_groups" else "id"
-    return Names(
+    names_type = GroupNames if table == "blood_groups" else Names
+    return names_type(
         {
             as_id(row[key]): [as_text(row[name]) for name in ("name", "local_name") if not is_blank(row.get(name))]
             for row in rows
@@ -76,3 +88,33 @@ class Matcher:
             Unmatched(text, table, field, rows, self.known[table].suggest(text) if at < _MOST_SUGGESTED else ())
             for at, ((text, table, field), rows) in enumerate(self._failed.items())
         )
+
+
+def unmatched_problems(
+    file: str, unmatched: tuple[Unmatched, ...], known: Mapping[str, Names], any_matched: bool, table: str
+) -> list[Problem]:
+    """`table` is the one that is being read."""
+    if_new = say("If the rows are new, choose to add them or to replace the table.")
+    if len(unmatched) > 3 and not any_matched:
+        first = unmatched[0]
+        examples = listed(shown(entry.text) for entry in unmatched[:3])
+        message = say(
+            "No row names one of the {what}: the column holds {examples} and so on.",
+            what=_TARGETS[first.table],
+            examples=examples,
+        )
+        remedy = say("Choose the sheet and column that hold their names or ids, or match the names by hand.")
+        return [
+            Problem(file, None, first.field, message, together(if_new if first.table == table else None, remedy))
+        ]
+    problems = []
+    for entry in unmatched:
+        names = known[entry.table].names
+        likeliest = [(*names[id_], id_)[0] for id_ in entry.suggestions[:1]]
+        hint = say("Is it {name}?", name=shown(likeliest[0])) if likeliest else None
+        message = say(
+            "{value} does not name one of the {what}.", value=shown(entry.text), what=_TARGETS[entry.table]
+        )
+        remedy = together(hint, say("Match it by hand, or leave it out."), if_new if entry.table == table else None)
+        problems.append(Problem(file, None, entry.field, message, remedy, None, "resolutions", entry.suggestions))
+    return problems

@@ -8,6 +8,7 @@ from typing import Any
 from bloodmodel.case.catalogue import FieldSpec
 from bloodmodel.case.names import plain, with_ascii_digits
 from bloodmodel.case.problems import either, shown
+from bloodmodel.case.schema import PRODUCTS
 from bloodmodel.files.tables.degrees import in_degrees
 from bloodmodel.language import say
 
@@ -22,6 +23,10 @@ _FORMS = {
     for mark, other in ((".", ","), (",", r"\."))
 }
 _SHARES = ("0 to 1", "weight", "factor")  # the units in which a percentage makes sense
+# Fields that people give in whole numbers, though the case may hold fractions.
+COUNTS = {"population", "capacity", "on_hand", "reserve_limit", "units"}
+COUNTS |= {f"{what}_capacity" for what in ("donation", "site", "processing")}
+COUNTS |= {f"{product}_storage" for product in PRODUCTS}
 Readings = dict[str, str]  # by decimal mark, the plain number that a text stands for
 
 
@@ -29,7 +34,7 @@ def is_dash(cell: Any) -> bool:
     return isinstance(cell, str) and plain(cell).strip() in ("-", "--", "---", "―")
 
 
-def _may_be_nil(spec: FieldSpec) -> bool:
+def may_be_nil(spec: FieldSpec) -> bool:
     """For a limit or a share, a dash could as well mean "no limit" or "no damage"."""
     return "Blank means 0." in spec.help if spec.optional else spec.is_amount  # not shown
 
@@ -38,7 +43,7 @@ def _readings(text: str, spec: FieldSpec | None) -> Readings:
     text = with_ascii_digits(plain(text))
     if spec and (degrees := in_degrees(" ".join(text.split()), spec.unit)):
         return dict.fromkeys(MARKS, degrees)
-    if spec and is_dash(text) and _may_be_nil(spec):
+    if spec and is_dash(text) and may_be_nil(spec):
         return dict.fromkeys(MARKS, "0")
     text = text.translate(_SPACES).strip()
     percent = text.count("%") == 1 and "%" in (text[0], text[-1]) and (spec is None or spec.unit in _SHARES)
@@ -55,6 +60,15 @@ def _readings(text: str, spec: FieldSpec | None) -> Readings:
 
 def is_number(cell: Any) -> bool:
     return bool(_readings(cell, None)) if isinstance(cell, str) else isinstance(cell, int | float)
+
+
+def likely_number(cell: Any) -> float | None:
+    """For comparing only. Where 1.200 could be either, it is a thousand and two hundred; 35.701 is not."""
+    if not isinstance(cell, str):
+        return float(cell) if is_number(cell) and abs(cell) < 1e300 else None
+    readings = _readings(cell, None)
+    mark = "," if cell.strip().endswith("0") and "." in cell else "."
+    return float(readings.get(mark) or next(iter(readings.values()))) if readings else None
 
 
 class Column:
@@ -74,9 +88,15 @@ class Column:
         marks = {mark for mark in MARKS if all(fit(float(self.readings[text][mark])) for text in self.doubtful)}
         return marks if len(marks) == 1 else set()
 
+    def _has_bare_figures(self) -> bool:
+        return any(text.strip().isdigit() for text in self.readings)
+
     def mark(self, table_evidence: set[str], standard: bool) -> str | None:
-        counted = self.spec.kind == "integer" or (self.spec.name == "population" and not standard)
+        counted = self.spec.kind == "integer" or (self.spec.name in COUNTS and not standard)
         whole = self._marks_that(float.is_integer) if counted and not self.is_scaled else set()
+        if counted and not whole and not self.is_scaled and self._has_bare_figures():
+            # Beside 85, nobody writes one as 1.000.
+            whole = self._marks_that(lambda number: abs(number) >= 1000)
         if not (marks := self.evidence or whole or table_evidence):
             # The case format itself uses points.
             return "." if standard and not any("," in text for text in self.doubtful) else None
@@ -84,15 +104,18 @@ class Column:
 
 
 def plain_numbers(
-    columns: Mapping[str, Column], decimal: str | None, standard: bool
+    columns: Mapping[str, Column], chosen: str | None, standard: bool
 ) -> Iterator[tuple[str, dict[str, str], dict[str, tuple[str, str, str | None]]]]:
     """For each column: its texts as plain numbers, and a message, remedy and option for each doubt.
 
+    `chosen` is the planner's decimal mark.
     Text that is no number at all is left for validation to report.
     """
     evidence = set().union(*(column.evidence for column in columns.values()))
     for name, column in columns.items():
         doubts: dict[str, tuple[str, str, str | None]] = {}
+        # Coordinates are pasted in from a map, whose mark need not be that of the figures beside them.
+        decimal = None if name in ("lat", "lon") and column.evidence else chosen
         mark = decimal or column.mark(evidence, standard)
         if mark is None and column.doubtful:
             text = column.doubtful[0]

@@ -1,19 +1,23 @@
 """Laying one uploaded table over a case."""
 
+from collections import Counter
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from itertools import product
 from typing import Any, Literal
 
 from bloodmodel.case import limits
-from bloodmodel.case.catalogue import NAMED_TABLES, Catalogue, catalogue_of, tables_behind
+from bloodmodel.case.catalogue import NAMED_TABLES, Catalogue, TableSpec, catalogue_of, tables_behind
 from bloodmodel.case.cells import as_id
 from bloodmodel.case.draft import Draft, Row
 from bloodmodel.case.following import Followed, change_and_follow
 from bloodmodel.case.problems import CaseError, Problem
 from bloodmodel.case.schema import Case
+from bloodmodel.case.sources import with_sources
 from bloodmodel.files.tables.extract import Extract, extract
 from bloodmodel.files.tables.matching import Unmatched, names_by_target, names_in
+from bloodmodel.files.tables.mix import mix_notice
+from bloodmodel.files.tables.new_groups import add_compatibility, with_urgent_groups_among
 from bloodmodel.files.tables.upload import Selection, Upload
 from bloodmodel.language import say_count
 
@@ -61,13 +65,13 @@ def preview_import(
     spec = selection.spec
     before = Draft.of(case).tables
     tables = before | {"scenarios": before["scenarios"] + ([dict(new_scenario)] if new_scenario else [])}
-    found = extract(upload, selection, names_by_target(tables), new_ids=mode != "update")
+    found = extract(upload, selection, names_by_target(tables), mode != "update", tables[spec.name])
     notes: list[str] = []
     if found.problems:
         return Preview(None, (), found.unmatched, found.problems, tuple(notes), found)
 
     old = spec.by_key(tables[spec.name])
-    new = {key: old.get(key, {}) | row for key, row in spec.by_key(found.rows).items()}
+    new = {key: old.get(key, _blank_row(spec, row)) | row for key, row in zip(found.keys, found.rows, strict=True)}
     tables[spec.name] = list((new if mode == "replace" else old | new).values())
     if mode != "replace" and (untouched := len(old.keys() - new.keys())):
         notes.append(
@@ -83,10 +87,16 @@ def preview_import(
         notes += _follow(
             catalogue, tables, spec.name, {key[0] for key in old.keys() - new.keys() if mode == "replace"}
         )
+    if spec.name == "blood_groups":
+        notes += add_compatibility(tables, [key[0] for key in new if key not in old])
+        case = with_urgent_groups_among(case, [row["group"] for row in tables[spec.name]])
+    if notice := mix_notice(found.mix, case.blood_groups):
+        notes.append(notice)
     try:
         result, followed = change_and_follow(case, tables, spec.name, found.rows)
     except CaseError as error:
         return Preview(None, (), (), error.problems, tuple(notes), found)
+    result = with_sources(result, found.assumed)
     every = _differences(catalogue, before, Draft.of(result).tables)
     differences = tuple(one for one in every if one.table != "sources" or spec.name == "sources")
     return Preview(result, differences, (), (), (*notes, *followed.notices), found, followed)
@@ -104,6 +114,11 @@ def apply_import(
     if preview.case is None:
         raise CaseError(preview.problems)
     return preview.case
+
+
+def _blank_row(spec: TableSpec, row: Row) -> Row:
+    """What a new row starts from. A file with one column for a district's id and name gives both."""
+    return {"name": row["id"]} if spec.key == ("id",) else {}
 
 
 def _follow(catalogue: Catalogue, tables: Tables, table: str, gone: set[str]) -> Iterator[str]:
@@ -138,11 +153,24 @@ def _follow(catalogue: Catalogue, tables: Tables, table: str, gone: set[str]) ->
         )
 
 
+def _by_identity(spec: TableSpec, rows: list[Row]) -> dict[Key, Row]:
+    """A supplier's loads go by their group and, where it has several of one group, by their hour."""
+    if not spec.may_repeat:
+        return spec.by_key(rows)
+    keys = [tuple(filter(None, (row["name"], row["product"], row["group"]))) for row in rows]
+    counts = Counter(keys)
+    return {
+        key if counts[key] == 1 else (*key, f"{row['arrival_hours']:.10g} h"): row
+        for key, row in zip(keys, rows, strict=True)
+    }
+
+
 def _differences(catalogue: Catalogue, before: Tables, after: Tables) -> Iterator[Difference]:
     for name, spec in catalogue.tables.items():
         if before[name] == after[name]:
             continue
-        old, new = spec.by_key(before[name]), spec.by_key(after[name])
+        old = _by_identity(spec, before[name])
+        new = _by_identity(spec, after[name])
         for key, row in new.items():
             if name == "sources" and row["status"] == "edited":  # the marks of this very import
                 continue

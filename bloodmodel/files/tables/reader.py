@@ -10,6 +10,7 @@ from bloodmodel.case.cells import as_id, as_text
 from bloodmodel.case.draft import Row
 from bloodmodel.case.names import folded, translations
 from bloodmodel.case.problems import CaseError, Problem, refusal, shown
+from bloodmodel.files.tables.durations import in_hours
 from bloodmodel.files.tables.findings import Findings, rows_named
 from bloodmodel.files.tables.grid import Grid
 from bloodmodel.files.tables.headers import fields_named, header_of
@@ -93,6 +94,22 @@ def read_rows(
 ) -> dict[int, Row]:
     """The cells of `columns`, with numbers made plain. In a `standard` file 1.234 has a decimal point."""
     cells = {name: [line[at] if at < len(line) else "" for line in lines.values()] for name, at in columns.items()}
+    for name in (name for name in cells if name in spec.fields and spec.fields[name].unit == "hours"):
+        times = {number: in_hours(cell) for number, cell in zip(lines, cells[name], strict=True)}
+        if timed := [number for number, hours in times.items() if hours is not None]:
+            cells[name] = [
+                cell if hours is None else hours for cell, hours in zip(cells[name], times.values(), strict=True)
+            ]
+            factors = {other: factor for other, factor in factors.items() if other != name}
+            findings.notices.append(
+                say(
+                    "{file} has a time for the {label} in {rows}. It was read as hours, such as {hours:,.4g}.",
+                    file=grid.file,
+                    label=spec.fields[name].noun,
+                    rows=rows_named(timed),
+                    hours=times[timed[0]],
+                )
+            )
     numeric = {
         name: Column(field, cells[name], name in factors)
         for name, field in spec.fields.items()
@@ -145,6 +162,7 @@ def _scaled(cell: Any, number: Any, factor: float | None) -> Any:
     if factor is None or isinstance(cell, bool) or not is_number(cell) or re.search("[%٪]", str(cell)):
         return number
     try:
-        return str(Decimal(str(number)) * Decimal(str(factor)))
+        # Rounded, as 73,000 a year would otherwise be 200.000000000000002 a day.
+        return f"{Decimal(str(number)) * Decimal(str(factor)):.14g}"
     except ArithmeticError:  # it is in doubt, and has been reported
         return number

@@ -58,6 +58,39 @@ _PERCENT_PATTERN = "[%٪]|" + _words("per ?cent(?:age)?|pct|درصد|yuzde|porce
 _RATE_PATTERN = (
     r"(?:\b(?:per|por|pour|pro|je) |/)(?:1[ ,.]?00|km|sq|capita|thousand|million|hundred|mil)|‰|در هزار|\bdensity"
 )
+_PER_PATTERN = r"(?:\b(?:a|an|per|each|every|par|por|al|pro|je|в|در|فی) |/ ?)"
+_TIME_PATTERNS = (
+    (24, mark_in("scale", "units an hour"), "h|hr|hour|heure|hora|stunde|saat|час|ساعت", "hourly"),
+    (
+        1,
+        mark_in("scale", "units a day"),
+        "d|day|24 ?h|jour|dia|tag|gun|сутки|день|روز",
+        "daily|diari[oa]|gunluk|روزانه|یومی",
+    ),
+    (
+        1 / 7,
+        mark_in("scale", "units a week"),
+        "w|wk|week|7 days|semaine|semana|woche|hafta|неделю|هفته|الاسبوع",
+        r"weekly|hebdo\w*|semanal|wochentlich|haftalik|هفتگی|اسبوعی\w*",
+    ),
+    (
+        12 / 365,
+        mark_in("scale", "units a month"),
+        "mo|mth|month|30 days|mois|mes|mese|monat|ay|месяц|ماه|الشهر",
+        r"monthly|pcm|mensu[ae]l\w*|monatlich|aylik|ماهانه|ماهیانه|شهری\w+",
+    ),
+    (4 / 365, mark_in("scale", "units a quarter"), "qtr|quarter|trimestre|quartal", "quarterly"),
+    (
+        1 / 365,
+        mark_in("scale", "units a year"),
+        "y|yr|a|year|annum|an|annee|ano|anno|jahr|yil|год|سال|السنه",
+        r"yearly|ann?u[ae]l\w*|p\. ?a|jahrlich|yillik|سالانه|سالیانه|سنوی\w*",
+    ),
+)
+_PER_TIME = [
+    (Scale(factor, name), rf"{_PER_PATTERN}(?:{nouns})\b(?![+-])|\b(?:{adjectives})\b")
+    for factor, name, nouns, adjectives in _TIME_PATTERNS
+]
 _UNIT_PATTERNS = {
     "km": [
         (Scale(1.609344, mark_in("scale", "miles")), _words("miles?|mi")),
@@ -65,23 +98,42 @@ _UNIT_PATTERNS = {
     ],
     "hours": [
         (Scale(24, mark_in("scale", "days")), _words("days?|روز")),
-        (Scale(1 / 60, mark_in("scale", "minutes")), _words("min(?:ute)?s?|دقیقه")),
+        (Scale(1 / 60, mark_in("scale", "minutes")), _words("min(?:ute)?s?|دقیقه|dakika|dk|мин")),
     ],
-    "units a day": [
-        (Scale(factor, name), rf"(?:\b(?:a|per) |/ ?){word}\b|\b{adjective}\b")
-        for factor, name, word, adjective in (
-            (24, mark_in("scale", "units an hour"), "h(?:our|r)?", "hourly"),
-            (1 / 7, mark_in("scale", "units a week"), "week", "weekly"),
-            (12 / 365, mark_in("scale", "units a month"), "month", "monthly"),
-            (1 / 365, mark_in("scale", "units a year"), "year", "(?:yearly|annual)"),
-        )
-    ],
+    "units a day": _PER_TIME,
 }
+_VOLUME_PATTERNS = {
+    1000: _words("lit(?:re|er|ro)s?|ltr|لیتر|литр\\w*") + r"|[(\[]l\b|\bl ?/|\bin l\b",
+    1: _words("ml|cc|millilit(?:re|er)s?|мл"),
+}
+_COVER_PATTERN = r"\b(?:days?|weeks?) (?:of|on hand|cover|supply)|[(\[](?:in )?days[)\]]"
+
+
+def is_rate(text: str) -> bool:
+    """Whether it gives an amount for a length of time, such as a week."""
+    return any(re.search(pattern, _plain(text)) for _, pattern in _PER_TIME)
+
+
+def millilitres_in(text: str, spec: FieldSpec) -> int | None:
+    """Where blood is given by volume: the millilitres that 1 stands for."""
+    if spec.unit not in ("units", "units a day"):
+        return None
+    return next((size for size, pattern in _VOLUME_PATTERNS.items() if re.search(pattern, _plain(text))), None)
+
+
+def _plain(text: str) -> str:
+    return unaccented(text[:300]).replace("_", " ")
 
 
 def scale_in(text: str, spec: FieldSpec) -> Scale | None:
-    text = unaccented(text[:300]).replace("_", " ")
-    found = [scale for scale, pattern in _UNIT_PATTERNS.get(spec.unit, ()) if re.search(pattern, text)][:1]
+    text = _plain(text)
+    found = [scale for scale, pattern in _UNIT_PATTERNS.get(spec.unit, ()) if re.search(pattern, text)]
+    # In "daily use, per year" the first words are only the field's name.
+    found = [scale for scale in found if scale.factor != 1][:1]
+    if spec.unit == "units" and (is_rate(text) or re.search(_COVER_PATTERN, text)):
+        return Scale(None, mark_in("scale", "a rate or a share"), False)
+    if spec.name == "daily_use" and not is_rate(text) and re.search(r"\b(?:19|20|13|14)\d\d\b", text):
+        return Scale(1 / 365, mark_in("scale", "units a year"), False)  # such as "Units issued 2024"
     if spec.unit in ("0 to 1", "weight", "factor"):
         return Scale(0.01, mark_in("scale", "percent")) if re.search(_PERCENT_PATTERN, text) else None
     if spec.is_amount or "money" in spec.unit:

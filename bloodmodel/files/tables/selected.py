@@ -1,57 +1,150 @@
 """The rows and columns of an upload that a selection names, with their figures in each field's own unit."""
 
+import math
+from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import Any
 
-from bloodmodel.case.catalogue import FieldSpec
-from bloodmodel.case.cells import UNCALCULATED, as_text
+from bloodmodel.case.blood import group_in_heading
+from bloodmodel.case.catalogue import FieldSpec, TableSpec
+from bloodmodel.case.cells import UNCALCULATED, BadValue, as_text, is_blank, parse
 from bloodmodel.case.draft import Row
 from bloodmodel.case.problems import Problem, nearest_hint, refusal, shown
 from bloodmodel.files.tables.findings import Findings, rows_named
 from bloodmodel.files.tables.grid import Grid
 from bloodmodel.files.tables.reader import read_rows
-from bloodmodel.files.tables.scales import scale_in
-from bloodmodel.files.tables.structure import body, titles_above, units_under
+from bloodmodel.files.tables.scales import millilitres_in, scale_in
+from bloodmodel.files.tables.sites import TABLES as SITE_TABLES
+from bloodmodel.files.tables.structure import body, names_a_total, titles_above, units_under
+from bloodmodel.files.tables.thousands import mend_thousands
 from bloodmodel.files.tables.upload import Filter, Selection, Upload, headings, position, suggest_header
-from bloodmodel.language import listed, say, together
+from bloodmodel.language import listed, say, say_count, together
 
 _SCALE_OF = "scale of "  # not shown
+_UNIT_MILLILITRES = (50, 200, 250, 280, 300, 350, 450, 500)  # from one donation's platelets to its whole blood
+Lines = dict[int, list[Any]]
 
 
 @dataclass(frozen=True)
 class Selected:
     grid: Grid
     rows: dict[int, Row]  # not parsed yet
-    columns: dict[str, int]  # by field
-    spare: dict[int, str]  # the headings of the others
-    skipped: list[int]
+    columns: dict[str, int]  # by field; the first, where several are added up
+    headings: list[str]  # of all columns
+    spare: dict[int, str]  # the headings of those that are not read
+    scaled: frozenset[str]  # the fields whose figures were converted
+    by_group: dict[str, dict[int, dict[str, float]]]  # by field, row and blood group
 
 
 def selected(upload: Upload, selection: Selection, findings: Findings) -> Selected:
-    grid, spec = upload.grid(selection.sheet), selection.spec
-    given = {*selection.columns, *selection.fixed}
-    for name in given - spec.fields.keys():
+    grid = upload.grid(selection.sheet)
+    spec = selection.spec
+    header = suggest_header(grid, spec) if selection.header_row is None else selection.header_row
+    names = headings(grid, header, selection.header_rows)
+    chosen = {
+        name: [position(grid, names, heading) for heading in dict.fromkeys(own)]
+        for name, own in _chosen_headings(grid, selection).items()
+    }
+    columns = {name: ats[0] for name, ats in chosen.items()}
+    lines, titles, units = _lines(grid, header, names, columns, selection, findings)
+    total = len(lines)
+    for rule in selection.filters:
+        kept = _passing(grid, list(lines), rule, position(grid, names, rule.column), findings)
+        lines = {number: lines[number] for number in kept}
+    _check_widths(grid, header, lines, findings)
+    described = [f"{name} ({unit})" if unit else name for name, unit in zip(names, units, strict=True)]
+
+    def factors_of(own: Mapping[str, int]) -> dict[str, float]:
+        found = {
+            name: _factor(grid, lines, at, described[at], titles, spec.fields[name], findings)
+            for name, at in own.items()
+        }
+        return {name: factor for name, factor in found.items() if factor}
+
+    def read(own: Mapping[str, int]) -> dict[int, Row]:
+        return read_rows(grid, lines, own, spec, selection.decimal, findings, factors=factors_of(own))
+
+    rows = read(columns)
+    if selection.filters:
+        findings.notices.append(
+            say_count(
+                "Filtering keeps {count:,} row of {total:,}.",
+                "Filtering keeps {count:,} rows of {total:,}.",
+                len(lines),
+                total=total,
+            )
+        )
+    read_ats = {at for ats in chosen.values() for at in ats}
+    spare = {at: name for at, name in enumerate(names) if at not in read_ats}
+    table = Selected(grid, rows, columns, names, spare, frozenset(factors_of(columns)), {})
+    for name, ats in chosen.items():
+        if len(ats) > 1:
+            _combine(table, spec.fields[name], {names[at]: read({name: at}) for at in ats}, findings)
+        if name not in table.scaled and selection.decimal is None:
+            mend_thousands(grid.file, rows, spec.fields[name], findings)
+    return table
+
+
+def _chosen_headings(grid: Grid, selection: Selection) -> dict[str, tuple[str, ...]]:
+    """By field. A name can stand in for an id."""
+    spec = selection.spec
+    for name in {*selection.columns, *selection.fixed, *selection.gaps} - spec.fields.keys():
         raise refusal(
             grid.file,
             say("{table} has no field {value}.", table=spec.label, value=shown(name)),
             nearest_hint(name, spec.fields),
         )
-    if missing := [spec.fields[name].label for name in spec.key if name not in given]:
+    chosen = {name: own for name in selection.columns if (own := selection.headings(name))}
+    if spec.key == ("id",) and "name" in chosen and chosen.get("id", chosen["name"]) == chosen["name"]:
+        if spec.name in SITE_TABLES:
+            chosen.pop("id", None)
+        else:
+            chosen["id"] = chosen.pop("name")  # a misspelt name must not rename its row
+    given = {*chosen, *selection.fixed}
+    if missing := [spec.fields[name].label for name in _needed(spec, given) if name not in given]:
         raise refusal(
             grid.file,
             say("No column is chosen for: {names}.", names=listed(missing)),
             say("Choose one, or fix its value."),
         )
-    header = suggest_header(grid, spec) if selection.header_row is None else selection.header_row
-    names = headings(grid, header, selection.header_rows)
-    columns = {field: position(grid, names, heading) for field, heading in selection.columns.items()}
+    for name, own in chosen.items():
+        if len(own) > 1 and not can_combine(spec.fields[name]):
+            message = say(
+                "Several columns are chosen for the {label}, which is no amount.", label=spec.fields[name].noun
+            )
+            raise refusal(grid.file, message, say("Choose one."))
+    return chosen
+
+
+def _needed(spec: TableSpec, given: set[str]) -> tuple[str, ...]:
+    """The fields without which the rows cannot be told apart."""
+    if spec.name not in SITE_TABLES or "id" in given:
+        return spec.key
+    return () if {"lat", "lon"} <= given else ("name",)
+
+
+def can_combine(spec: FieldSpec) -> bool:
+    """Whether several columns can go into it: amounts add up, and a blood group may have its RhD apart."""
+    return spec.is_amount or spec.name == "group"
+
+
+def _lines(
+    grid: Grid, header: int, names: list[str], columns: Mapping[str, int], selection: Selection, findings: Findings
+) -> tuple[Lines, list[str], list[str]]:
+    """The rows of the table, the titles and notes around them, and the unit under each heading."""
     lines, skipped = body(grid, header, max(len(set(columns.values())), 2))
     if (units := units_under(grid, header)) and header + 1 in lines:
         del lines[header + 1]
         skipped = sorted([*skipped, header + 1])
-    for rule in selection.filters:
-        lines = {
-            n: lines[n] for n in _passing(grid, list(lines), rule, position(grid, names, rule.column), findings)
-        }
+    if skipped:
+        findings.notices.append(say("Left out as headings, notes or totals: {rows}.", rows=rows_named(skipped)))
+    titles = titles_above(grid, header - selection.header_rows + 1) + [
+        as_text(grid.rows[n][0]) for n in skipped[-5:] if n > header + 1
+    ]
+    return lines, titles, [as_text(units[at]) if at < len(units) else "" for at in range(len(names))]
+
+
+def _check_widths(grid: Grid, header: int, lines: Lines, findings: Findings) -> None:
     if grid.delimiter == "," and header in grid.rows:
         # An unquoted 1,234 would shift every later cell, and be read as 1.
         width = len(grid.rows[header])
@@ -60,23 +153,36 @@ def selected(upload: Upload, selection: Selection, findings: Findings) -> Select
             findings.problems.append(
                 Problem(grid.file, number, None, say("It has a value under no heading."), remedy)
             )
-    titles = titles_above(grid, header - selection.header_rows + 1) + [
-        as_text(grid.rows[n][0]) for n in skipped[-5:] if n > header + 1
-    ]
-    factors = {}
-    for name, at in columns.items():
-        unit = as_text(units[at]) if at < len(units) else ""
-        if factor := _factor(
-            grid, f"{names[at]} ({unit})" if unit else names[at], titles, spec.fields[name], findings
-        ):
-            factors[name] = factor
-        if factor == 0.01 and all(isinstance(cell := grid.cell(n, at), float | int) and cell <= 1 for n in lines):
-            factors.pop(name)  # a spreadsheet keeps 80% as 0.8
-            del findings.questions[_SCALE_OF + name]
-    rows = read_rows(grid, lines, columns, spec, selection.decimal, findings, factors=factors)
-    return Selected(
-        grid, rows, columns, {at: name for at, name in enumerate(names) if at not in columns.values()}, skipped
-    )
+
+
+def _combine(table: Selected, spec: FieldSpec, columns: dict[str, dict[int, Row]], findings: Findings) -> None:
+    """Puts several columns, by heading, into one field. A blank among figures is 0; a bad cell spoils its row."""
+    totals = [heading for heading in columns if names_a_total(heading, "\0")]
+    if 0 < len(totals) < len(columns):
+        columns = {heading: rows for heading, rows in columns.items() if heading not in totals}
+        findings.notices.append(
+            say("So that nothing counts twice, the sums leave out {rows}.", rows=listed(map(shown, totals)))
+        )
+    groups = {heading: group_in_heading(heading) for heading in columns}
+    for number, row in table.rows.items():
+        cells = {
+            heading: cell for heading, rows in columns.items() if not is_blank(cell := rows[number][spec.name])
+        }
+        if not spec.is_amount or not cells:
+            row[spec.name] = " ".join(map(as_text, cells.values()))
+            continue
+        figures = {}
+        for heading, cell in cells.items():
+            try:
+                figures[heading] = parse(cell, spec)
+            except BadValue:
+                row[spec.name] = cell
+                break
+        else:
+            row[spec.name] = math.fsum(figures.values())
+            if all(groups.values()):
+                by_group = {str(groups[heading]): figure for heading, figure in figures.items()}
+                table.by_group.setdefault(spec.name, {})[number] = by_group
 
 
 def _passing(grid: Grid, numbers: list[int], rule: Filter, at: int, findings: Findings) -> list[int]:
@@ -102,7 +208,31 @@ def _passing(grid: Grid, numbers: list[int], rule: Filter, at: int, findings: Fi
     return kept
 
 
-def _factor(grid: Grid, heading: str, titles: list[str], field: FieldSpec, findings: Findings) -> float | None:
+def _factor(
+    grid: Grid, lines: Lines, at: int, heading: str, titles: list[str], spec: FieldSpec, findings: Findings
+) -> float | None:
+    """What the figures of a column must be multiplied by. None if they stand as they are."""
+    scale = scale_in(heading, spec)
+    cells = (grid.cell(number, at) for number in lines)
+    if scale and scale.factor == 0.01 and all(isinstance(cell, float | int) and cell <= 1 for cell in cells):
+        return None  # a spreadsheet keeps 80% as 0.8
+    factor = _scale_factor(grid, heading, titles, spec, findings)
+    if millilitres := millilitres_in(heading, spec):
+        text = together(
+            say("The file says {value}.", value=shown(heading)),
+            say("The model counts units. How much is one unit?"),
+        )
+        choices = {str(size): say("{size} mL", size=size) for size in _UNIT_MILLILITRES}
+        choices["plain"] = say("The figures are units already")
+        answer = findings.ask(grid.file, f"volume of {spec.name}", text, choices)  # not shown
+        if answer and answer != "plain":
+            return (factor or 1) * millilitres / int(answer)
+    return factor
+
+
+def _scale_factor(
+    grid: Grid, heading: str, titles: list[str], field: FieldSpec, findings: Findings
+) -> float | None:
     """A heading's scale is taken. A title's is asked about, as it may be meant for other columns."""
     if field.kind not in ("number", "integer"):
         return None
@@ -110,7 +240,11 @@ def _factor(grid: Grid, heading: str, titles: list[str], field: FieldSpec, findi
         if (scale := scale_in(text, field)) and (text is heading or (scale.is_sure and field.is_amount)):
             choices: dict[str, str] = {}
             if scale.factor:
-                choices["scaled"] = say("Yes: multiply them by {factor:,.10g}", factor=scale.factor)
+                choices["scaled"] = (
+                    say("Yes: multiply them by {factor:,.10g}", factor=scale.factor)
+                    if scale.factor >= 1
+                    else say("Yes: divide them by {divisor:,.4g}", divisor=1 / scale.factor)
+                )
                 doubt = say("Are the figures for {label} in {scale}?", label=field.noun, scale=scale.name)
             else:
                 doubt = say(

@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -13,7 +13,7 @@ from bloodmodel.case.names import folded
 from bloodmodel.case.problems import Problem, shown
 from bloodmodel.files.tables.findings import Findings, rows_named
 from bloodmodel.files.tables.grid import Grid
-from bloodmodel.files.tables.numbers import is_dash, is_number
+from bloodmodel.files.tables.numbers import is_dash, is_number, may_be_nil
 from bloodmodel.files.tables.structure import names_a_total
 from bloodmodel.language import say
 
@@ -47,8 +47,10 @@ class Adder:
         spare: list[int],
         spec: TableSpec,
         findings: Findings,
+        sure_parts: Collection[int] = (),
     ) -> None:
-        """`columns` are those that are read, by field, and `spare` the others."""
+        """`columns` are those that are read, by field, and `spare` the others. `sure_parts` cannot be totals."""
+        self.sure_parts = sure_parts
         self.grid, self.rows, self.columns, self.spec, self.findings = grid, rows, columns, spec, findings
         self.amounts = [name for name in columns if spec.fields[name].is_amount]
         self.spare = spare
@@ -96,6 +98,7 @@ class Adder:
         marked: set[int] = set()
         for at in self.labels if by_word else self.labels or self.spare[:1]:
             found = [number for number in numbers if is_marked(self.grid.cell(number, at))]
+            found = [number for number in found if by_word or number not in self.sure_parts]
             marked.update(found if len(found) < len(numbers) else ())
         return sorted(marked) if len(marked) < len(numbers) else []
 
@@ -132,7 +135,7 @@ class Adder:
         halves = {
             number: len(numbers)
             for number, numbers in zip(largest, groups.values(), strict=True)
-            if 0 < self._size(numbers) == 2 * self._size([number])
+            if number not in self.sure_parts and 0 < self._size(numbers) == 2 * self._size([number])
         }
         is_pattern = len(halves) > 1 and 2 * len(halves) > len(groups)
         doubtful = [
@@ -166,7 +169,8 @@ class Adder:
         choices = {"once": say("No: count it once"), "twice": say("Yes: add it again")}
         return doubles if self.findings.ask(self.grid.file, "doubles", text, choices) == "once" else []
 
-    def add_up(self, groups: Groups) -> tuple[list[Row], list[Sum]]:
+    def add_up(self, groups: Groups) -> tuple[dict[int, Row], list[Sum]]:
+        """A row for each group, by the number of its first, and what went into each sum."""
         several = {key: numbers for key, numbers in groups.items() if len(numbers) > 1}
         left_out = set(self._doubles(several))
         totals = {
@@ -181,26 +185,28 @@ class Adder:
             self.findings.notices.append(
                 say("So that nothing counts twice, the sums leave out {rows}.", rows=rows_named(sorted(left_out)))
             )
-        rows, sums = [], []
+        rows = {}
+        sums = []
         for key, numbers in groups.items():
             counted = [number for number in numbers if number not in left_out]
-            rows.append(self._row(key, counted))
+            rows[numbers[0]] = self._row(counted)
             if key in several:
                 parts = (Part(self._label(n), n, self._figures([n]), n not in left_out) for n in numbers)
                 sums.append(Sum(self._name(numbers[0]), tuple(parts), self._figures(counted)))
         return rows, sums
 
-    def _row(self, key: tuple[Any, ...], numbers: list[int]) -> Row:
+    def _row(self, numbers: list[int]) -> Row:
         row, figures = dict(self.rows[numbers[0]]), self._figures(numbers)
         for column in self.columns if len(numbers) > 1 else ():
             values = {self.rows[number][column] for number in numbers}
-            if column in figures and None not in values:
+            may_be_blank = may_be_nil(self.spec.fields[column]) and values != {None}
+            if column in figures and (None not in values or may_be_blank):
                 row[column] = figures[column]
             elif len(values) > 1:
                 message = say("It differs among the rows to be summed, and is not an amount that each of them has.")
                 remedy = say("Leave this column out, or fix its value.")
                 self.findings.problems.append(
-                    Problem(self.grid.file, numbers[0], column, message, remedy, " / ".join(key))
+                    Problem(self.grid.file, numbers[0], column, message, remedy, self._name(numbers[0]))
                 )
         return row
 

@@ -1,21 +1,25 @@
 """One uploaded table, and the planner's choice of what to take from it."""
 
-from collections.abc import Iterable, Mapping
+import re
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from typing import Any, Literal
+from typing import Any
 
 from bloodmodel.case import limits
+from bloodmodel.case.blood import blood_group
 from bloodmodel.case.catalogue import CATALOGUES, PAPER, TableSpec
 from bloodmodel.case.cells import as_id, as_text
 from bloodmodel.case.names import unaccented
-from bloodmodel.case.problems import refusal, shown
+from bloodmodel.case.problems import nearest_hint, refusal, shown
 from bloodmodel.files.archive import is_zip, unpack
 from bloodmodel.files.encoding import decode
 from bloodmodel.files.tables.grid import Grid, csv_grid
-from bloodmodel.files.tables.headers import Naming, best_header, fields_named, named_in_english
+from bloodmodel.files.tables.headers import Naming, best_header, fields_named, named_by_synonym, named_in_english
+from bloodmodel.files.tables.numbers import likely_number
 from bloodmodel.files.tables.sheet_reader import is_workbook, is_xls, workbook_grids, xls_grids
 from bloodmodel.files.tables.structure import likely_header
-from bloodmodel.language import listed, mark, say
+from bloodmodel.files.tables.synonyms import with_synonyms
+from bloodmodel.language import listed, mark, mark_in, say
 
 
 @dataclass(frozen=True)
@@ -35,23 +39,72 @@ class Upload:
         )
 
 
+# How a filter may compare a cell with its value.
+TESTS = {
+    "is": mark_in("filter", "is"),
+    "is not": mark_in("filter", "is not"),  # not shown
+    "is one of": mark_in("filter", "is one of"),  # not shown
+    "starts with": mark("starts with"),  # not shown
+    "contains": mark("contains"),
+    "does not contain": mark_in("filter", "does not contain"),  # not shown
+    "is above": mark_in("filter", "is above"),  # not shown
+    "is below": mark_in("filter", "is below"),  # not shown
+    "is not blank": mark_in("filter", "is not blank"),  # not shown
+}
+
+
 @dataclass(frozen=True)
 class Filter:
     column: str  # a heading
-    value: str
-    test: Literal["is", "is not", "starts with", "contains"] = "is"  # not shown
+    value: str = ""  # for "is one of", several with commas between them
+    test: str = "is"  # one of TESTS
 
     def keeps(self, cell: Any) -> bool:
-        text, value = (" ".join(unaccented(as_text(one)).split()) for one in (cell, self.value))
-        is_same = as_id(text) == as_id(value)
-        tests = {"is": is_same, "is not": not is_same, "starts with": text.startswith(value)}  # not shown
-        return tests.get(self.test, value in text)
+        text = _compared(cell)
+        value = _compared(self.value)
+        match self.test.split():
+            case ["is"]:
+                return _is_same(text, value)
+            case ["is", "not"]:
+                return not _is_same(text, value)
+            case ["is", "one", "of"]:
+                return any(_is_same(text, one.strip()) for one in re.split("[,;،]", value))
+            case ["starts", "with"]:
+                return text.startswith(value)
+            case ["contains"]:
+                return value in text
+            case ["does", "not", "contain"]:
+                return value not in text
+            case ["is", "not", "blank"]:
+                return text != ""
+            case ["is", "above" | "below" as side]:
+                if (bound := likely_number(value)) is None:
+                    raise refusal(
+                        self.column,
+                        say("{value} is not a plain number.", value=shown(self.value)),
+                        say("Mend it."),
+                        "filters",
+                    )
+                figure = likely_number(cell)
+                return figure is not None and (figure > bound if side == "above" else figure < bound)
+        message = say("{value} is not a choice here.", value=shown(self.test))
+        raise refusal(self.column, message, nearest_hint(self.test, TESTS), "filters", *TESTS)
+
+
+def _compared(cell: Any) -> str:
+    return " ".join(unaccented(as_text(cell)).split())
+
+
+def _is_same(text: str, value: str) -> bool:
+    """Also for two spellings of one blood group."""
+    group = blood_group(value) if value[-1:] in ("+", "-") else None
+    return as_id(text) == as_id(value) or (group is not None and blood_group(text) == group)
 
 
 @dataclass(frozen=True)
 class Selection:
     table: str
-    columns: Mapping[str, str]  # field -> heading
+    columns: Mapping[str, str | Sequence[str]]  # field -> heading, or several whose amounts are added up
     sheet: str | None = None
     header_row: int | None = None  # the last row of headings; 0 if there is none, None to have it found
     header_rows: int = 1
@@ -62,6 +115,13 @@ class Selection:
     resolutions: Mapping[str, str | None] = field(default_factory=dict)  # name -> id, or None to leave it out
     model: str = PAPER.model
     answers: Mapping[str, str] = field(default_factory=dict)  # to the questions that reading it raised
+    # field -> what to do where it has no usable value: "leave out", "median", "keep", "name", or a figure
+    gaps: Mapping[str, str | float] = field(default_factory=dict)
+
+    def headings(self, name: str) -> tuple[str, ...]:
+        """Those that are chosen for a field."""
+        chosen = self.columns.get(name, ())
+        return (chosen,) if isinstance(chosen, str) else tuple(chosen)
 
     @property
     def spec(self) -> TableSpec:
@@ -95,6 +155,8 @@ def open_upload(
 
 def suggest_header(grid: Grid, spec: TableSpec) -> int:
     header, count = best_header(grid, spec, named_in_english)
+    if count < 2:
+        header, count = best_header(grid, spec, named_by_synonym)
     return header if header and count > 1 else likely_header(grid)
 
 
@@ -137,7 +199,15 @@ def suggest_selection(upload: Upload, table: str, sheet: str | None = None, mode
 
     # Beside English headings that are enough, one in another language is likely the planner's own column.
     english = best(named_in_english)
-    return english if english.columns.keys() > set(spec.key) else best(fields_named)
+    found = english if english.columns.keys() > set(spec.key) else best(fields_named)
+
+    def widened(choice: Selection) -> Selection:
+        names = headings(upload.grid(choice.sheet), choice.header_row or 0)
+        return replace(choice, columns=with_synonyms(choice.columns, names, spec))
+
+    if found.columns or sheet:
+        return widened(found)
+    return max((widened(on(title, fields_named)) for title in upload.sheets), key=lambda one: len(one.columns))
 
 
 def position(grid: Grid, names: list[str], heading: str) -> int:

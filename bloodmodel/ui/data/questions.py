@@ -3,19 +3,24 @@
 from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 from itertools import islice
+from typing import Any
 
 import pandas as pd
 import streamlit as st
 
 from bloodmodel import files
 from bloodmodel.case.problems import Problem
+from bloodmodel.files.tables.gaps import Gap
 from bloodmodel.language import say, say_count, spoken
 from bloodmodel.ui.data.uploads import scope, state_of
+from bloodmodel.ui.parts.entries import checked_field
 from bloodmodel.ui.parts.notices import show_notices
 from bloodmodel.ui.parts.widgets import bound, md, show_problems, table
 
 _MOST_UNMATCHED = 24
 _MOST_PARTS = 5000
+_OPEN = ":orange[:material/help:] "
+_OWN_FIGURE = "figure"
 
 
 def resolutions(name: str) -> dict[str, str | None]:
@@ -65,10 +70,53 @@ def answers(name: str) -> dict[str, str]:
     return given
 
 
+def gap_answers(name: str) -> dict[str, Any]:
+    given: dict[str, Any] = state_of(name).setdefault("gaps", {})
+    return given
+
+
+def _ask_about_gap(name: str, gap: Gap) -> None:
+    given = gap_answers(name)
+    key = f"{scope(name)}-gap-{gap.field}"
+    options = gap.choices | ({_OWN_FIGURE: say("Fill in a figure of mine")} if gap.takes_figure else {})
+    chosen = given.get(gap.field, gap.answer)
+    if chosen not in options:
+        chosen = _OWN_FIGURE if gap.takes_figure and isinstance(chosen, int | float) else None
+    with st.container(border=True):
+        st.markdown(_OPEN + md(gap.text) if gap.answer is None else md(gap.text))
+        if gap.answer is None:
+            st.caption(md(gap.how_to_mend))
+        with st.container(horizontal=True, vertical_alignment="top"):
+            bound(
+                st.selectbox,
+                say("What to do with these rows"),
+                key,
+                chosen,
+                partial(given.__setitem__, gap.field),
+                options=list(options),
+                format_func=options.get,
+                index=None,
+                label_visibility="collapsed",
+                placeholder=say("Choose what to do with these rows"),
+                width=420,
+            )
+            if chosen == _OWN_FIGURE:
+                checked_field(
+                    say("The figure to fill in"),
+                    f"{key}-figure",
+                    gap.answer,
+                    gap.spec,
+                    partial(given.__setitem__, gap.field),
+                    label_visibility="collapsed",
+                    placeholder=say("The figure to fill in"),
+                    width=220,
+                )
+
+
 def show_reading(
     name: str, found: files.Extract, problems: Sequence[Problem], opening: str, labels: Mapping[str, str]
 ) -> None:
-    """Its questions, then those of `problems` that are no question, its notices, and what went into its sums."""
+    """Its questions and gaps, then the other `problems`, its notices, and what went into its sums."""
     for question in found.questions:
         with st.container(border=True):
             key, store = f"{scope(name)}-ask-{question.id}", partial(answers(name).__setitem__, question.id)
@@ -76,9 +124,9 @@ def show_reading(
                 "options": list(question.choices),
                 "format_func": question.choices.get,
                 "index": None,
-                "width": 340,
+                "width": 420,
             }
-            st.markdown(":orange[:material/help:] " * (question.answer is None) + md(question.text))
+            st.markdown(_OPEN + md(question.text) if question.answer is None else md(question.text))
             bound(
                 st.selectbox,
                 say("Answer"),
@@ -89,7 +137,9 @@ def show_reading(
                 placeholder=say("Choose an answer"),
                 **look,
             )
-    if rest := [problem for problem in problems if problem.option != "answers"]:
+    for gap in found.gaps:
+        _ask_about_gap(name, gap)
+    if rest := [problem for problem in problems if problem.option not in ("answers", "gaps")]:
         show_problems(rest[:8], opening)
     show_notices(found.notices)
     if found.sums:
