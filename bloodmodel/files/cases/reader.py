@@ -10,7 +10,6 @@ from pathlib import Path
 
 from bloodmodel.case import limits
 from bloodmodel.case.catalogue import HOSPITALS, NAMED_TABLES, PAPER, SETTINGS_FILE, Catalogue, TableSpec
-from bloodmodel.case.cells import as_text
 from bloodmodel.case.draft import Draft
 from bloodmodel.case.names import folded
 from bloodmodel.case.problems import CaseError, Problem, refusal, shown
@@ -25,12 +24,14 @@ from bloodmodel.files.cases.maps import (
     read_faults,
     with_shipped_maps,
 )
+from bloodmodel.files.cases.respelling import respell
 from bloodmodel.files.cases.settings import read_settings, sheet_entries, toml_entries
+from bloodmodel.files.cases.slips import likely_slips
 from bloodmodel.files.encoding import decode, is_in
 from bloodmodel.files.tables.findings import Findings
 from bloodmodel.files.tables.grid import Grid, csv_grid, sheet_of
 from bloodmodel.files.tables.headers import header_of, named_in_english
-from bloodmodel.files.tables.matching import Matcher, names_by_target, names_of
+from bloodmodel.files.tables.matching import names_by_target, names_of
 from bloodmodel.files.tables.reader import read_table
 from bloodmodel.files.tables.sheet_reader import is_workbook, is_xls, workbook_grids, xls_grids
 from bloodmodel.language import Message, mark, say, say_count, spoken
@@ -139,8 +140,9 @@ class _Reader:
         draft = self._settings()
         self._check_names(draft.catalogue)
         self._read_tables(draft)
+        respell(draft)
+        self.notices += likely_slips(draft)
         known = names_by_target(draft.tables)
-        _respell_references(draft, Matcher(known))
         with self._collecting():
             if content := self._map(BOUNDARIES_FILE):
                 draft.boundaries = read_boundaries(
@@ -239,12 +241,3 @@ class _Reader:
                 raise CaseError(self.problems + too_large)
             if name in NAMED_TABLES:
                 spellings += names_of(draft.tables.get(name, ()), name).spellings()
-
-
-def _respell_references(draft: Draft, matcher: Matcher) -> None:
-    """So that "c2" is centre C2, and "01" is district 1."""
-    for name, rows in draft.tables.items():
-        for row in rows:
-            for column, target in draft.catalogue.tables[name].targets(row).items():
-                if (value := row.get(column, "")) != "" and value not in matcher.known[target].names:
-                    row[column] = matcher.find(as_text(value), target) or value

@@ -10,7 +10,7 @@ from bloodmodel.case.catalogue import PLACES, Key, TableSpec
 from bloodmodel.case.cells import as_text, is_blank
 from bloodmodel.case.draft import Row
 from bloodmodel.case.names import Names, folded
-from bloodmodel.case.problems import CaseError, Problem, refusal, shown
+from bloodmodel.case.problems import MOST_LISTED, CaseError, Problem, refusal, shown
 from bloodmodel.case.schema import Source
 from bloodmodel.case.sources import assumed
 from bloodmodel.files.tables import sites
@@ -275,7 +275,7 @@ class _Reading:
 
     def _firsts(self, rows: Mapping[int, Row], groups: Groups) -> dict[int, Row]:
         for key, (first, *others) in groups.items():
-            if others:
+            if others and len(self.findings.problems) <= MOST_LISTED:
                 remedy = say("Filter the rows, remove one, or add them up if they are parts of one place.")
                 message = say("It repeats row {row}.", row=first)
                 name = " / ".join(as_text(part) for part in key if part is not None)

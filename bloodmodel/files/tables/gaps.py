@@ -13,6 +13,8 @@ from bloodmodel.case.names import plain
 from bloodmodel.case.problems import Problem, shown
 from bloodmodel.case.schema import Source
 from bloodmodel.files.tables.findings import LEAVE_OUT, Findings, rows_named
+from bloodmodel.files.tables.sites import TABLES as SITE_TABLES
+from bloodmodel.files.tables.sites import has_no_name
 from bloodmodel.language import Message, listed, say, say_count, stored, together
 
 MEDIAN = "median"  # of the other rows; a range such as 100-150 gets its middle
@@ -20,7 +22,6 @@ KEEP = "keep"  # the figure that the case has; and a 0 stays 0
 NAME = "name"  # a name made from the row's place
 _RANGE = re.compile(r"(\d{1,9}) ?(?:-|to|~|تا) ?(\d{1,9})")
 _NOT_KNOWN = (9999, 99_999, 999_999)  # codes that registers use in place of a count of beds
-_NO_NAME_WORDS = ("na", "n/a", "nan", "null", "none", "unknown", "-", "?", "<null>", "#n/a")
 
 
 @dataclass(frozen=True)
@@ -41,10 +42,6 @@ class Gap:
     def takes_figure(self) -> bool:
         """Whether the answer may also be one figure for all of these rows."""
         return _can_be_assumed(self.spec)
-
-
-def has_no_name(cell: Any) -> bool:
-    return is_blank(cell) or as_text(cell).lower() in _NO_NAME_WORDS
 
 
 def key_of(row: Row, spec: TableSpec) -> Key:
@@ -94,7 +91,7 @@ class GapFiller:
             except BadValue as error:
                 bad[number] = error.with_traceback(None)
                 continue
-            if self.spec.name in ("hospitals", "centres") and self._is_placeholder(field, value, raw[number]):
+            if self.spec.name in SITE_TABLES and self._is_placeholder(field, value, raw[number]):
                 bad[number] = BadValue(
                     say("{value} seems to stand for a missing entry.", value=shown(cell)), say("Mend it.")
                 )
@@ -197,8 +194,8 @@ class GapFiller:
             figures = list(dict.fromkeys(values.values()))
             self.findings.notices.append(
                 say_count(
-                    "{count:,} row gets an assumed {label} of {figures}: {rows}.",
-                    "{count:,} rows get an assumed {label} of {figures}: {rows}.",
+                    "In {count:,} row the {label} is assumed to be {figures}: {rows}.",
+                    "In {count:,} rows the {label} is assumed to be {figures}: {rows}.",
                     len(numbers),
                     label=field.noun,
                     figures=listed((say("{figure:,.10g}", figure=figure) for figure in figures), 5),

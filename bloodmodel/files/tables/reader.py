@@ -9,14 +9,16 @@ from bloodmodel.case.catalogue import TableSpec
 from bloodmodel.case.cells import as_id, as_text
 from bloodmodel.case.draft import Row
 from bloodmodel.case.names import folded, translations
-from bloodmodel.case.problems import CaseError, Problem, refusal, shown
+from bloodmodel.case.problems import MOST_LISTED, CaseError, Problem, refusal, shown
 from bloodmodel.files.tables.durations import in_hours
 from bloodmodel.files.tables.findings import Findings, rows_named
 from bloodmodel.files.tables.grid import Grid
 from bloodmodel.files.tables.headers import fields_named, header_of
 from bloodmodel.files.tables.numbers import MARKS, Column, is_dash, is_number, plain_numbers
 from bloodmodel.files.tables.scales import scale_in
+from bloodmodel.files.tables.sites import TABLES as SITE_TABLES
 from bloodmodel.files.tables.structure import body, titles_above
+from bloodmodel.files.tables.synonyms import field_by_synonym
 from bloodmodel.language import listed, say
 
 # Any other unknown column is an error: a misspelt optional one would drop a limit unnoticed.
@@ -35,6 +37,7 @@ def read_table(grid: Grid, spec: TableSpec, decimal: str | None, findings: Findi
     headings = grid.rows[header]
     required = sum(not field.optional for field in spec.fields.values())
     names = [field or as_text(text) for field, text in zip(fields_named(headings, spec), headings, strict=True)]
+    names = _with_usual_headings(names, spec)
     labels = [at for at, name in enumerate(names) if name in spec.fields and spec.fields[name].kind == "text"]
     lines, _ = body(grid, header, required, labels)
     remarks = {at for at, name in enumerate(names) if _REMARKS.match(name)}
@@ -44,6 +47,7 @@ def read_table(grid: Grid, spec: TableSpec, decimal: str | None, findings: Findi
             Problem(grid.file, header, n, say("The heading stands twice."), say("Keep one.")) for n in twice
         )
     columns = {name: at for at, name in enumerate(names) if name}
+    _check_repeats(grid.file, lines, [columns[name] for name in spec.key if name in columns], spec)
     headed = {*columns.values(), *remarks}
     if re.fullmatch("(Unnamed: 0)?", names[0]) and _only_counts(lines):
         columns.pop(names[0], None)
@@ -56,7 +60,40 @@ def read_table(grid: Grid, spec: TableSpec, decimal: str | None, findings: Findi
                 Problem(grid.file, number, None, say("It has a value under no heading."), remedy)
             )
     _notice_scaled_titles(grid, header, spec, findings)
+    if spec.name in SITE_TABLES and "id" not in columns and "name" in columns:
+        columns["id"] = columns["name"]
     return read_rows(grid, lines, columns, spec, decimal, findings, standard=grid.delimiter in (",", None))
+
+
+def _with_usual_headings(names: list[str], spec: TableSpec) -> list[str]:
+    """Such as "Beds". One that may carry a unit stays unknown, as a case's figures are never scaled."""
+    names = list(names)
+    for at, name in enumerate(names):
+        field = None if name in spec.fields else field_by_synonym(name, spec)
+        if (
+            field
+            and field not in names
+            and field not in ("daily_use", "units_a_day")
+            and not re.search(r"[(\[]", name)
+        ):
+            names[at] = field
+    return names
+
+
+def _check_repeats(file: str, lines: Mapping[int, list[Any]], key: list[int], spec: TableSpec) -> None:
+    """More repeats than could be listed are told at once, before time and memory go into each of them."""
+    if spec.may_repeat or len(key) < len(spec.key):
+        return
+    first: dict[tuple[Any, ...], int] = {}
+    repeats = [
+        number
+        for number, cells in lines.items()
+        if first.setdefault(tuple(cells[at] for at in key if at < len(cells)), number) != number
+    ]
+    if len(repeats) > MOST_LISTED:
+        message = say("{count:,} rows repeat the ids of an earlier one, and this is the first.", count=len(repeats))
+        remedy = say("Keep one row for each, or upload the table on its own to have them added up or averaged.")
+        raise CaseError([Problem(file, repeats[0], ", ".join(spec.key), message, remedy)])
 
 
 def _notice_scaled_titles(grid: Grid, header: int, spec: TableSpec, findings: Findings) -> None:

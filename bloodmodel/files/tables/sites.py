@@ -8,15 +8,20 @@ from typing import Any, Self
 
 import numpy as np
 
-from bloodmodel.case.cells import as_text
+from bloodmodel.case.cells import as_text, is_blank
 from bloodmodel.case.geography import km
 from bloodmodel.case.names import folded, unaccented
-from bloodmodel.files.tables.gaps import has_no_name
 
 TABLES = ("hospitals", "centres")
 CAMPUS_KM = 0.5  # a hospital's gate and the middle of its grounds may be this far apart
 BUILDING_KM = 0.15
 _GENERIC_PATTERN = r"\b(?:the|hospital|hosp|hopital|ospedale|krankenhaus|hastanesi|بیمارستان|مستشفی|больница)\b"
+
+_NO_NAME_WORDS = ("na", "n/a", "nan", "null", "none", "unknown", "-", "?", "<null>", "#n/a")
+
+
+def has_no_name(cell: Any) -> bool:
+    return is_blank(cell) or as_text(cell).lower() in _NO_NAME_WORDS
 
 
 @dataclass(frozen=True)

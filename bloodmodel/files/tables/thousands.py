@@ -15,13 +15,15 @@ _THOUSANDS = "thousands"
 
 def likely_thousands(rows: Mapping[int, Row], spec: FieldSpec) -> dict[int, float]:
     """By row, the figures with decimals that are far smaller than the whole ones beside them."""
-    figures = {}
-    for number, row in rows.items() if spec.name in COUNTS else ():
+    if spec.name not in COUNTS:
+        return {}
+    parsed = {}
+    for cell in {row.get(spec.name) for row in rows.values()}:
         try:
-            if figure := parse(row.get(spec.name), spec):
-                figures[number] = float(figure)
+            parsed[cell] = float(parse(cell, spec) or 0)
         except BadValue:
-            continue
+            parsed[cell] = 0.0
+    figures = {number: figure for number, row in rows.items() if (figure := parsed[row.get(spec.name)])}
     whole = [figure for figure in figures.values() if figure.is_integer()]
     broken = {number: figure for number, figure in figures.items() if not figure.is_integer()}
     if not whole or not broken:
