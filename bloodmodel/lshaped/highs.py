@@ -1,6 +1,8 @@
 """A thin, checked layer over highspy."""
 
+import ctypes
 import math
+import sys
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -80,6 +82,12 @@ class Basis:
         self.columns = len(state[0])
         statuses.col_status, statuses.row_status = ([*map(highspy.HighsBasisStatus, codes)] for codes in state)
         statuses.valid, statuses.alien = True, False
+
+
+def release_freed_memory() -> None:
+    """glibc keeps what HiGHS has freed, up to half of the process, until it is asked for it."""
+    if sys.platform == "linux" and (trim := getattr(ctypes.CDLL(None), "malloc_trim", None)):
+        trim(0)
 
 
 def checked(status: Any, doing: str) -> None:

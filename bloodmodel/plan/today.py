@@ -8,7 +8,7 @@ import numpy as np
 from bloodmodel.case.hospitals import HospitalCase
 from bloodmodel.case.schema import Case
 from bloodmodel.lshaped.clock import Clock, Stopped
-from bloodmodel.lshaped.highs import SolverError
+from bloodmodel.lshaped.highs import SolverError, release_freed_memory
 from bloodmodel.lshaped.solver import respond_to
 from bloodmodel.model.matrices import CompiledModel, compile_case
 from bloodmodel.model.searchable import Searchable, smallest_form
@@ -57,6 +57,7 @@ def responses_today(searched: Searchable, clock: Clock) -> Decisions | None:
     case = as_today(searched.model.inputs.case)
     if case is None:
         return None
+    release_freed_memory()  # or these LPs would add to the peak of the plan's
     try:
         decisions = _audited_responses(case, searched, clock)
     except Stopped:

@@ -4,7 +4,6 @@ It stays up between jobs, and ends with the app or when the pool ends it. Messag
 the pipes are this program; nothing pickled is ever stored or taken from a user.
 """
 
-import ctypes
 import gc
 import os
 import pickle
@@ -20,7 +19,7 @@ from typing import Any
 # On Windows, loading OpenBLAS hangs while a thread reads stdin: these imports must come before `_listen` starts.
 from bloodmodel.case.problems import CaseError
 from bloodmodel.language import say
-from bloodmodel.lshaped.highs import SolverError
+from bloodmodel.lshaped.highs import SolverError, release_freed_memory
 from bloodmodel.lshaped.progress import Progress
 from bloodmodel.plan.conflict import InfeasibleError
 from bloodmodel.plan.options import OptionError
@@ -62,14 +61,8 @@ def main() -> None:
                 say("The solver met an unexpected error; the terminal has the details. Try again.")
             )
             send("failed", error if isinstance(error, SolverError) else unexpected)
-        _give_memory_back()
-
-
-def _give_memory_back() -> None:
-    """glibc keeps what HiGHS has freed, about a third of the process, until it is asked for it."""
-    gc.collect()
-    if sys.platform == "linux" and (trim := getattr(ctypes.CDLL(None), "malloc_trim", None)):
-        trim(0)
+        gc.collect()
+        release_freed_memory()
 
 
 def _listen(jobs: queue.Queue[Any]) -> None:

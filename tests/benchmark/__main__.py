@@ -6,6 +6,7 @@ import sys
 import tempfile
 from statistics import geometric_mean, median
 
+from tests.benchmark.real_size import real_size
 from tests.benchmark.report import header, measure, row
 from tests.benchmark.room import room
 from tests.benchmark.tail import tail
@@ -142,7 +143,7 @@ def peers():
 
 PARTS = {
     part.__name__.replace("_", "-"): part
-    for part in (workshop, hospitals, tail, re_solve, screen, room, scale, time_limit, peers)
+    for part in (workshop, hospitals, real_size, tail, re_solve, screen, room, scale, time_limit, peers)
 }
 
 if __name__ == "__main__":

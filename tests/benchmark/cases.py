@@ -9,6 +9,7 @@ from bloodmodel.case.change import change
 
 CASES = Path(__file__).resolve().parents[1] / "cases"
 TEHRAN_200 = CASES / "tehran-200"
+TEHRAN_150_HOSPITALS = CASES / "tehran-150-hospitals"
 # The app's what-ifs for the paper's Tehran, as arguments of `what_if`. A function takes the case.
 WHAT_IFS = {
     "donors halved": {"donors": 0.5},

@@ -41,16 +41,23 @@ def l_shaped(case, limit, cuts="multi", watch=None, gap=GAP, risk_weight=0.0):
     return {"seconds": time.perf_counter() - started, **figures}
 
 
-def milestones(case, limit):
-    """Also when the first audited plan came, and the first within 0.5%. As in the app, all are audited."""
+def milestones(case, limit, gap=GAP):
+    """Also when the first audited plan came, the first within 0.5%, and the finished one.
+
+    As in the app, all are audited. Only a plan with hospitals is shown as finished before the solve ends.
+    """
     started, times = time.perf_counter(), {}
 
     def passed(name, is_passed=True):
         if is_passed:
             times.setdefault(name, time.perf_counter() - started)
 
-    watch = Watch(lambda step: passed("near", step.gap <= 0.005), lambda _: passed("audited"))
-    result = l_shaped(case, limit, watch=watch)
+    def on_plan(plan):
+        passed("audited")
+        passed("finished", plan.gap <= gap)
+
+    watch = Watch(lambda step: passed("near", step.gap <= 0.005), on_plan)
+    result = l_shaped(case, limit, watch=watch, gap=gap)
     passed("audited", math.isfinite(result["gap"]))
     return result | times
 
@@ -142,6 +149,7 @@ METHODS = {
     "plain": lambda case, limit: extensive(case, limit, tight=False),
     "tight": lambda case, limit: extensive(case, limit, tight=True),
     "milestones": milestones,
+    "milestones-to-0.5%": lambda case, limit: milestones(case, limit, gap=0.005),
     "what-ifs": what_ifs,
     "pairs": lambda case, limit: what_ifs(case, limit, together=2),
     "exact": lambda case, limit: what_ifs(case, limit, gap=0.0),
@@ -160,6 +168,9 @@ def case_named(name):
         return load(kind)
     if kind == "hospitals":
         return cases.hospital_edit(load("tehran-hospitals"), int(number))
+    if kind == "city":
+        city = load(cases.TEHRAN_150_HOSPITALS)
+        return city if int(number) == len(city.hospitals) else cases.more_hospitals(city, int(number))
     if kind == "districts":
         return cases.finer_city(load(), int(number) // 22)
     if kind == "wards":

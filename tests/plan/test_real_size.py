@@ -17,7 +17,7 @@ from bloodmodel.plan.options import Options
 from bloodmodel.plan.solving import Watch, solve_watched
 from bloodmodel.plan.ties import hospitals
 from bloodmodel.plan.ties.sharing import water_filled
-from tests.benchmark.cases import CASES, more_hospitals
+from tests.benchmark.cases import TEHRAN_150_HOSPITALS, more_hospitals
 from tests.hospital_cases import clinic, random_hospital_case
 from tests.model.solving import by_highs
 
@@ -175,7 +175,7 @@ def test_today_is_left_out_where_nobody_wants_it():
 
 @pytest.mark.long
 def test_152_hospitals_reach_their_known_optimum_and_share_evenly():
-    plan = solve(load(CASES / "tehran-150-hospitals"))
+    plan = solve(load(TEHRAN_150_HOSPITALS))
     assert plan.status == "optimal"
     assert plan.bound <= 11_661_109
     assert plan.objective >= 11_652_325
