@@ -10,7 +10,9 @@ from bloodmodel.ui.analysis.tabs import firmness_in_brief
 from bloodmodel.ui.parts.echoes import stop_page
 from bloodmodel.ui.parts.results import show_panel, show_rows, show_tiles
 from bloodmodel.ui.parts.widgets import answer, md
+from bloodmodel.ui.plan import finder
 from bloodmodel.ui.plan.card import district_card
+from bloodmodel.ui.plan.hospital_card import hospital_card
 from bloodmodel.ui.plan.map_view import plan_map
 from bloodmodel.ui.shell.frame import open_page, shown_plan
 from bloodmodel.workspace.workshop import Workshop
@@ -33,9 +35,12 @@ left, right = st.columns([3, 2], gap="medium")
 with left:
     scenario = plan_map(plan, None if shock and shock.is_a_tie else baseline)
 with right:
-    district_card(workshop, plan, scenario)
-    has_it = baseline and (scenario is None or scenario in {row.id for row in baseline.case.scenarios})
-    show_tiles(told.tiles(scenario), wording.story(baseline).tiles(scenario) if baseline and has_it else ())
+    focus = finder.picked(case)
+    if focus.hospital:
+        hospital_card(plan, focus, scenario)
+    else:
+        district_card(workshop, plan, focus.district, scenario)
+    show_tiles(*told.tiles_against(baseline, scenario))
     for panel in views.beside_the_map():
         show_panel(plan, panel)
 st.caption(md(told.why_there()))
@@ -51,4 +56,4 @@ if len(case.scenarios) > MOST_SCENARIOS:
             count=len(case.scenarios),
         )
     )
-show_rows(plan, [[views.stock()], *views.details()])
+show_rows(plan, [[views.stock_in_brief()], *views.details()])

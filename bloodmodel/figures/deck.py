@@ -1,21 +1,33 @@
 """A scene as a pydeck map. It has no base map, so it makes no outside request."""
 
+import base64
+import json
 import math
-import unicodedata
 from typing import Any
 from urllib.parse import quote
 
 import pydeck
+from pydeck.bindings.json_tools import default_serialize
 from pydeck.types import String
 
 from bloodmodel.figures import style, symbols
-from bloodmodel.figures.layout import Layout
+from bloodmodel.figures.layout import Label, Layout, Placed
 from bloodmodel.figures.scene import LINE_STYLES, Area, Scene
 from bloodmodel.language import without_marks
 
 # With no style, Streamlit fetches a street map; an empty one keeps its zoom buttons.
 _EMPTY_STYLE = "data:application/json," + quote('{"version":8,"sources":{},"layers":[]}')
 _TILE = 512  # pixels that span the world at zoom 0
+_PIXELS = String("pixels")
+_TOOLTIP = {"fontSize": "13px", "lineHeight": "1.3", "color": "#fff", "borderRadius": "6px", "padding": "6px 9px"}
+
+Rows = list[dict[str, Any]]
+
+
+class _Deck(pydeck.Deck):
+    def to_json(self) -> str:
+        """Without pydeck's indents, which make it several times as long and as slow to write."""
+        return json.dumps(self, default=default_serialize, separators=(",", ":"))
 
 
 def _rgb(colour: str) -> list[int]:
@@ -27,135 +39,205 @@ def _plain(text: str) -> str:
     return "\u200b" + text if text.startswith("@@") else text
 
 
-def _runs_leftwards(text: str) -> bool:
-    return any(unicodedata.bidirectional(letter) in ("R", "AL") for letter in text)
-
-
 def deck_of(
     scene: Scene, width: int = 560, height: int = 400, selected: str | None = None, generation: int = 0
 ) -> pydeck.Deck:
     """The view fits the city into about `width` by `height` pixels. `generation` goes into the layers' ids."""
-
-    def layer(kind: str, name: str, data: list[dict[str, Any]], **options: Any) -> list[pydeck.Layer]:
-        return [pydeck.Layer(kind, data, id=f"{name}-{generation}", **{"pickable": True} | options)] if data else []
-
-    def district(a: Area) -> dict[str, Any]:
-        return {"district": _plain(a.id), "tip": _plain(a.tooltip), "fill": _rgb(a.colour), "point": a.point}
-
-    polygons = [district(a) | {"rings": rings} for a in scene.areas for rings in a.polygons]
-    dots = [district(a) for a in scene.areas if not a.polygons]
-    chosen = [{"path": ring} for a in scene.areas if a.id == selected for rings in a.polygons for ring in rings]
-    lines = [
-        {"path": line.path, "head": line.head, "width": line.width, "tip": _plain(line.tooltip)}
-        | {"colour": _rgb(LINE_STYLES[line.kind][1])}
-        for line in scene.lines
-    ]
     layout = Layout(scene, width, height)
-    words = [(a.point, a.label, shift, style.INK) for a, shift in layout.labels()]
-    words += [(*caption, style.FAULT) for caption in layout.captions()]
-    labels = [
-        {"text": _plain(without_marks(text)), "point": point, "shift": shift, "ink": _rgb(ink)}
-        for point, text, shift, ink in words
-        if not _runs_leftwards(text)
+    zoom = math.log2(layout.pixels_a_degree * 360 / _TILE)
+    layers = _Layers(layout, generation)
+    layers.add_districts(selected)
+    if scene.gathered or any(label.leader for label in layout.labels):
+        # A press of the zoom button doubles the scale. From halfway there, hospitals and names have more room.
+        closer = Layout(scene.zoomed(), 2 * width, 2 * height)
+        far = {"visible_max_zoom": zoom + 0.5}
+        near = {"visible_min_zoom": zoom + 0.5}
+        layers.add_for_zoom("gathered", _leaders(layout) + _marker_features(layout, layout.behind), **far)
+        layers.add_for_zoom("hospitals", _leaders(closer) + _marker_features(closer, closer.behind), **near)
+        layers.add_lines()
+        layers.add_for_zoom("names", _label_features(layout), pickable=False, **far)
+        layers.add_for_zoom("more-names", _label_features(closer), pickable=False, **near)
+        layers.add_labels(layout.captions)
+    else:
+        layers.add_markers("hospitals", layout.behind)
+        layers.add_lines()
+        layers.add_labels(layout.labels + layout.captions)
+    layers.add_markers("markers", layout.markers)
+    return _Deck(
+        layers.added,
+        # The wheel is left to scroll the page; the map has zoom buttons.
+        views=[pydeck.View("MapView", controller={"scrollZoom": False, "dragRotate": False})],
+        initial_view_state=pydeck.ViewState(longitude=layout.middle[0], latitude=layout.middle[1], zoom=zoom),
+        map_provider=None,
+        map_style=_EMPTY_STYLE,
+        tooltip={"text": "{tip}", "style": _TOOLTIP},
+    )
+
+
+def _marker_rows(layout: Layout, markers: list[Placed]) -> Rows:
+    """The first is drawn last, on top."""
+    return [
+        {
+            "district": _plain(marker.district),
+            "hospital": _plain(marker.hospital),
+            "is_hospital": bool(marker.gathers or marker.hospital),
+            "tip": _plain(marker.tooltip),
+            "point": layout.scene.placed(marker.point),
+            "shift": shift,
+            "size": size,
+            "icon": {"url": symbols.picture(marker, is_pale), "width": 64, "height": 64},
+        }
+        for marker, shift, size, is_pale in reversed(markers)
     ]
-    lettered = [
-        {"icon": symbols.lettering(text, ink), "point": point, "shift": shift}
-        for point, text, shift, ink in words
-        if _runs_leftwards(text)
-    ]
-    markers = [
-        {"district": _plain(m.district), "tip": _plain(m.tooltip), "point": scene.placed(m.point), "shift": shift}
-        | {"icon": {"url": symbols.icon(m.kind, m.count), "width": 64, "height": 64}}
-        for m, shift in layout.markers
-    ]
-    pixels = String("pixels")
-    outline = {"get_line_color": [120, 124, 140], "line_width_units": pixels, "get_line_width": 1, "stroked": True}
-    hover = {"get_fill_color": "fill", "auto_highlight": True, "highlight_color": [255, 255, 255, 90]}
-    layers = [
-        *layer("PolygonLayer", "districts", polygons, get_polygon="rings", **hover, **outline),
-        *layer(
-            "ScatterplotLayer",
-            "points",
-            dots,
-            get_position="point",
-            get_radius=26,
-            radius_units=pixels,
-            **hover,
-            **outline,
-        ),
-        *layer(
+
+
+def _lettered_row(layout: Layout, label: Label) -> dict[str, Any]:
+    icon = symbols.lettering(label.text, label.colour)
+    return {"icon": icon, "point": label.point, "shift": label.shift, "size": 2 * layout.font_size}
+
+
+def _feature(kind: str, coordinates: Any, properties: dict[str, Any]) -> dict[str, Any]:
+    return {"type": "Feature", "geometry": {"type": kind, "coordinates": coordinates}, "properties": properties}
+
+
+def _marker_features(layout: Layout, markers: list[Placed]) -> Rows:
+    return [_feature("Point", row["point"], row) for row in _marker_rows(layout, markers)]  # not shown
+
+
+def _label_features(layout: Layout) -> Rows:
+    return [_feature("Point", label.point, _lettered_row(layout, label)) for label in layout.labels]  # not shown
+
+
+def _leaders(layout: Layout) -> Rows:
+    return [_feature("LineString", label.leader, {"tip": label.text}) for label in layout.labels if label.leader]
+
+
+class _Layers:
+    """Added from the back to the front."""
+
+    def __init__(self, layout: Layout, generation: int) -> None:
+        self.layout = layout
+        self.generation = generation
+        self.added: list[pydeck.Layer] = []
+
+    def _add(self, kind: str, name: str, data: Rows | str, pickable: bool = True, **options: Any) -> None:
+        if data:
+            self.added.append(
+                pydeck.Layer(kind, data, id=f"{name}-{self.generation}", pickable=pickable, **options)
+            )
+
+    def _add_icons(self, name: str, rows: Rows, pickable: bool = True) -> None:
+        accessors = {"get_position": "point", "get_icon": "icon", "get_size": "size", "get_pixel_offset": "shift"}
+        self._add("IconLayer", name, rows, pickable, **accessors)
+
+    def add_districts(self, selected: str | None) -> None:
+        def row(area: Area) -> dict[str, Any]:
+            return {
+                "district": _plain(area.id),
+                "tip": _plain(area.tooltip),
+                "fill": _rgb(area.colour),
+                "point": area.point,
+            }
+
+        areas = self.layout.scene.areas
+        look = {
+            "get_fill_color": "fill",
+            "auto_highlight": True,
+            "highlight_color": [255, 255, 255, 90],
+            "stroked": True,
+            "get_line_color": [120, 124, 140],
+            "get_line_width": 1,
+            "line_width_units": _PIXELS,
+        }
+        polygons = [row(area) | {"rings": rings} for area in areas for rings in area.polygons]
+        self._add("PolygonLayer", "districts", polygons, get_polygon="rings", **look)
+        dots = [row(area) for area in areas if not area.polygons]
+        self._add(
+            "ScatterplotLayer", "points", dots, get_position="point", get_radius=26, radius_units=_PIXELS, **look
+        )
+        rings = [ring for area in areas if area.id == selected for polygon in area.polygons for ring in polygon]
+        self._add(
             "PathLayer",
             "chosen",
-            chosen,
+            [{"path": ring} for ring in rings],
+            pickable=False,
             get_path="path",
             get_color=_rgb(style.INK),
             get_width=3,
-            width_units=pixels,
-            pickable=False,
-        ),
-        *layer(
-            "PathLayer", "lines", lines, get_path="path", get_color="colour", get_width="width", width_units=pixels
-        ),
-        *layer(
-            "SolidPolygonLayer",
-            "heads",
-            [line for line in lines if line["head"]],
-            get_polygon="head",
-            get_fill_color="colour",
-        ),
-        *layer(
+            width_units=_PIXELS,
+        )
+
+    def add_lines(self) -> None:
+        lines = [
+            {
+                "path": line.path,
+                "head": line.head,
+                "width": line.width,
+                "tip": _plain(line.tooltip),
+                "colour": _rgb(LINE_STYLES[line.kind][1]),
+            }
+            for line in self.layout.scene.lines
+        ]
+        self._add(
+            "PathLayer", "lines", lines, get_path="path", get_color="colour", get_width="width", width_units=_PIXELS
+        )
+        arrows = [line for line in lines if line["head"]]
+        self._add("SolidPolygonLayer", "heads", arrows, get_polygon="head", get_fill_color="colour")
+
+    def add_labels(self, labels: list[Label]) -> None:
+        texts = [
+            {
+                "text": _plain(without_marks(label.text)),
+                "point": label.point,
+                "shift": label.shift,
+                "ink": _rgb(label.colour),
+            }
+            for label in labels
+            if not symbols.runs_leftwards(label.text)
+        ]
+        self._add(
             "TextLayer",
             "labels",
-            labels,
+            texts,
+            pickable=False,
             get_position="point",
             get_text="text",
             get_pixel_offset="shift",
-            pickable=False,
-            get_size=layout.font_size,
+            get_size=self.layout.font_size,
             get_color="ink",
             font_family=String("Arial, sans-serif"),  # not shown
             font_weight=600,
             character_set=String("auto"),
             background=True,
             get_background_color=[255, 255, 255, 225],
-        ),
-        *layer(
-            "IconLayer",
-            "lettered",
-            lettered,
-            get_position="point",
-            get_icon="icon",
-            get_size=2 * layout.font_size,
-            get_pixel_offset="shift",
-            pickable=False,
-        ),
-        *layer(
-            "IconLayer",
-            "markers",
-            markers,
-            get_position="point",
-            get_icon="icon",
-            get_size=layout.marker_size,
-            get_pixel_offset="shift",
-        ),
-    ]
-    zoom = math.log2(layout.pixels_a_degree * 360 / _TILE)
-    view = pydeck.ViewState(longitude=layout.middle[0], latitude=layout.middle[1], zoom=zoom)
-    return pydeck.Deck(
-        layers,
-        # The wheel is left to scroll the page; the map has zoom buttons.
-        views=[pydeck.View("MapView", controller={"scrollZoom": False, "dragRotate": False})],
-        initial_view_state=view,
-        map_provider=None,
-        map_style=_EMPTY_STYLE,
-        tooltip={
-            "text": "{tip}",
-            "style": {
-                "fontSize": "13px",
-                "lineHeight": "1.3",
-                "color": "#fff",
-                "borderRadius": "6px",
-                "padding": "6px 9px",
-            },
-        },
-    )
+        )
+        lettered = [_lettered_row(self.layout, label) for label in labels if symbols.runs_leftwards(label.text)]
+        self._add_icons("lettered", lettered, pickable=False)
+
+    def add_markers(self, name: str, markers: list[Placed]) -> None:
+        self._add_icons(name, _marker_rows(self.layout, markers))
+
+    def add_for_zoom(self, name: str, features: Rows, **options: Any) -> None:
+        """Icons and leader lines that show only within a range of zoom.
+
+        Streamlit does not report the zoom, and only deck.gl's tile layer can follow it in the browser. So this is
+        a layer of one tile, which covers the world and whose address holds its GeoJSON.
+        """
+        if not features:
+            return
+        document = json.dumps({"type": "FeatureCollection", "features": features}, ensure_ascii=False)
+        self._add(
+            "TileLayer",
+            name,
+            "data:application/json;base64," + base64.b64encode(document.encode()).decode(),
+            min_zoom=0,
+            max_zoom=0,
+            point_type=String("icon"),
+            get_icon="properties.icon",
+            get_icon_size="properties.size",
+            get_icon_pixel_offset="properties.shift",
+            get_line_color=_rgb(style.INK),
+            get_line_width=0.8,
+            line_width_units=_PIXELS,
+            **options,
+        )

@@ -143,27 +143,6 @@ def days_of_use(product: str) -> str:
     return say("{product}: days of use", product=PRODUCT_NAMES[product])
 
 
-def reserve(plan: Plan) -> pd.DataFrame:
-    """A row for each place that keeps something."""
-    rows, frame = plan.table("reserve"), []
-    names = {row.id: row.label for row in plan.case.stores}
-    for place, kept in rows.groupby("place", sort=False):
-        cells: dict[str, object] = {say("Place"): names[place]}
-        for row in kept.itertuples():
-            is_kept, name = row.units >= 0.5, spoken(PRODUCT_NAMES[row.product])
-            cells[name] = row.units
-            cells[days_of_use(row.product)] = number(row.days_of_use, ".1f") if is_kept and row.daily_use else ""
-            if row.product == "blood":
-                cells[say("Group O")] = wording.percent(row.group_o / row.units) if is_kept else ""
-        if kept["units"].max() >= 0.5:
-            frame.append(cells | {wording.with_unit(say("Cost a year"), plan.case.currency): kept["cost"].sum()})
-    unused = [product for product, units in rows.groupby("product")["units"].max().items() if units < 0.5]
-    return pd.DataFrame(frame).drop(
-        columns=[*(spoken(PRODUCT_NAMES[product]) for product in unused), *map(days_of_use, unused)],
-        errors="ignore",
-    )
-
-
 def reserve_by_group(plan: Plan) -> pd.DataFrame:
     """Of the centres. Groups that suit the same patients are told as one: the split between them is a tie."""
     case, rows = plan.case, []
@@ -193,49 +172,21 @@ def reserve_by_group(plan: Plan) -> pd.DataFrame:
     return pd.DataFrame(rows)
 
 
-def hospitals(plan: Plan, scenario: str, product: str) -> pd.DataFrame:
-    each = plan.table("hospitals").query("scenario == @scenario").set_index("hospital")
-    periods = plan.table("hospital_balance").query("scenario == @scenario and product == @product")
-    totals = (
-        periods.groupby("hospital")[["demand", "from_shelf", "delivered", "missed", "unmet"]].sum().loc[each.index]
-    )
-    met = map(wording.share, totals["from_shelf"] + totals["delivered"], totals["demand"])
-    titles = {"demand": say("Needed"), "from_shelf": say("From its shelf"), "delivered": say("Delivered")}
-    titles |= {"missed": say("Urgent, missed"), "unmet": say("Never given")}
-    cut_off = [say("{hours:g} hours", hours=hours) if hours else "" for hours in each["cut_off_hours"]]
-    names = each.index.map(wording.names_of(plan.case, "hospitals"))
-    frame = pd.DataFrame({say("Hospital"): names, say("Patients"): each["patients"], say("Cut off for"): cut_off})
-    return frame.join(totals.rename(columns=titles)).assign(**{say("Need met"): list(map(wording.percent, met))})
-
-
-def _by_period(plan: Plan, flows: pd.DataFrame, start: str, end: str, titles: tuple[str, str]) -> pd.DataFrame:
+def by_period(plan: Plan, flows: pd.DataFrame, ends: list[str]) -> pd.DataFrame:
     """A row for each pair of ends, and a column for each period."""
     case = plan.case
-    names = {row.id: row.label for row in case.stores}
-    wide = flows.pivot_table("units", [start, end], "period", "sum", 0, sort=False)
+    wide = flows.pivot_table("units", ends, "period", "sum", 0, sort=False)
     wide = wide.reindex(columns=range(1, len(case.periods.hours) + 1), fill_value=0)
     wide = wide[wide.max(axis=1) >= 0.5].rename(columns=lambda period: wording.period_name(case, period))
-    frame = wide.reset_index().rename_axis(columns=None)
-    for column in {start, end} & {"centre", "hospital"}:
-        frame[column] = frame[column].map(names)
-    return frame.rename(columns=dict(zip((start, end), titles, strict=True)))
-
-
-def transfers(plan: Plan, scenario: str, product: str) -> pd.DataFrame:
-    flows = plan.table("transfers").query("scenario == @scenario and product == @product")
-    return _by_period(
-        plan,
-        flows.sort_values(["centre", "hospital"]),
-        "centre",
-        "hospital",
-        (say_in("place", "From"), say_in("place", "To")),
-    )
+    return wide.reset_index().rename_axis(columns=None)
 
 
 def arrivals(plan: Plan, scenario: str, product: str) -> pd.DataFrame:
     flows = plan.table("arrivals").query("scenario == @scenario and product == @product")
     flows["supplier"] = [wording.supplier_name(plan.case, name) for name in flows["supplier"]]
-    return _by_period(plan, flows, "supplier", "centre", (say_in("place", "From"), say_in("place", "To")))
+    frame = by_period(plan, flows, ["supplier", "centre"])
+    frame["centre"] = frame["centre"].map(wording.names_of(plan.case, "centres"))
+    return frame.rename(columns={"supplier": say_in("place", "From"), "centre": say_in("place", "To")})
 
 
 def as_text(frame: pd.DataFrame) -> list[list[str]]:

@@ -8,7 +8,8 @@ import pandas as pd
 from bloodmodel import wording
 from bloodmodel.case.names import folded
 from bloodmodel.case.schema import Case, Centre, District
-from bloodmodel.figures.hospital_map import add_hospitals
+from bloodmodel.figures.focus import WHOLE_CITY, Focus
+from bloodmodel.figures.hospital_map import add_hospitals, rows_of
 from bloodmodel.figures.scene import MARKER_NAMES, Marker, Scene, base_scene, fault_names
 from bloodmodel.language import listed, mark, number, say, say_count, together
 from bloodmodel.plan.plan import Plan
@@ -64,11 +65,15 @@ def plan_scene(
     plan: Plan,
     measure: str = "deaths",
     scenario: str | None = None,
-    period: int = 1,
+    period: int | None = 1,
     overlays: Collection[str] = (),
     baseline: Plan | None = None,
+    focus: Focus = WHOLE_CITY,
 ) -> Scene:
-    """With no scenario, only what is decided beforehand, on the mean of the measure."""
+    """With no scenario, only what is decided beforehand, on the mean of the measure.
+
+    With no period, the whole response: every move of a mobile unit, and how the hospitals have fared by the end.
+    """
     case, figures = plan.case, district_figures(plan, scenario)
     details = {
         id_: "\n".join(f"{name}: {value}" for name, value in described(row)) for id_, row in figures.iterrows()
@@ -76,7 +81,10 @@ def plan_scene(
     name, unit = _MEASURES[measure].name, _MEASURES[measure].unit
     title = wording.with_unit(name if scenario else say("{measure}, on average", measure=name), unit)
     faults = fault_names(case) if "faults" in overlays else _faults_of(case, scenario)
-    scene = base_scene(case, figures[measure].to_dict(), title, details, measure != "intensity", faults, measure)
+    values = figures[measure].to_dict()
+    # The frame holds all that the plan does anywhere, so that it stays put from one scenario to the next.
+    needed = {*plan.open_sites, *(baseline or plan).open_sites, *plan.table("mobile_units")["district"]}
+    scene = base_scene(case, values, title, details, measure != "intensity", faults, measure, focus, needed)
     _mark_centres(scene, plan)
     earlier = set((baseline or plan).open_sites)
     open_sites, has_existing = set(plan.open_sites), any(d.site == "existing" for d in case.districts)
@@ -102,13 +110,13 @@ def plan_scene(
     if scenario is not None:
         _add_response(scene, plan, scenario, period, overlays)
     if case.rows("hospitals"):
-        add_hospitals(scene, plan, scenario, period, "deliveries" in overlays)
+        add_hospitals(scene, plan, scenario, period, "deliveries" in overlays, focus)
     return scene
 
 
 def threat_scene(plan: Plan, scenario: str) -> Scene:
     deaths = district_figures(plan, scenario)["deaths"].to_dict()
-    scene = base_scene(plan.case, deaths, say("Deaths"), faults=_faults_of(plan.case, scenario))
+    scene = base_scene(plan.case, deaths, say("Deaths"), faults=_faults_of(plan.case, scenario), focus=WHOLE_CITY)
     scene.markers = [marker for marker in scene.markers if marker.kind != "unopened"]
     return scene
 
@@ -140,13 +148,12 @@ def _mobile_units(count: int) -> str:
     return say_count("{count:,} mobile unit", "{count:,} mobile units", count)
 
 
-def _add_response(scene: Scene, plan: Plan, scenario: str, period: int, overlays: Collection[str]) -> None:
+def _add_response(scene: Scene, plan: Plan, scenario: str, period: int | None, overlays: Collection[str]) -> None:
     districts = {row.id: row for row in plan.case.districts}
     centres = {row.id: row for row in plan.case.centres}
 
     def rows(table: str) -> pd.DataFrame:
-        frame = plan.table(table)
-        return frame[(frame["scenario"] == scenario) & (frame["period"] == period)]
+        return rows_of(plan, table, scenario, period)
 
     def arrow(kind: str, start: District | Centre, end: District | Centre, width: float, what: str) -> None:
         tooltip = together(what, say("{start} → {end}", start=start.label, end=end.label), between="\n")
@@ -177,16 +184,20 @@ def _add_response(scene: Scene, plan: Plan, scenario: str, period: int, overlays
         if action != "stay":
             base = centres[origin] if action == "launch" else districts[origin]
             arrow(action, base, districts[id_], min(1.2 + 0.6 * count, 5), _mobile_units(count))
-    for row in rows("mobile_units").itertuples():
-        d = districts[row.district]
-        tooltip = listed([_mobile_units(row.units), d.label])
-        scene.markers.append(Marker("mobile", (d.lon, d.lat), d.id, row.units, tooltip))
+    for id_, count in rows("mobile_units").groupby("district", sort=False)["units"].max().items():
+        d = districts[id_]
+        tooltip = listed([_mobile_units(count), d.label])
+        scene.markers.append(Marker("mobile", (d.lon, d.lat), d.id, count, tooltip))
+    if period is None and any(line.kind == "move" for line in scene.lines):
+        scene.notes.append(say("A mobile unit that moves on is shown at each of its stops."))
 
 
 def change_scene(before: Plan, after: Plan) -> Scene:
-    scene, old, new = base_scene(after.case), set(before.open_sites), set(after.open_sites)
+    old = set(before.open_sites)
+    new = set(after.open_sites)
+    scene = base_scene(after.case, focus=WHOLE_CITY, needed=old | new)
     _mark_centres(scene, after)
-    scene.markers = [marker for marker in scene.markers if marker.kind != "hospital"]
+    scene.remove_hospitals()
     for d in after.case.districts:
         if d.id in old | new:
             kept = "existing" if d.site == "existing" else "facility"

@@ -5,16 +5,17 @@ from collections.abc import Callable
 from typing import Any, NamedTuple
 
 from bloodmodel.case.catalogue import HOSPITALS, PAPER
-from bloodmodel.figures import charts, hospital_charts, listings, paper_charts
-from bloodmodel.language import say
+from bloodmodel.figures import charts, hospital_charts, hospital_listings, listings, paper_charts
+from bloodmodel.figures.focus import WHOLE_CITY, Focus, has_many_hospitals
+from bloodmodel.language import say, say_count, together
 from bloodmodel.plan.plan import Plan
-from bloodmodel.wording import PRODUCT_NAMES, with_unit
+from bloodmodel.wording import PRODUCT_NAMES, names_of, with_unit
 
 
 class Panel(NamedTuple):
     title: str
     draw: Callable[..., Any]  # gives a Plotly figure or a DataFrame, from the plan and the arguments
-    arguments: tuple[str, ...] = ()
+    arguments: tuple[Any, ...] = ()
     note: str = ""
     if_empty: str = ""
 
@@ -34,7 +35,15 @@ class Panels(ABC):
         """Of the city with nothing added: the plan's today, or else the plan itself."""
 
     @abstractmethod
-    def stock(self) -> Panel: ...
+    def stock(self) -> Panel:
+        """With every place, however many."""
+
+    def stock_in_brief(self) -> Panel:
+        return self.stock()
+
+    def hospitals_on_a_card(self, scenario: str) -> list[Panel]:
+        """What a response card says of the hospitals, if its map cannot show each of them."""
+        return []
 
     @abstractmethod
     def details(self) -> list[Row]: ...
@@ -46,7 +55,7 @@ class Panels(ABC):
     def by_scenario(self) -> Panel: ...
 
     @abstractmethod
-    def response(self, scenario: str, product: str) -> list[Row]:
+    def response(self, scenario: str, product: str, focus: Focus = WHOLE_CITY) -> list[Row]:
         """The first stands beside the map."""
 
     def _in_money(self, title: str) -> str:
@@ -102,7 +111,7 @@ class _PaperPanels(Panels):
             if_empty=say("Nothing."),
         )
 
-    def response(self, scenario: str, product: str) -> list[Row]:
+    def response(self, scenario: str, product: str, focus: Focus = WHOLE_CITY) -> list[Row]:
         flow = say("All three products. Separating one unit can give several products.")
         return [
             [Panel(say("Who is served, and who waits"), paper_charts.supply_by_group, (scenario, product))],
@@ -141,8 +150,59 @@ class _HospitalPanels(Panels):
     def stock(self) -> Panel:
         note = say("Units above everyday stock. Days of use are of that place's own normal use.")
         return Panel(
-            say("What to keep where"), listings.reserve, note=note, if_empty=say("The plan keeps no reserve.")
+            say("What to keep where"),
+            hospital_listings.reserve,
+            note=note,
+            if_empty=say("The plan keeps no reserve."),
         )
+
+    def stock_in_brief(self) -> Panel:
+        whole = self.stock()
+        if not has_many_hospitals(self.case):
+            return whole
+        note = say(
+            "The hospitals that keep most are named, and the rest are summed by district. The results workbook "
+            "has them all."
+        )
+        return whole._replace(draw=hospital_listings.reserve_in_brief, note=together(whole.note, note))
+
+    def _at_hospitals(self, scenario: str, product: str, focus: Focus) -> list[Panel]:
+        """The hospitals that are named and, if they are not all, the rest by district."""
+        arguments = (scenario, product, focus)
+        name = PRODUCT_NAMES[product]
+        named, rest = hospital_listings.split(self.plan, *arguments)
+        note: str = together(
+            say("Those that miss the most urgent units come first."),
+            say("Shortage is shared as evenly as roads and shelves allow at no more cost."),
+        )
+        counts = {"product": name, "most": len(named), "all": len(named) + len(rest)}
+        if not has_many_hospitals(self.case):
+            title = say("{product} at each hospital (units)", product=name)
+        elif focus.district:
+            district = names_of(self.case, "districts")[focus.district]
+            title = say("{product} at the hospitals of {district} (units)", product=name, district=district)
+        elif named[["missed", "unmet"]].max(axis=None) >= 0.5:
+            title = say("{product}: the {most} hospitals worst off, of {all:,} (units)", **counts)
+        else:
+            title = say("{product}: none of {all:,} hospitals goes short. These {most} need most (units)", **counts)
+            note = ""
+        first = Panel(title, hospital_listings.hospitals, arguments, note, say("No hospital lies in it."))
+        if rest.empty:
+            return [first]
+        title = say_count(
+            "The {count:,} other hospital, by district", "The {count:,} other hospitals, by district", len(rest)
+        )
+        note = say("Least met is the lowest share at any one of them. The results workbook has each hospital.")
+        return [first, Panel(title, hospital_listings.other_hospitals, arguments, note)]
+
+    def hospitals_on_a_card(self, scenario: str) -> list[Panel]:
+        if not has_many_hospitals(self.case):
+            return []
+        named, rest = self._at_hospitals(scenario, "blood", WHOLE_CITY)
+        return [
+            Panel(named.title, hospital_listings.hospitals_on_a_card, (scenario,)),
+            Panel(rest.title, hospital_listings.other_hospitals_on_a_card, (scenario,), rest.note),
+        ]
 
     def details(self) -> list[Row]:
         def need(product: str) -> Panel:
@@ -186,13 +246,12 @@ class _HospitalPanels(Panels):
             if_empty=say("The city needs nothing from outside."),
         )
 
-    def response(self, scenario: str, product: str) -> list[Row]:
+    def response(self, scenario: str, product: str, focus: Focus = WHOLE_CITY) -> list[Row]:
         where, name = (scenario, product), PRODUCT_NAMES[product]
         origins = say(
             "A bar is the period's new need + what still waits from before. A centre's own stock is counted as "
             "given first; provinces' and donors' units then share the rest."
         )
-        shared = say("Shortage is shared as evenly as roads and shelves allow at no more cost.")
         return [
             [
                 Panel(
@@ -202,7 +261,7 @@ class _HospitalPanels(Panels):
                     origins,
                 )
             ],
-            [Panel(say("{product} at each hospital (units)", product=name), listings.hospitals, where, shared)],
+            *([panel] for panel in self._at_hospitals(scenario, product, focus)),
             [
                 Panel(
                     say("{product} to ask of other provinces (units)", product=name),
@@ -214,8 +273,8 @@ class _HospitalPanels(Panels):
             [
                 Panel(
                     say("{product} to deliver, from the nearest centre that has them", product=name),
-                    listings.transfers,
-                    where,
+                    hospital_listings.transfers,
+                    (*where, focus),
                     if_empty=say("None."),
                 )
             ],

@@ -2,8 +2,9 @@
 
 import json
 import math
-from collections.abc import Collection, Mapping
-from dataclasses import dataclass, field
+from collections import Counter
+from collections.abc import Collection, Iterable, Mapping
+from dataclasses import dataclass, field, replace
 from functools import lru_cache
 from typing import Any
 
@@ -13,11 +14,13 @@ import shapely
 from bloodmodel import wording
 from bloodmodel.case.faults import fault_label
 from bloodmodel.case.geography import KM_A_DEGREE, beside, lon_lat, wrapped
+from bloodmodel.case.hospital_districts import hospital_districts
 from bloodmodel.case.schema import Case
-from bloodmodel.figures import style
-from bloodmodel.language import mark, number, say, spoken, without_marks
+from bloodmodel.figures import framing, style
+from bloodmodel.figures.focus import Focus, has_many_hospitals
+from bloodmodel.figures.framing import Bounds, Point
+from bloodmodel.language import joined, mark, number, say, say_count, spoken, together, without_marks
 
-Point = tuple[float, float]  # longitude, latitude
 # The darkest shade of each measure. They are pale, so that markers and labels stand out.
 _DARKEST = {
     "deaths": "#8474B8",
@@ -52,6 +55,10 @@ class Marker:
     district: str = ""
     count: int = 0  # mobile units; or the percentage of a hospital's need that is met
     tooltip: str = ""
+    hospital: str = ""  # its id
+    gathers: int = 0  # how many hospitals it stands for, if it is of a district's
+    label: str = ""  # written beside it, where there is room
+    is_found: bool = False  # the reader has looked for it
 
 
 @dataclass(frozen=True)
@@ -74,7 +81,7 @@ MARKER_NAMES = {
     "backup": mark("Backup centre"),
     "unopened": mark("Backup, not opened"),
     "hospital": mark("Hospital"),
-    "served": mark("Hospital (green: need met)"),
+    "served": mark("Hospital"),
     "cut_off": mark("Cut off"),
     "mobile": mark("Mobile unit"),
     "supplier": mark("Other provinces"),
@@ -94,7 +101,7 @@ LINE_STYLES = {
 @dataclass
 class Scene:
     areas: list[Area]
-    bounds: tuple[float, float, float, float]  # west, south, east, north
+    bounds: Bounds
     notes: list[str]
     shading: str = ""
     scale: tuple[str, str] | None = None  # the labels of its ends
@@ -102,6 +109,19 @@ class Scene:
     captions: list[tuple[Point, str]] = field(default_factory=list)  # the names of faults
     markers: list[Marker] = field(default_factory=list)
     lines: list[Line] = field(default_factory=list)
+    # Many hospitals are kept apart from `markers`, and drawn behind all else: gathered, until the map is zoomed.
+    gathered: list[Marker] = field(default_factory=list)
+    hospitals: list[Marker] = field(default_factory=list)
+    hour: float | None = None  # up to which a hospital's marker shows the need that is met
+
+    def zoomed(self) -> "Scene":
+        """As it looks once the reader has zoomed in."""
+        return replace(self, gathered=[])
+
+    def remove_hospitals(self) -> None:
+        self.markers = [marker for marker in self.markers if marker.kind != "hospital"]
+        self.gathered = []
+        self.hospitals = []
 
     @property
     def squeeze(self) -> float:
@@ -131,6 +151,15 @@ class Scene:
             return [(round(z.real / self.squeeze, 6), round(z.imag, 6)) for z in points]
 
         self.lines.append(Line(kind, degrees(shaft), width, tooltip, degrees(corners)))
+
+
+def shortened(name: str, most: int) -> str:
+    plain = without_marks(spoken(name))
+    return plain if len(plain) <= most else plain[: most - 1].rstrip() + "…"
+
+
+def count_of_hospitals(count: int) -> str:
+    return say_count("{count:,} hospital", "{count:,} hospitals", count)
 
 
 def both_names(place: Any) -> list[str]:
@@ -181,6 +210,41 @@ def _add_faults(scene: Scene, case: Case, geojson: str, names: Collection[str]) 
             )
 
 
+def _add_hospitals(scene: Scene, case: Case) -> None:
+    markers = [Marker("hospital", (row.lon, row.lat), tooltip=row.label) for row in case.rows("hospitals")]
+    if not has_many_hospitals(case):
+        scene.markers += markers
+        return
+    scene.hospitals = markers
+    counts = Counter(hospital_districts(case).values())
+    for row in case.districts:
+        if count := counts[row.id]:
+            tooltip = together(row.label, count_of_hospitals(count), between="\n")
+            scene.gathered.append(Marker("hospital", (row.lon, row.lat), row.id, tooltip=tooltip, gathers=count))
+
+
+def _corners(areas: Iterable[Area]) -> list[Point]:
+    return [point for area in areas for polygon in area.polygons for point in polygon[0]]
+
+
+def _frame(scene: Scene, case: Case, district: str | None, needed: Collection[str]) -> None:
+    """Zooms to a district. With none, leaves out a large city's outskirts, and says which districts those are."""
+    scene.bounds = framing.without_outskirts(case, scene.bounds, needed)
+    west, south, east, north = scene.bounds
+    if district is not None:
+        places = framing.points_of(framing.places_in(case, [district]), west)
+        corners = _corners(area for area in scene.areas if area.id == district)
+        scene.bounds = framing.close_up(scene.bounds, places + corners)
+        return
+    beyond = [
+        row.label
+        for row, (lon, lat) in zip(case.districts, framing.points_of(case.districts, west), strict=True)
+        if not (west <= lon <= east and south <= lat <= north)
+    ]
+    if beyond:
+        scene.notes.insert(0, say("Beyond the map's edge: {districts}.", districts=joined(beyond)))
+
+
 def base_scene(
     case: Case,
     values: Mapping[str, float] | None = None,
@@ -189,10 +253,13 @@ def base_scene(
     from_zero: bool = True,
     faults: Collection[str] = (),
     measure: str = "deaths",
+    focus: Focus | None = None,
+    needed: Collection[str] = (),
 ) -> Scene:
     """The districts, shaded by `values`, and the centres and hospitals.
 
-    `details` are added to the districts' tooltips.
+    `details` are added to the districts' tooltips. With no `focus`, every boundary is whole. With one, the map is
+    zoomed to its district, or else to the populous part of a large city, with the `needed` districts in it.
     """
     known = {id_: value for id_, value in (values or {}).items() if not math.isnan(value)}
     low, high = 0.0 if from_zero else min(known.values(), default=0), max(known.values(), default=0)
@@ -214,19 +281,19 @@ def base_scene(
         areas.append(
             Area(
                 d.id,
-                number(d.id) if numbered else without_marks(d.label)[:16],
+                number(d.id) if numbered else shortened(d.label, 16),
                 (wrapped(d.lon, middle), d.lat),
                 outlines.get(d.id, []),
                 shade(d.id),
                 tooltip,
             )
         )
-    corners = [point for area in areas for polygon in area.polygons for point in polygon[0]]
-    places = [(wrapped(row.lon, middle), row.lat) for row in case.rows("districts") + case.stores]
-    points = np.array(corners + places)
-    margin = np.maximum(np.ptp(points, axis=0) * (0.03 if corners else 0.15), 0.005)
-    west, south, east, north = np.r_[points.min(axis=0) - margin, points.max(axis=0) + margin].tolist()
-    scene = Scene(areas, (west, south, east, north), [note] if note else [], spoken(shading), shades=shades)
+    corners = _corners(areas)
+    places = framing.points_of(case.rows("districts") + case.stores, middle)
+    bounds = framing.around(corners + places, 0.03 if corners else 0.15)
+    scene = Scene(areas, bounds, [note] if note else [], spoken(shading), shades=shades)
+    if focus is not None:
+        _frame(scene, case, focus.district, needed)
     if known:
         scene.scale = (
             (wording.short(low), wording.short(high)) if from_zero else (number(low, ".1f"), number(high, ".1f"))
@@ -234,7 +301,7 @@ def base_scene(
     for centre in case.centres:
         kind = "centre" if centre.rule == "existing" else "backup" if centre.rule == "required" else "unopened"
         scene.markers.append(Marker(kind, (centre.lon, centre.lat), tooltip=centre.label))
-    scene.markers += [Marker("hospital", (h.lon, h.lat), tooltip=h.label) for h in case.rows("hospitals")]
+    _add_hospitals(scene, case)
     if faults and case.faults:
         _add_faults(scene, case, case.faults, faults)
     return scene

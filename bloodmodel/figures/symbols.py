@@ -2,9 +2,10 @@
 
 import base64
 import html
+import unicodedata
 
 from bloodmodel.figures import style
-from bloodmodel.figures.scene import LINE_STYLES, MARKER_NAMES, Scene
+from bloodmodel.figures.scene import LINE_STYLES, MARKER_NAMES, Marker, Scene
 from bloodmodel.language import known, number, say
 
 MOBILE_DISC = "#A8427F"  # darker than in the charts, to carry a white number
@@ -47,43 +48,120 @@ _SHAPES = {
 }
 
 
-def _hospital(kind: str, percent: int) -> str:
-    """It fills with green from below, as its need is met."""
-    body, met = ("#565E6C", 0) if kind == "hospital" else (style.MISSED, 57 * percent / 100)
-    barrier = (
-        '<circle cx="49" cy="15" r="14" fill="#22262E" stroke="#fff" stroke-width="2"/><path d="M40 15h18" '
-        'stroke="#fff" stroke-width="6"/>'
-    )
+_BARRIER = (
+    '<circle cx="49" cy="15" r="14" fill="#22262E" stroke="#fff" stroke-width="2"/>'
+    '<path d="M40 15h18" stroke="#fff" stroke-width="6"/>'
+)
+_SMALL_BARRIER = f'<g transform="translate(11 -1) scale(.84)">{_BARRIER}</g>'
+_BOLD = 'text-anchor="middle" font-family="Arial,sans-serif" font-weight="700"'
+_GREY = "#565E6C"
+# Many hospitals are pale, so that the plan's own choices stand out among them.
+_PALE_GREY, _PALE_MISSED, _PALE_MET = "#F4F5F7", "#F4AE7C", "#B5E5D3"
+_FOUND = "#F0E442"
+
+
+def _house(body: str, filling: str, percent: int, edge: str) -> str:
+    """It fills from below, as need is met."""
+    height = 57 * percent / 100
     return (
         f'<clipPath id="h"><path d="{_HOUSE}"/></clipPath><path d="{_HOUSE}" fill="{body}"/>'
-        f'<rect clip-path="url(#h)" y="{60 - met:.0f}" width="64" height="{met:.0f}" fill="{style.MET}"/>'
-        f'<path d="{_HOUSE}" fill="none" stroke="#fff" stroke-width="4"/>'
-        f'<path d="M22 23v28M42 23v28M22 37h20" stroke="#fff" stroke-width="7"/>{barrier * (kind == "cut_off")}'
+        f'<rect clip-path="url(#h)" y="{60 - height:.0f}" width="64" height="{height:.0f}" fill="{filling}"/>'
+        f'<path d="{_HOUSE}" fill="none" stroke="{edge}" stroke-width="4"/>'
     )
+
+
+def _letter(colour: str) -> str:
+    return f'<path d="M22 23v28M42 23v28M22 37h20" stroke="{colour}" stroke-width="7"/>'
+
+
+def _hospital(kind: str, percent: int) -> str:
+    if kind == "hospital":
+        return _house(_GREY, _GREY, 0, "#fff") + _letter("#fff")
+    barrier = _BARRIER if kind == "cut_off" else ""
+    return _house(style.MISSED, style.MET, percent, "#fff") + _letter("#fff") + barrier
+
+
+def _pale_hospital(marker: Marker) -> str:
+    """With the number of hospitals that it gathers, if it does."""
+    inside = _letter(_GREY)
+    if marker.gathers:
+        size = 42 if marker.gathers < 100 else 29
+        inside = (
+            f'<text x="32" y="54" fill="{style.INK}" font-size="{size}" {_BOLD}>{number(marker.gathers)}</text>'
+        )
+    if marker.kind == "hospital":
+        return _house(_PALE_GREY, _PALE_GREY, 0, _GREY) + inside
+    barrier = _SMALL_BARRIER if marker.kind == "cut_off" else ""
+    return _house(_PALE_MISSED, _PALE_MET, marker.count, _GREY) + inside + barrier
+
+
+def _drawing(kind: str, count: int) -> str:
+    if kind not in _SHAPES:
+        return _hospital(kind, count)
+    if count <= 1:
+        return _SHAPES[kind]
+    size = 27 if count < 10 else 19
+    return f'{_SHAPES[kind]}<text x="22" y="38" fill="#fff" font-size="{size}" {_BOLD}>×{number(count)}</text>'
+
+
+def picture(marker: Marker, is_pale: bool = False) -> str:
+    """As a data address, so that nothing is fetched. `is_pale` is for the hospitals of a city that has many."""
+    drawing = _pale_hospital(marker) if is_pale else _drawing(marker.kind, marker.count)
+    if marker.is_found:
+        ring = f'<circle cx="32" cy="32" r="30" fill="{_FOUND}" stroke="{style.INK}" stroke-width="4"/>'
+        drawing = f'{ring}<g transform="translate(11.5 9) scale(.64)">{drawing}</g>'
+    frame = 'xmlns="http://www.w3.org/2000/svg" width="64" height="64" viewBox="0 0 64 64"'
+    return _address(f"<svg {frame}>{drawing}</svg>")
 
 
 def icon(kind: str, count: int = 0) -> str:
-    """As a data address, so that nothing is fetched."""
-    font = f'font-family="Arial,sans-serif" font-weight="700" font-size="{27 if count < 10 else 19}"'
-    times = (
-        f'<text x="22" y="38" text-anchor="middle" fill="#fff" {font}>×{number(count)}</text>' if count > 1 else ""
-    )
-    frame = 'xmlns="http://www.w3.org/2000/svg" width="64" height="64" viewBox="0 0 64 64"'
-    return _address(f"<svg {frame}>{_SHAPES[kind] + times if kind in _SHAPES else _hospital(kind, count)}</svg>")
+    return picture(Marker(kind, (0, 0), count=count))
+
+
+def runs_leftwards(text: str) -> bool:
+    return any(unicodedata.bidirectional(letter) in ("R", "AL") for letter in text)
 
 
 def lettering(text: str, colour: str) -> dict[str, str | int]:
     """A label as an image. deck.gl sets text letter by letter from the left, so Persian would be backwards."""
     width, size = min(round(_LETTER_WIDTH * LETTERING_SIZE * len(text)) + 16, 1000), LETTERING_SIZE
-    font = f'font-family="{style.FONTS}" font-size="{size}" font-weight="700" text-anchor="middle" fill="{colour}"'
+    family = style.FONTS if runs_leftwards(text) else "Arial,sans-serif"  # not shown
+    font = f'font-family="{family}" font-size="{size}" font-weight="700" text-anchor="middle" fill="{colour}"'
     halo = 'stroke="#fff" stroke-width="7" stroke-linejoin="round" paint-order="stroke"'
     frame = f'xmlns="http://www.w3.org/2000/svg" width="{width}" height="{2 * size}"'
     words = f'<text x="{width / 2}" y="{1.3 * size}" {font} {halo}>\u2068{html.escape(text)}\u2069</text>'
-    return {"url": _address(f"<svg {frame}>{words}</svg>"), "width": width, "height": 2 * size}
+    # Shrunk, white would blend with transparent black into a grey fringe. deck.gl does not draw so faint a ground.
+    ground = '<rect width="100%" height="100%" fill="#fff" opacity=".02"/>'
+    return {"url": _address(f"<svg {frame}>{ground}{words}</svg>"), "width": width, "height": 2 * size}
 
 
 def _address(drawing: str) -> str:
     return "data:image/svg+xml;base64," + base64.b64encode(drawing.encode()).decode()
+
+
+def _key(scene: Scene) -> list[tuple[str, str]]:
+    """A picture of each kind of marker on the map, and what it means."""
+    kinds = {marker.kind for marker in scene.markers + scene.hospitals}
+    if "cut_off" in kinds:
+        kinds.add("served")
+    names: dict[str, str] = dict(MARKER_NAMES)
+    if scene.gathered:
+        names["hospital"] = say("A district's hospitals: how many")
+        names["cut_off"] = say("Some are cut off")
+    if scene.hour is not None and scene.gathered:
+        names["served"] = say(
+            "A district's hospitals: how many (green: need met by hour {hour:g})", hour=scene.hour
+        )
+    elif scene.hour is not None:
+        names["served"] = say("Hospital (green: need met by hour {hour:g})", hour=scene.hour)
+
+    def example(kind: str) -> str:
+        if kind in _SHAPES:
+            return icon(kind)
+        hospital = Marker(kind, (0, 0), count=60, gathers=5 if scene.gathered else 0)
+        return picture(hospital, is_pale=bool(scene.hospitals))
+
+    return [(example(kind), name) for kind, name in names.items() if kind in kinds]
 
 
 def legend_html(scene: Scene) -> str:
@@ -94,13 +172,8 @@ def legend_html(scene: Scene) -> str:
         items.append(f"{html.escape(scene.shading)}: {scene.scale[0]} <b>{boxes}</b> {scene.scale[1]}")
     elif scene.shading:
         items.append(html.escape(say("{measure}: not given in this case", measure=scene.shading)))
-    markers, lines = {marker.kind for marker in scene.markers}, {line.kind for line in scene.lines}
-    markers |= {"served"} if "cut_off" in markers else set()
-    items += [
-        f'<img alt="" src="{icon(kind, 0 if kind in _SHAPES else 60)}">{name}'
-        for kind, name in MARKER_NAMES.items()
-        if kind in markers
-    ]
+    items += [f'<img alt="" src="{example}">{name}' for example, name in _key(scene)]
+    lines = {line.kind for line in scene.lines}
     items += [
         f'<em aria-hidden="true" style="color:{colour}">{"━" if kind == "fault" else "➜"}</em>{name}'
         for kind, (name, colour) in LINE_STYLES.items()

@@ -85,16 +85,18 @@ def _comparison(plan: Plan, baseline: Baseline) -> dict[str, Any]:
 
 
 def _card(plan: Plan, scenario: str) -> dict[str, Any]:
-    told, views = wording.story(plan), panels(plan)
+    """Of the whole response. With many hospitals it takes two sides: how they fare, and then what to do."""
+    told = wording.story(plan)
+    views = panels(plan)
+    hospitals = views.hospitals_on_a_card(scenario)
+    orders = (views.itineraries(scenario), views.whom_to_ask(scenario))
     return {
         "name": told.scenario(scenario)["name"],
         "told": f"{told.response(scenario)} {told.caution(scenario)}",
         "cut_off": told.cut_off(scenario),
-        "map": _map(maps.plan_scene(plan, "deaths", scenario), 270),
-        "panels": [
-            _panel(plan, panel, _MOST_CARD_ROWS)
-            for panel in (views.itineraries(scenario), views.whom_to_ask(scenario))
-        ],
+        "hospitals": [_panel(plan, panel) for panel in hospitals],
+        "map": _map(maps.plan_scene(plan, "deaths", scenario, period=None), 380 if hospitals else 270),
+        "panels": [_panel(plan, panel, _MOST_CARD_ROWS) for panel in orders],
     }
 
 
@@ -128,7 +130,7 @@ def briefing(
         legend_css=Markup(LEGEND_CSS),
         site_map=_map(maps.plan_scene(plan), 320),
         first_panel=_panel(plan, first),
-        panels=[_panel(plan, panel) for panel in (views.stock(), *others, *chain(*views.details()))],
+        panels=[_panel(plan, panel) for panel in (views.stock_in_brief(), *others, *chain(*views.details()))],
         charted=len(scenarios),
         comparison=baseline and _comparison(plan, baseline),
         findings=[(title, one, one.chart and _chart(one.chart)) for title, one in findings.items()],

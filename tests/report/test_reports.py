@@ -55,7 +55,7 @@ def test_the_shortage_bars_add_up_to_the_need(tehran_plan, hospital_plan):
 @pytest.mark.parametrize("size", [(340, 240), (600, 380), (1100, 700)])
 def test_no_marker_hides_another(hospital_plan, size):
     layout = Layout(maps.plan_scene(hospital_plan, "deaths", "rey-night", 2), *size)
-    spots = np.array([np.add(layout.xy(marker.point), shift) for marker, shift in layout.markers])
+    spots = np.array([np.add(layout.xy(marker.point), shift) for marker, shift, *_ in layout.markers])
     apart = abs(spots[:, None] - spots).max(axis=2)[np.triu_indices(len(spots), 1)]
     assert apart.min() >= layout.marker_size - 2.5
 

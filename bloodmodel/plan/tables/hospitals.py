@@ -5,6 +5,7 @@ import re
 import numpy as np
 import pandas as pd
 
+from bloodmodel.case.hospital_districts import hospital_districts
 from bloodmodel.case.schema import PRODUCTS
 from bloodmodel.model.hospitals.inputs import HospitalInputs
 from bloodmodel.model.inputs import BLOOD, column
@@ -129,6 +130,7 @@ class HospitalTables(Tables):
             cut_off_hours=inputs.cut_off_hours,
             **red_cells,
             share_met=_ratio(red_cells["from_shelf"] + red_cells["delivered"], red_cells["demand"], 1.0),
+            district=np.array(list(hospital_districts(inputs.case).values()), dtype=object),
         )
 
     def hospital_balance(self) -> pd.DataFrame:
@@ -173,7 +175,8 @@ class HospitalTables(Tables):
 
     def arrivals(self) -> pd.DataFrame:
         frame = self._sparse("bring", scenario=0, period=3, supplier=1, centre=2)
-        loads = [{load.id: load for load in self.inputs.case.suppliers}[id_] for id_ in frame["supplier"]]
+        by_id = {load.id: load for load in self.inputs.case.suppliers}
+        loads = [by_id[id_] for id_ in frame["supplier"]]
         frame.insert(3, "product", [load.product for load in loads])
         frame.insert(4, "group", [load.group for load in loads])
         return frame.assign(supplier=[load.name for load in loads])

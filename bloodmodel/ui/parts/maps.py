@@ -2,13 +2,14 @@
 
 import base64
 from collections.abc import Callable
-from itertools import accumulate
+from itertools import accumulate, chain
 from typing import Any
 
 import streamlit as st
 
 from bloodmodel import wording
 from bloodmodel.figures.deck import deck_of
+from bloodmodel.figures.focus import Focus
 from bloodmodel.figures.scene import Scene
 from bloodmodel.figures.svg import svg_of
 from bloodmodel.figures.symbols import legend_html
@@ -28,8 +29,13 @@ def show_map(
     spare_height: int = 330,
     selected: str | None = None,
     on_click: Callable[[str], object] | None = None,
+    on_hospital: Callable[[Focus], object] | None = None,
 ) -> None:
-    """`spare_height` is what the rest of the page needs of the window. `on_click` is given a district's id."""
+    """`spare_height` is what the rest of the page needs of the window. `selected` is a district to outline.
+
+    `on_click` is given a district's id. `on_hospital`, if there is one, takes over the clicks on hospitals: it is
+    given the one hospital, or the district whose hospitals are gathered there.
+    """
     with st.container(key=f"map-{name}", gap=None):
         width, (west, south, east, north) = width_here(name, usual_width), scene.bounds
         natural = width * (north - south) / ((east - west) * scene.squeeze)
@@ -39,23 +45,26 @@ def show_map(
             # A map keeps its view for as long as its key stays, so the key changes with the city and the size.
             key = f"{name}-{hash(scene.bounds)}-{width}-{height}"
             deck = deck_of(scene, width, height, selected, generation=st.session_state.get("map_clicks", 0))
-            clicks: dict[str, Any] = {"on_select": lambda: _clicked(key, on_click)} if on_click else {}
+            clicks: dict[str, Any] = {"on_select": lambda: _clicked(key, on_click, on_hospital)} if on_click else {}
             st.pydeck_chart(deck, height=height, key=key, alt=alt, **clicks)
         else:
-            drawing = base64.b64encode(svg_of(scene, width, height).encode()).decode()
+            drawing = base64.b64encode(svg_of(scene, width, height, selected).encode()).decode()
             source = f"data:image/svg+xml;base64,{drawing}"
             st.html(f'<img class="plain-map" alt="{alt}" src="{source}">')  # not shown
         st.html(legend_html(scene))
 
 
-def _clicked(key: str, on_click: Callable[[str], object]) -> None:
+def _clicked(key: str, on_click: Callable[[str], object], on_hospital: Callable[[Focus], object] | None) -> None:
     # Streamlit fades all but the selection, which would falsify the shading. New layers drop the selection.
     picked = st.session_state[key]["selection"]["objects"].values()
     st.session_state["map_clicks"] = st.session_state.get("map_clicks", 0) + bool(picked)
-    if id_ := next(
-        (row["district"].lstrip("\u200b") for rows in picked for row in rows if row.get("district")), None
-    ):
-        on_click(id_)
+    for row in chain.from_iterable(picked):
+        own = row.get("properties", row)  # a layer that follows the zoom has GeoJSON features
+        district, hospital = (own.get(name, "").lstrip("\u200b") for name in ("district", "hospital"))
+        if on_hospital and own.get("is_hospital"):
+            on_hospital(Focus(district or None, hospital or None))
+        elif district:
+            on_click(district)
 
 
 def period_choice(plan: Plan, disabled: bool = False) -> int:

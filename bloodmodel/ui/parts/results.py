@@ -55,7 +55,7 @@ def show_panel(plan: Plan, panel: Panel, **look: Any) -> None:
     heading(panel.title, md(panel.note) or None)
     content = drawn(panel.draw, plan, *panel.arguments)
     if isinstance(content, go.Figure):
-        chart(content, "-".join([panel.draw.__name__, *panel.arguments[-1:]]), **look)
+        chart(content, "-".join([panel.draw.__name__, *map(str, panel.arguments[-1:])]), **look)
     elif content.empty:
         st.caption(spoken(panel.if_empty))
     else:
@@ -81,13 +81,7 @@ def show_tiles(tiles: Sequence[wording.Tile], before: Sequence[wording.Tile] = (
         for tile in tiles:
             was, look = old.get(tile.label), dict[str, Any](delta_description=md(tile.detail) or None)
             if was and was.value != tile.value:
-                colour = (
-                    "gray"
-                    if tile.number is None or was.number is None
-                    else "green"
-                    if tile.number < was.number
-                    else "red"
-                )
+                colour = {"better": "green", "worse": "red"}.get(tile.verdict(was), "gray")
                 look |= {
                     "delta": md(say("was {value}", value=was.value)),
                     "delta_color": colour,

@@ -12,7 +12,8 @@ from bloodmodel.report.findings import site_verdict
 from bloodmodel.ui.inputs.fields import cell_field, editing
 from bloodmodel.ui.parts.questions import ask
 from bloodmodel.ui.parts.results import scenario_names
-from bloodmodel.ui.parts.widgets import bound, md, views
+from bloodmodel.ui.parts.widgets import bound, md
+from bloodmodel.ui.plan import finder
 from bloodmodel.workspace.edits import set_by_key
 from bloodmodel.workspace.workshop import Workshop
 
@@ -24,8 +25,8 @@ _RULES = {
 }
 
 
-def district_card(workshop: Workshop, plan: Plan, scenario: str | None) -> None:
-    id_, drawn = views().get("district"), workshop.setup
+def district_card(workshop: Workshop, plan: Plan, id_: str | None, scenario: str | None) -> None:
+    drawn = workshop.setup
     district = next((d for d in plan.case.districts if d.id == id_), None)
     row = next((row for row in drawn.draft.tables["districts"] if row["id"] == id_), None)
     if district is None or row is None:
@@ -54,9 +55,7 @@ def district_card(workshop: Workshop, plan: Plan, scenario: str | None) -> None:
         )
         with st.container(horizontal=True, wrap=False):
             st.markdown(told, width="stretch")
-            st.button(
-                say("Close"), key="close_card", type="tertiary", on_click=lambda: views().update(district=None)
-            )
+            st.button(say("Close"), key="close_card", type="tertiary", on_click=finder.clear)
         rules = {
             "options": list(_RULES),
             "format_func": _RULES.get,
