@@ -10,6 +10,9 @@ if TYPE_CHECKING:
     from bloodmodel.case.schema import Case
     from bloodmodel.files import export
     from bloodmodel.files.cases.loading import load
+    from bloodmodel.files.scripting.city import new_city
+    from bloodmodel.files.scripting.sources import Boundaries, Table
+    from bloodmodel.files.scripting.tables import import_table
     from bloodmodel.hazard.earthquake import add_shakemap
     from bloodmodel.lshaped.highs import SolverError
     from bloodmodel.plan.conflict import InfeasibleError
@@ -18,17 +21,21 @@ if TYPE_CHECKING:
     from bloodmodel.report import write_report
 
 __all__ = [
+    "Boundaries",
     "Case",
     "CaseError",
     "InfeasibleError",
     "NoPlanError",
     "Plan",
     "SolverError",
+    "Table",
     "add_shakemap",
     "change",
     "convert",
     "export",
+    "import_table",
     "load",
+    "new_city",
     "solve",
     "write_report",
 ]
@@ -41,6 +48,9 @@ _HOMES = {
     "case.schema": ("Case",),
     "files": ("export",),
     "files.cases.loading": ("load",),
+    "files.scripting.city": ("new_city",),
+    "files.scripting.sources": ("Boundaries", "Table"),
+    "files.scripting.tables": ("import_table",),
     "hazard.earthquake": ("add_shakemap",),
     "lshaped.highs": ("SolverError",),
     "plan.conflict": ("InfeasibleError",),

@@ -26,7 +26,7 @@ def change(case: Case, changes: Mapping[Any, Any]) -> Case:
             if isinstance(address, tuple):
                 _row_at(draft, address)[address[-1]] = value
             elif address in case.tables:
-                draft.tables[address] = _rows(address, value)
+                draft.tables[address] = rows_of(address, value)
             elif address in draft.catalogue.other.tables:
                 raise refusal(f"{address}.csv", *draft.catalogue.foreign())
             else:
@@ -39,7 +39,8 @@ def change(case: Case, changes: Mapping[Any, Any]) -> Case:
     return with_edits_marked(edited, case)
 
 
-def _rows(name: str, table: Any) -> list[Row]:
+def rows_of(name: str, table: Any) -> list[Row]:
+    """Of a DataFrame or a list of dicts that is meant for the table `name`. Raises CaseError."""
     if hasattr(table, "notna"):
         table = table.astype(object).where(table.notna(), None).to_dict("records")
     if not isinstance(table, list | tuple) or not all(isinstance(row, Mapping) for row in table):

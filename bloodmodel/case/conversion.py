@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from bloodmodel.case import damage, defaults, stock
+from bloodmodel.case.blood import group_among
 from bloodmodel.case.catalogue import CATALOGUES, HOSPITALS, PAPER, Catalogue
 from bloodmodel.case.draft import Draft, Row
 from bloodmodel.case.problems import nearest_hint, refusal, shown
@@ -97,9 +98,10 @@ def _added_settings(case: Case, millions: float) -> dict[str, Any]:
         path: value * rate if "money" in HOSPITALS.settings[path].unit else value
         for path, value in defaults.HOSPITAL_SETTINGS.items()
     }
-    groups = {row.group for row in case.blood_groups}
+    groups = [row.group for row in case.blood_groups]
     for product, choices in defaults.URGENT_GROUPS.items():
-        added[f"products.{product}.urgent_group"] = next((group for group in choices if group in groups), None)
+        spelt = (group_among(choice, groups) for choice in choices)
+        added[f"products.{product}.urgent_group"] = next(filter(None, spelt), None)
     required = sum(district.site_cost for district in case.districts if district.site == "required")
     usual = required + float(f"{defaults.BUDGET_A_MILLION * millions * rate:.2g}")
     return added | {"policy.budget": usual if case.policy.budget is None else case.policy.budget}

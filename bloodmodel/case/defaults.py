@@ -72,7 +72,7 @@ HOSPITAL_SETTINGS: dict[str, Any] = {
     for name, value in zip(PRODUCTS, values, strict=True)
     if value is not None
 }
-URGENT_GROUPS = {"blood": ("O+", "O"), "plasma": ("A+", "A")}  # the first that the case has
+URGENT_GROUPS = {"blood": ("O+", "O", "O-"), "plasma": ("A+", "A", "A-")}  # the first that the case has
 BUDGET_A_MILLION = 170_000
 BEDS_A_MILLION = 2800
 # These four go by product.

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator
 from typing import Any
 
 from bloodmodel.case import geography, limits
-from bloodmodel.case.catalogue import HOSPITALS, SETTINGS_FILE, Catalogue, TableSpec, tables_behind
+from bloodmodel.case.catalogue import HOSPITALS, PLACES, SETTINGS_FILE, Catalogue, TableSpec, tables_behind
 from bloodmodel.case.cells import BadValue, parse
 from bloodmodel.case.draft import Draft, Row
 from bloodmodel.case.hospital_checks import check_hospitals, miscounted
@@ -108,6 +108,9 @@ def _parse_table(draft: Draft, spec: TableSpec, problems: list[Problem]) -> list
 
 
 def _ids(tables: dict[str, list[Row]], target: str) -> dict[str, None]:
+    # A table that is empty or could not be read has been reported, and references to it would only repeat that.
+    if target == PLACES and not all(tables.get(name) for name in tables_behind(target)):
+        return {}
     column = "group" if target == "blood_groups" else "id"
     rows = (row for name in tables_behind(target) for row in tables.get(name, ()))
     return dict.fromkeys(row[column] for row in rows if column in row)

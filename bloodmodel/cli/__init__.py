@@ -13,7 +13,7 @@ import bloodmodel
 from bloodmodel.bundle import DEFAULT_CASE
 from bloodmodel.case.catalogue import CATALOGUES
 from bloodmodel.case.problems import CaseError
-from bloodmodel.cli import launcher
+from bloodmodel.cli import building, launcher
 from bloodmodel.language import available
 from bloodmodel.lshaped.clock import Clock
 from bloodmodel.plan.options import CUTS, DEFAULT_GAP, METHODS, OptionError
@@ -123,7 +123,29 @@ def _parser() -> argparse.ArgumentParser:
         sub.add_argument("--language", choices=available(), default="en", help=f"of {what} (default en)")
 
     command("check", _later("cases", "check"), "list everything that is wrong with a case")
+
+    def building_command(name: str, run: Command, summary: str) -> argparse.ArgumentParser:
+        sub = subparsers.add_parser(name, help=summary, description=summary, allow_abbrev=False)
+        sub.set_defaults(run=run, json=False)
+        return sub
+
+    building.add_import_arguments(
+        building_command("import", building.import_table, "lay one table over a case, and write the result")
+    )
+    building.add_city_arguments(
+        building_command("new-city", building.new_city, "make a case from a city's map and tables")
+    )
     return parser
+
+
+def _hints(error: CaseError, arguments: argparse.Namespace) -> list[str]:
+    """The flags that would settle what reading left in doubt."""
+    if "choices" in arguments:
+        return list(building.flags_that_settle(error.problems[:10]))
+    if arguments.run is launcher.run_app:
+        return []
+    questions = (p for p in error.problems if p.option in ("encoding", "decimal") and p.choices)
+    return sorted({f"To choose, add a flag such as --{p.option} {p.choices[0]}" for p in questions})
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -153,17 +175,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         return 130
     except CaseError as error:
         heading = f"The case has {len(error.problems):,} problem{'s' * (len(error.problems) > 1)}:"
-        flags = {
-            f"--{p.option} {p.choices[0]}"
-            for p in error.problems
-            if p.option in ("encoding", "decimal") and p.choices
-        }
-        told = "\n".join(
-            [
-                str(error),
-                *(f"To choose, add a flag such as {flag}" for flag in sorted(flags) if "decimal" in arguments),
-            ]
-        )
+        told = "\n".join([str(error), *_hints(error, arguments)])
         return fail(BAD_INPUT, "bad_input", heading, told, problems=[asdict(p) for p in error.problems])
     except OptionError as error:
         return fail(BAD_INPUT, "bad_input", "", error)

@@ -10,10 +10,14 @@ from bloodmodel.case.size import size_of
 from bloodmodel.files.cases.loading import load
 
 
-def load_case(arguments: Namespace) -> Case:
-    case = load(arguments.case, encoding=arguments.encoding, decimal=arguments.decimal)
+def print_notices(case: Case) -> None:
     for notice in case.notices:
         print(f"Notice: {notice}", file=sys.stderr)
+
+
+def load_case(arguments: Namespace) -> Case:
+    case = load(arguments.case, encoding=arguments.encoding, decimal=arguments.decimal)
+    print_notices(case)
     return case
 
 

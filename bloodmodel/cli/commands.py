@@ -99,6 +99,7 @@ def analyse(arguments: Namespace) -> None:
     with _cancelled_by_ctrl_c() as watch:
         value = information_value(case, gap=arguments.gap, time_limit=arguments.time_limit, watch=watch)
     keys: dict[str, Any] = {
+        "status": value.status,
         "seconds": clock.elapsed(),
         "mean_value_plan": "feasible" if value.vss else "infeasible",
     }

@@ -13,9 +13,10 @@ from bloodmodel import Case, change, convert, export, files, load, solve
 from bloodmodel.case.catalogue import HOSPITALS
 from bloodmodel.case.draft import Draft
 from bloodmodel.case.sources import source_of
+from bloodmodel.case.validate import validate
 from bloodmodel.report.assumptions import assumptions
 from tests.case.test_validation import edit, problems_of
-from tests.helpers import CASES, check_case, random_case, village
+from tests.helpers import CASES, ROOT, check_case, random_case, village
 from tests.hospital_cases import clinic, random_hospital_case
 
 
@@ -173,3 +174,24 @@ def test_conversion_follows_the_cases_money_and_goes_both_ways():
     assert [centre.id for centre in back.centres] == ["C2", "C6"]
     assert solve(convert(convert(random_case(14), "hospitals"), "paper")).status == "optimal"
     assert "not a model" in str(problems_of(convert, village(), "wards")[0])
+
+
+def spelt(case, spelling):
+    draft = Draft.of(case)
+    for row in (*draft.tables["blood_groups"], *draft.tables["compatibility"]):
+        for column in row.keys() & {"group", "donor", "recipient"}:
+            row[column] = spelling.get(row[column], row[column])
+    return validate(draft)
+
+
+def test_conversion_finds_the_urgent_group_however_it_is_spelt(tehran):
+    spelling = json.loads((ROOT / "tests/awkward/urgent-group-lost/spelling.json").read_text())
+    products = convert(spelt(tehran, spelling | {"A+": "A Pos"}), "hospitals").products
+    assert (products.blood.urgent_group, products.plasma.urgent_group) == ("0+", "A Pos")
+
+
+def test_conversion_says_when_it_finds_no_urgent_group(tehran):
+    converted = convert(spelt(tehran, {"O+": "first", "O-": "second"}), "hospitals")
+    assert converted.products.blood.urgent_group is None
+    assert "may get red cells of any group" in " ".join(converted.notices)
+    assert convert(spelt(tehran, {"O+": "first"}), "hospitals").products.blood.urgent_group == "O-"

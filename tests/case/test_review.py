@@ -45,6 +45,7 @@ def test_a_city_too_small_or_too_wide(city, factor, told):
         ({("districts", "9", "site_cost"): 15e6}, "Facility cost for District 9 is 15,000,000"),
         ({("districts", "9", "site_cost"): 150}, "is 150: 1/"),
         ({"products.plasma.delay_cost": 50_000}, "Delay cost for plasma is 50,000: 500 times"),
+        ({"compatibility": [{"product": "blood", "donor": "O-", "recipient": "O-"}]}, "can receive no red cells"),
         ({"products.blood.urgent_cost": 1600}, "would serve those patients first"),
         ({"products.blood.unmet_cost": 200}, "leave patients without it to save money"),
         ({"products.plasma.urgent_cost": 9000}, "more than one of red cells"),

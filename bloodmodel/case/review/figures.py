@@ -8,7 +8,7 @@ import numpy as np
 
 from bloodmodel.case.fields import SIZES
 from bloodmodel.case.review.phrases import about, named, others, sentence
-from bloodmodel.language import Message, mark, say, say_in, together
+from bloodmodel.language import Message, listed, mark, say, say_in, together
 
 # Half of a hundred, so that two stray zeros on a smallish figure show too.
 _TIMES_MORE, _TIMES_LESS = 50, 100
@@ -56,6 +56,15 @@ def above_population(case: Any) -> Iterator[str]:
             people=worst.population,
         )
         yield together(sentence(doubt), others(len(found), say_in("of the", "districts")), say("Check both."))
+
+
+def groups_with_no_donor(case: Any) -> Iterator[str]:
+    served = {row.recipient for row in case.compatibility if row.product == "blood"}
+    if found := [row.group for row in case.blood_groups if row.share and row.group not in served]:
+        yield say(
+            "Patients of {names} can receive no red cells from a centre. Give them rows of compatibility.",
+            names=listed(found),
+        )
 
 
 def out_of_line(case: Any) -> Iterator[str]:

@@ -1,4 +1,4 @@
-"""Hospitals and centres whose stock, use or damage does not fit the rest of the case."""
+"""What only the hospital model has, where it does not fit the rest of the case."""
 
 from collections.abc import Iterator
 from statistics import median
@@ -17,6 +17,17 @@ def _red_cells_a_day(case: Any, places: Any) -> dict[str, float]:
     ids = {place.id for place in places}
     shelves = (row for row in case.rows("shelves") if row.product == "blood" and row.place in ids)
     return {row.place: row.daily_use or 0 for row in shelves}
+
+
+def urgent_group(case: Any) -> Iterator[str]:
+    if not case.rows("hospitals") or case.products.blood.urgent_group or not any(case.periods.urgent_share or ()):
+        return
+    allowed = sum(row.product == "blood" for row in case.compatibility)
+    if allowed < len(case.blood_groups) ** 2:
+        yield say(
+            "Urgent patients, who are not typed yet, may get red cells of any group, which hides shortage. Enter "
+            "the urgent group of red cells, such as O+."
+        )
 
 
 def issue_and_use(case: Any) -> Iterator[str]:

@@ -10,9 +10,11 @@ from bloodmodel.case.cells import BadValue, is_blank, parse
 from bloodmodel.case.conversion import with_hospitals
 from bloodmodel.case.draft import Draft, Row
 from bloodmodel.case.problems import CaseError, Problem
-from bloodmodel.case.schema import Case
+from bloodmodel.case.schema import Case, Source
+from bloodmodel.case.sources import with_sources
 from bloodmodel.case.validate import validate
 from bloodmodel.files.maps.boundaries import Outline
+from bloodmodel.files.maps.layer import Layer
 from bloodmodel.files.tables.extract import Extract, extract
 from bloodmodel.files.tables.upload import Selection, Upload
 from bloodmodel.language import Message, listed, mark_in, say, stored
@@ -29,9 +31,27 @@ class Figures(Extract):
     missing: tuple[str, ...]  # districts that no row names
 
 
+def suggest_name_column(layer: Layer) -> str | None:
+    return next((column for column in layer.columns if column.lower() == "name"), None)
+
+
+def for_figures(selection: Selection) -> Selection:
+    """With only the two columns that `read_figures` needs. A district's name serves where there is no id."""
+    key, figure = _columns_of(selection)
+    headings = {
+        key: selection.columns.get(key) or selection.columns.get("name"),
+        figure: selection.columns.get(figure),
+    }
+    return replace(selection, columns={field: heading for field, heading in headings.items() if heading})
+
+
+def _columns_of(selection: Selection) -> tuple[str, str]:
+    return ("district", "deaths") if selection.table == "impacts" else ("id", "population")
+
+
 def read_figures(upload: Upload, selection: Selection, outline: Outline) -> Figures:
     """Populations (table "districts": id, population) or deaths (table "impacts": district, deaths)."""
-    key, figure = ("district", "deaths") if selection.table == "impacts" else ("id", "population")
+    key, figure = _columns_of(selection)
     if figure not in selection.columns:
         message = say("No column is chosen for the {label}.", label=selection.spec.fields[figure].noun)
         problem = Problem(upload.name, None, None, message, say("Choose one."))
@@ -42,10 +62,16 @@ def read_figures(upload: Upload, selection: Selection, outline: Outline) -> Figu
     return Figures(**vars(found), by_district=values, missing=tuple(d for d in outline.shapes if d not in values))
 
 
+def read_injured(upload: Upload, of_deaths: Selection, headings: str | Sequence[str], outline: Outline) -> Figures:
+    """The injured, from other columns of the rows that give the deaths."""
+    return read_figures(upload, replace(of_deaths, columns={**of_deaths.columns, "deaths": headings}), outline)
+
+
 def read_hospitals(upload: Upload, selection: Selection) -> Extract:
     found = extract(upload, replace(selection, model=HOSPITALS.model), {})
     given = {*selection.columns, *selection.fixed}
-    if missing := [f.label for name, f in selection.spec.fields.items() if not f.optional and name not in given]:
+    needed = {name: spec for name, spec in selection.spec.fields.items() if not spec.optional and name != "id"}
+    if missing := [spec.label for name, spec in needed.items() if name not in given]:
         problem = Problem(
             upload.name,
             None,
@@ -64,15 +90,18 @@ def new_city(
     centres: Sequence[Mapping[str, Any]],
     deaths: Mapping[str, Any] | None = None,
     *,
+    injured: float | None = None,
     scenario_name: str | None = None,
     currency: str = "USD",
     per_dollar: float = 1.0,
     model: str = PAPER.model,
     hospitals: Sequence[Row] = (),
+    assumed: Sequence[Source] = (),
 ) -> Case:
     """A centre needs lat and lon, and may have any other field. `per_dollar` converts the default costs.
 
-    The hospital model with no list of `hospitals` gets one zone of them in each district.
+    The hospital model with no list of `hospitals` gets one zone of them in each district. `injured` is the city's
+    total in the earthquake of the `deaths`. `assumed` marks what was filled in when the tables were read.
     """
     problems: list[Problem] = []
     people = _checked(population, outline, "districts", "population", problems)
@@ -125,8 +154,25 @@ def new_city(
     }
     description = stored("A first sketch: apart from the figures that were given, all are assumptions.")
     settings |= {"name": name, "currency": currency, "description": description}
+    if deaths is not None and injured is not None and (toll := sum(dead.values())):
+        settings["demand.injured_per_death"] = round(injured / toll, 2)
+        basis = stored("{injured:,.0f} injured for {deaths:,.0f} deaths, as given.", injured=injured, deaths=toll)
+        tables["sources"].insert(0, {"field": "demand.injured_per_death", "status": "derived", "basis": basis})
     case = validate(Draft(settings, tables, boundaries=outline.geojson()))
-    return with_hospitals(case, hospitals) if model == HOSPITALS.model else case
+    return with_sources(with_hospitals(case, hospitals) if model == HOSPITALS.model else case, assumed)
+
+
+def patients_of(case: Case) -> Message:
+    """How a new city's deaths become patients, which decides its need more than any other default."""
+    deaths = sum(row.deaths for row in case.impacts)
+    return say(
+        "{deaths:,.0f} deaths give {patients:,.0f} patients who need blood, at {injured:.3g} injured for each "
+        "death and {share:.0%} of those transfused.",
+        deaths=deaths,
+        patients=deaths * case.demand.injured_per_death * case.demand.transfused_share,
+        injured=case.demand.injured_per_death,
+        share=case.demand.transfused_share,
+    )
 
 
 def _impacts(people: Mapping[str, float], dead: Mapping[str, float]) -> list[Row]:

@@ -34,7 +34,7 @@ def vulnerability_choice(case: Case, form: Form) -> fatality.Vulnerability | Non
     )
     if chosen == _OWN_FIGURES:
         usual = fatality.UNKNOWN_COUNTRY
-        theta = form.number(say("PAGER theta"), "theta", usual.theta, figure(5, 100), width=120)
-        beta = form.number(say("PAGER beta"), "beta", usual.beta, figure(0.05, 2), width=120)
+        theta = form.number(say("PAGER theta"), "theta", usual.theta, figure(5, 100), width=190)
+        beta = form.number(say("PAGER beta"), "beta", usual.beta, figure(0.05, 2), width=190)
         return fatality.Vulnerability(theta, beta)
     return fatality.curves().get(chosen)

@@ -7,6 +7,7 @@ from bloodmodel.case import geography
 from bloodmodel.case.cells import as_id, is_blank
 from bloodmodel.case.problems import CaseError
 from bloodmodel.case.schema import Case
+from bloodmodel.files.cases.new_city import suggest_name_column
 from bloodmodel.language import say, say_count
 from bloodmodel.ui.data.uploads import scope
 from bloodmodel.ui.parts.notices import show_notices
@@ -23,7 +24,7 @@ def pick_outline(name: str, layer: files.Layer, case: Case | None = None) -> fil
         id_column = st.selectbox(say("Column with the id"), columns, first, key=f"{key}-id", width=200, **KEPT)
         name_column = None
         if case is None:
-            first = next((at for at, column in enumerate(columns) if column.lower() == "name"), first)
+            first = columns.index(suggest_name_column(layer) or columns[first])
             name_column = st.selectbox(
                 say("Column with the name"), columns, first, key=f"{key}-name", width=200, **KEPT
             )

@@ -2,7 +2,6 @@
 
 from dataclasses import replace
 from functools import partial
-from itertools import count
 
 import streamlit as st
 
@@ -12,6 +11,7 @@ from bloodmodel.case.catalogue import catalogue_of
 from bloodmodel.case.draft import Draft
 from bloodmodel.case.following import change_in_beds
 from bloodmodel.case.problems import CaseError
+from bloodmodel.case.scenarios import scenario_beside
 from bloodmodel.case.schema import Case
 from bloodmodel.case.size import size_of
 from bloodmodel.figures.scene import base_scene
@@ -28,7 +28,7 @@ from bloodmodel.ui.parts.notices import show_doubts, show_notices
 from bloodmodel.ui.parts.widgets import KEPT, choice, heading, md, show_problems, tell
 from bloodmodel.ui.shell.sharing import XLSX, download, file_stem
 from bloodmodel.workspace import probabilities
-from bloodmodel.workspace.store import WorkspaceError
+from bloodmodel.workspace.errors import WorkspaceError
 from bloodmodel.workspace.workshop import Workshop
 
 _MODES = {
@@ -178,13 +178,12 @@ def one_table(workshop: Workshop, case: Case) -> None:
             )
             value = st.selectbox(label, list(options), None, options.__getitem__, key=key, width=240, **KEPT)
             if value == "":
-                value = next(id_ for n in count(1) if (id_ := f"new-{n}") not in options)
                 title = st.text_input(
                     say("Its name"), say("Uploaded earthquake"), key=f"{key}-name", width=240, **KEPT
                 )
                 chance = Form(key).number(say("Its probability (%)"), "chance", 10.0, figure(0, 99, "%"), width=160)
-                weight = chance / (100 - chance) * sum(row.probability for row in case.scenarios)
-                new_scenario = {"id": value, "name": title, "probability": weight}
+                new_scenario = scenario_beside(case, title, chance / 100)
+                value = new_scenario["id"]
             fixed |= {field: value} if value else {}
     preview = files.preview_import(case, upload, replace(selection, fixed=fixed), mode, new_scenario)
     match_names("table", preview.unmatched, partial(names_in, case))

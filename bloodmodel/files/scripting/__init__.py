@@ -1,0 +1,1 @@
+"""Upload a table and New city, for scripts and the command."""
