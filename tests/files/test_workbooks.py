@@ -2,6 +2,7 @@
 
 import io
 import random
+from datetime import timedelta
 from xml.sax.saxutils import escape
 
 import pytest
@@ -145,6 +146,13 @@ def test_line_breaks_and_tabs_in_an_ods_cell_are_white_space():
     members["content.xml"] = content.replace(b"~", b"<text:span><text:tab/></text:span>")
     assert files.open_upload("a.ods", pack(members)).sheets["a"].rows[2] == ["Alder\nNorth", "12\n34\t5"]
     assert [problem.message for problem in read(pack(members)).problems] == ['"12 34 5" is not a plain number.']
+
+
+def test_an_ods_time_is_read_by_its_value_and_not_as_it_is_shown():
+    time = 'office:value-type="time" office:time-value="PT36H30M00S"'
+    row = f"<table:table-row><table:table-cell {time}><text:p>12:30</text:p></table:table-cell></table:table-row>"
+    content = packed_ods(f'<table:table table:name="a">{row}</table:table>')
+    assert files.open_upload("a.ods", content).sheets["a"].cell(1, 0) == timedelta(hours=36.5)
 
 
 def test_an_old_workbooks_merged_cells():

@@ -1,7 +1,9 @@
 """OpenDocument spreadsheets. A few bytes can repeat a cell a billion times, so rows are counted as they come."""
 
 import io
+import re
 from collections.abc import Iterator
+from datetime import timedelta
 from typing import Any
 
 from bloodmodel.case import limits
@@ -13,6 +15,7 @@ _OFFICE = "{urn:oasis:names:tc:opendocument:xmlns:office:1.0}"
 _TEXT = "{urn:oasis:names:tc:opendocument:xmlns:text:1.0}"
 _CALC = "{urn:org:documentfoundation:names:experimental:calc:xmlns:calcext:1.0}"
 _ERROR_WORDS = ("#", "Err:")
+_DURATION = re.compile(r"PT(\d{1,6})H(\d\d?)M(\d\d?)(?:\.\d+)?S")
 _WHITE_SPACE = {f"{_TEXT}s": " ", f"{_TEXT}tab": "\t", f"{_TEXT}line-break": "\n"}  # each is an empty element
 
 
@@ -79,6 +82,9 @@ def _value(cell: Any) -> Any:
         return text
     if kind in ("float", "percentage", "currency") and (value := cell.get(f"{_OFFICE}value")):
         return float(value)
+    if kind == "time" and (duration := _DURATION.fullmatch(cell.get(f"{_OFFICE}time-value", ""))):
+        # Its text is no guide: 36 hours may be shown as 12:00.
+        return timedelta(hours=int(duration[1]), minutes=int(duration[2]), seconds=int(duration[3]))
     if cell.get(f"{_TABLE}formula") and not paragraphs and kind != "string":
         return UNCALCULATED
     return cell.get(f"{_OFFICE}date-value") or text or cell.get(f"{_OFFICE}string-value", "")
