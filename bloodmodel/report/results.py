@@ -11,8 +11,9 @@ import shapely
 from bloodmodel import wording
 from bloodmodel.case.geography import cut_at_180, lon_lat
 from bloodmodel.case.schema import PRODUCTS
-from bloodmodel.figures import listings
+from bloodmodel.figures import hospital_listings, listings
 from bloodmodel.figures.charts import charted_scenarios
+from bloodmodel.figures.hospital_outcomes import outcomes
 from bloodmodel.figures.maps import district_figures
 from bloodmodel.figures.panels import Panel, panels
 from bloodmodel.files import workbook_of
@@ -88,7 +89,7 @@ def _summary(plan: Plan, run: str, too_long: list[str]) -> pd.DataFrame:
 
 
 def _shares() -> tuple[str, ...]:
-    return say("Group O"), say("Chance, if one strikes")
+    return say("Group O"), say("Chance, if one strikes"), say("Need met")
 
 
 def _format(heading: str, value: float) -> str:
@@ -124,11 +125,22 @@ def _for_people(plan: Plan) -> dict[str, pd.DataFrame]:
         say("Who goes where"): each(views.itineraries),
         say("What to ask for (units)"): each(views.whom_to_ask),
     }
+    if plan.case.rows("hospitals"):
+        sheets[say("Each hospital (red cells)")] = each(lambda scenario: Panel("", _every_hospital, (scenario,)))
     return {name: _plain(sheet).apply(_as_numbers) for name, sheet in sheets.items()}
+
+
+def _every_hospital(plan: Plan, scenario: str) -> pd.DataFrame:
+    """With the share that is met in full, where the pages round it."""
+    table = hospital_listings.every_hospital(plan, scenario)
+    table[say("Need met")] = outcomes(plan, scenario)["met"]
+    return table
 
 
 def _as_numbers(column: pd.Series) -> pd.Series:
     """The pages' tables hold these figures as text, which a spreadsheet could not add up."""
+    if pd.api.types.is_numeric_dtype(column):
+        return column
     is_share = column.name in _shares()
     if not is_share and column.name not in [without_marks(listings.days_of_use(product)) for product in PRODUCTS]:
         return column
