@@ -227,3 +227,32 @@ def test_a_download_comes_back_unchanged_though_it_has_twins_and_no_beds(city):
     case = change(city, {("hospitals", "HNW", column): value for column, value in twin.items()})
     result = preview(case, "hospitals", files.table_as_csv(case, "hospitals").decode(), "replace")
     assert (result.case, result.read.questions, result.read.gaps) == (case, (), ())
+
+
+def test_a_closed_hospital_goes_when_the_table_is_replaced(city):
+    first = applied(city, "hospitals", "unusable-rows-counted/table.csv", "replace", answers={"STATUS": "count"})
+    assert sum(beds(first).values()) == 900
+    assert beds(applied(first, "hospitals", "unusable-rows-counted/table.csv", "replace")) == {
+        "Alder": 300,
+        "Cedar": 100,
+    }
+
+
+def test_columns_that_only_look_like_a_status_raise_nothing():
+    source = (
+        "name,lat,lon,beds,Construction year,State\nAlder,35.7,51.4,300,1985,Tehran\nElm,35.8,51.4,9,2001,Qom\n"
+    )
+    found = listed(source)
+    assert (len(found.rows), found.questions, found.notices) == (2, (), ())
+
+
+@pytest.mark.parametrize(("heading", "cell"), [("Coordinates", "35.7, 51.4"), ("WKT", "POINT (51.4 35.7)")])
+def test_latitude_and_longitude_in_one_cell(heading, cell):
+    (row,) = listed(f'name,{heading},beds\nAlder,"{cell}",300\n').rows
+    assert (row["lat"], row["lon"]) == (35.7, 51.4)
+
+
+@pytest.mark.parametrize(("answer", "latitudes"), [("swap", [35.7, 35.71, 35.72]), ("leave out", [35.7, 35.71])])
+def test_one_row_with_latitude_and_longitude_swapped(answer, latitudes, city):
+    case = answered(city, "hospitals", f"{ALDER_AND_BIRCH}Cedar,51.44,35.72,100\n", answer, "replace")
+    assert [row.lat for row in case.hospitals] == latitudes

@@ -325,3 +325,37 @@ def test_new_groups_can_receive_blood_and_keep_an_urgent_group(city):
     back = applied(case, "blood_groups", "groups-with-no-compatibility/groups.csv", "replace")
     assert (set(back.compatibility), back.products.blood.urgent_group) == (set(city.compatibility), "O+")
     assert "only their own" in preview(city, "blood_groups", "group,share\nBombay,1%\n", "add").notes[-1]
+
+
+@pytest.mark.parametrize(("choice", "units"), [("keep", 476), ("zero", 0), ("median", 9)])
+def test_a_blank_does_not_wipe_out_the_cases_stock_unasked(choice, units, city):
+    source = "Hospital,Product,Units\nHN,RBC,\nHC,RBC,9\n"
+    assert [problem.option for problem in preview(city, "shelves", source).problems] == ["gaps"]
+    assert shelf(applied(city, "shelves", source, gaps={"on_hand": choice})).on_hand == units
+
+
+def test_one_part_cannot_take_the_figure_of_the_whole(city):
+    source = "Hospital,Group,Units\nHN,O+,NA\nHN,A+,30\nHN,B+,\n"
+    (gap,) = preview(city, "shelves", source, **RED_CELLS).read.gaps
+    assert (gap.rows, "keep" in gap.choices) == ((2,), False)
+
+
+def test_stock_and_use_side_by_side_for_each_component(city):
+    case = applied(
+        city, "shelves", "Hospital,RBC stock,RBC used/wk,RBC expired,FFP stock,FFP used/wk\nHN,40,70,3,20,14\n"
+    )
+    assert [(shelf(case, name).on_hand, shelf(case, name).daily_use) for name in ("blood", "plasma")] == [
+        (40, 10),
+        (20, 2),
+    ]
+
+
+def test_a_column_that_equals_the_others_together_is_asked_about(city):
+    columns = {"place": "Hospital", "on_hand": ["Units", "O+", "A+"]}
+    case = answered(city, "shelves", "Hospital,Units,O+,A+\nHN,100,60,40\n", "total", columns=columns, **RED_CELLS)
+    assert shelf(case).on_hand == 100
+
+
+def test_a_count_of_expired_units_does_not_condemn_its_row(city):
+    result = preview(city, "shelves", "Hospital,Units,Expired\nHN,40,3\nHC,30,1\n", **RED_CELLS)
+    assert (shelf(result.case).on_hand, "not taken off" in result.read.notices[0]) == (40, True)

@@ -44,6 +44,7 @@ class Extract:
     assumed: tuple[Source, ...] = ()  # marks for the figures that were filled in
     keys: tuple[Key, ...] = ()  # of each row: the one that it has among the existing rows, or a new one
     mix: Mapping[str, float] = field(default_factory=dict)  # the units by blood group that were added up
+    emptied: frozenset[Key] = frozenset()  # existing rows that the file has only as closed or expired; they get a 0
 
 
 def extract(
@@ -90,6 +91,7 @@ def extract(
         assumed=(*(mark for reading in readings for mark in reading.filler.assumed), *_same_for_all(selection)),
         keys=tuple(key for reading in readings for key in reading.keys),
         mix=dict(mix),
+        emptied=frozenset(key for reading in readings for key in reading.emptied),
     )
 
 
@@ -143,6 +145,7 @@ class _Reading:
         self.any_matched = False
         self.sums: list[Sum] = []
         self.keys: list[Key] = []
+        self.emptied: list[Key] = []
         self.mix: dict[str, float] = defaultdict(float)
 
     def rows(self) -> dict[int, Row]:
@@ -161,7 +164,8 @@ class _Reading:
             self.keys = keys_of_loads(self.file, rows, self.existing, self.spec, self.findings)
             return rows
         present = self.spec.by_key(rows.values())
-        rows |= {number: row for key, (number, row) in emptied.items() if key not in present}
+        self.emptied = [key for key in emptied if key not in present]
+        rows |= dict(emptied[key] for key in self.emptied)
         self.keys = list(self.spec.by_key(rows.values()))
         return rows
 
@@ -223,14 +227,6 @@ class _Reading:
             key = key_of(row, self.spec)
             if key in self.filler.existing and name in self.spec.fields:
                 found[key] = (number, dict(zip(self.spec.key, key, strict=True)) | {name: 0.0})
-        if found and name == "capacity":
-            names = (shown(self.filler.existing[key]["name"]) for key in found)
-            self.findings.notices.append(
-                say(
-                    "What the case has and the file calls closed stays with no capacity: {names}.",
-                    names=listed(names),
-                )
-            )
         return found
 
     def _notice_doses(self, rows: Mapping[int, Row]) -> None:

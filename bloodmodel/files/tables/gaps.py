@@ -2,6 +2,7 @@
 
 import re
 import statistics
+from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
@@ -13,12 +14,14 @@ from bloodmodel.case.names import plain
 from bloodmodel.case.problems import Problem, shown
 from bloodmodel.case.schema import Source
 from bloodmodel.files.tables.findings import LEAVE_OUT, Findings, rows_named
+from bloodmodel.files.tables.numbers import may_be_nil
 from bloodmodel.files.tables.sites import TABLES as SITE_TABLES
 from bloodmodel.files.tables.sites import has_no_name
 from bloodmodel.language import Message, listed, say, say_count, stored, together
 
 MEDIAN = "median"  # of the other rows; a range such as 100-150 gets its middle
 KEEP = "keep"  # the figure that the case has; and a 0 stays 0
+ZERO = "zero"  # for a field in which a blank means 0
 NAME = "name"  # a name made from the row's place
 _RANGE = re.compile(r"(\d{1,9}) ?(?:-|to|~|تا) ?(\d{1,9})")
 _NOT_KNOWN = (9999, 99_999, 999_999)  # codes that registers use in place of a count of beds
@@ -64,12 +67,14 @@ class GapFiller:
         self.existing = existing
         self.chosen = chosen
         self.findings = findings
+        self.rows_of: Counter[Key] = Counter()
         self.gaps: list[Gap] = []
         self.assumed: list[Source] = []
 
     def parsed(self, raw: Mapping[int, Row]) -> dict[int, Row]:
         """The rows that are whole, or have been made so."""
         rows: dict[int, Row] = {number: {} for number in raw}
+        self.rows_of = Counter(map(self._cells_of_key, raw.values()))
         # A row that goes for want of a figure needs no name, so names come last.
         for name in sorted(next(iter(raw.values()), ()), key=lambda name: name == "name"):
             if bad := self._parse_column(self.spec.fields[name], raw, rows):
@@ -91,7 +96,11 @@ class GapFiller:
             except BadValue as error:
                 bad[number] = error.with_traceback(None)
                 continue
-            if self.spec.name in SITE_TABLES and self._is_placeholder(field, value, raw[number]):
+            if value is None and may_be_nil(field) and (self._old(raw[number]) or {}).get(field.name):
+                bad[number] = BadValue(
+                    say("It is blank, and the case has a figure."), say("Enter 0, if that is meant.")
+                )
+            elif self.spec.name in SITE_TABLES and self._is_placeholder(field, value, raw[number]):
                 bad[number] = BadValue(
                     say("{value} seems to stand for a missing entry.", value=shown(cell)), say("Mend it.")
                 )
@@ -109,8 +118,13 @@ class GapFiller:
             return value == 0 and _is_zero(row.get("lon"))
         return field.name == "name" and has_no_name(value)
 
+    def _cells_of_key(self, row: Row) -> Key:
+        return tuple(row.get(column) for column in self.spec.key)
+
     def _old(self, row: Row) -> Row | None:
-        return self.existing.get(key_of(row, self.spec))
+        """The case's row that this one is. None for one of several parts, which the case has no figure for."""
+        is_whole = self.rows_of[self._cells_of_key(row)] == 1 and not self.spec.may_repeat
+        return self.existing.get(key_of(row, self.spec)) if is_whole else None
 
     def _settle(
         self, field: FieldSpec, raw: Mapping[int, Row], rows: dict[int, Row], bad: dict[int, BadValue]
@@ -122,7 +136,7 @@ class GapFiller:
         is_all_zero = all(map(_is_zero, cells.values())) and field.name == "capacity"
         answer = self.chosen.get(field.name, KEEP if is_all_zero else None)
         values: dict[int, Any] = {}
-        if answer in fillings:
+        if isinstance(answer, str) and answer in fillings:
             values = fillings[answer][1]
         elif _can_be_assumed(field) and (figure := _figure(answer, field)) is not None:
             values = dict.fromkeys(cells, figure)
@@ -160,11 +174,13 @@ class GapFiller:
                 label = say("Fill in each range's middle")
             fillings[MEDIAN] = (label, {number: middle or median for number, middle in middles.items()})
         old = {number: self._old(raw[number]) for number in cells}
-        if all(old.values()) and not self.spec.may_repeat:
+        if all(old.values()):
             kept = {number: row[field.name] for number, row in old.items() if row}
             fillings[KEEP] = (say("Keep what the case has"), kept)
         elif field.name == "capacity" and all(map(_is_zero, cells.values())):
             fillings[KEEP] = (say("Keep the 0"), dict.fromkeys(cells, 0.0))
+        if field.optional and may_be_nil(field):
+            fillings[ZERO] = (say("Take it as 0"), dict.fromkeys(cells, 0.0))
         if field.name == "name" and "id" in self.spec.key:
             fillings[NAME] = (
                 say("Keep them, named by their id or place"),
@@ -190,7 +206,7 @@ class GapFiller:
                     rows=rows_named(numbers),
                 )
             )
-        elif answer not in (KEEP, NAME):
+        elif answer not in (KEEP, ZERO, NAME):
             figures = list(dict.fromkeys(values.values()))
             self.findings.notices.append(
                 say_count(
@@ -236,15 +252,12 @@ def _middle(cell: Any, field: FieldSpec) -> float | None:
 
 
 def _described(field: FieldSpec, cells: dict[int, Any], total: int) -> Message:
-    counts: dict[str, int] = {}
-    for cell in cells.values():
-        text = "" if is_blank(cell) else as_text(cell)
-        counts[text] = counts.get(text, 0) + 1
+    counts = Counter("" if is_blank(cell) else as_text(cell) for cell in cells.values())
     kinds = (
         say("{value} in {count:,}", value=shown(text), count=count)
         if text
         else say("blank in {count:,}", count=count)
-        for text, count in sorted(counts.items(), key=lambda item: -item[1])
+        for text, count in counts.most_common()
     )
     return say_count(
         "{count:,} of {total:,} rows has no usable {label}: {kinds}.",

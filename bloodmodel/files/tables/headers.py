@@ -61,4 +61,7 @@ def best_header(grid: Grid, spec: TableSpec, naming: Naming) -> tuple[int | None
 
 def header_of(grid: Grid, spec: TableSpec) -> int | None:
     header, count = best_header(grid, spec, named_in_english)
-    return header if count > 1 else best_header(grid, spec, fields_named)[0]
+    if count > 1:
+        return header
+    others = (best_header(grid, spec, naming) for naming in (fields_named, named_by_synonym))
+    return max(others, key=lambda found: found[1])[0]

@@ -1,7 +1,7 @@
 """Stock that is given by blood group. The model keeps only its total, and takes it to have the population's mix."""
 
 import re
-from collections import Counter
+from collections import defaultdict
 from collections.abc import Mapping, Sequence
 
 from bloodmodel.case.blood import blood_group
@@ -9,7 +9,7 @@ from bloodmodel.case.cells import as_text
 from bloodmodel.case.schema import BloodGroup
 from bloodmodel.files.tables.selected import Selected
 from bloodmodel.files.tables.structure import names_a_total
-from bloodmodel.files.tables.synonyms import words_of
+from bloodmodel.files.tables.synonyms import is_rhd, words_of
 from bloodmodel.language import Message, say
 
 _FAR = 0.1  # the share of the units that would have to be of another group
@@ -19,9 +19,9 @@ _FEW_UNITS = 20  # so few cannot follow the population's mix
 def groups_of_rows(table: Selected) -> dict[int, str]:
     """From a column of blood groups that is not read, with the RhD of a column beside it."""
     texts = {at: {number: as_text(table.grid.cell(number, at)) for number in table.rows} for at in table.spare}
-    rhd = next((texts[at] for at, name in table.spare.items() if re.fullmatch("rh ?d?|rhesus", words_of(name))), {})
+    rhd = next((texts[at] for at, name in table.spare.items() if is_rhd(name)), {})
     for at, heading in table.spare.items():
-        values = {text for text in set(texts[at].values()) if text and not names_a_total(text, "\0")}
+        values = {text for text in set(texts[at].values()) if text and not names_a_total(text)}
         groups = set(map(blood_group, values)) - {None}
         is_headed = re.search(r"group|grup|gruppe|\babo\b|گروه|групп", words_of(heading))
         # Fridges A and B are no blood groups.
@@ -43,9 +43,10 @@ def mix_notice(mix: Mapping[str, float], groups: Sequence[BloodGroup]) -> Messag
     has_rhd = all(str(group)[-1] in "+-" for group in (*mix, *dict(spelt)))
 
     def shares(amounts: Sequence[tuple[str | None, float]]) -> dict[str, float]:
-        sums: dict[str, float] = Counter()  # type: ignore[assignment]
+        total = sum(amount for _, amount in amounts)
+        sums: dict[str, float] = defaultdict(float)
         for group, amount in amounts:
-            sums[str(group) if has_rhd else str(group).rstrip("+-")] += amount / sum(a for _, a in amounts)
+            sums[str(group) if has_rhd else str(group).rstrip("+-")] += amount / total
         return sums
 
     given = shares(list(mix.items()))

@@ -11,7 +11,7 @@ from bloodmodel.case.catalogue import NAMED_TABLES, Catalogue, TableSpec, catalo
 from bloodmodel.case.cells import as_id
 from bloodmodel.case.draft import Draft, Row
 from bloodmodel.case.following import Followed, change_and_follow
-from bloodmodel.case.problems import CaseError, Problem
+from bloodmodel.case.problems import CaseError, Problem, shown
 from bloodmodel.case.schema import Case
 from bloodmodel.case.sources import with_sources
 from bloodmodel.files.tables.extract import Extract, extract
@@ -19,7 +19,7 @@ from bloodmodel.files.tables.matching import Unmatched, names_by_target, names_i
 from bloodmodel.files.tables.mix import mix_notice
 from bloodmodel.files.tables.new_groups import add_compatibility, with_urgent_groups_among
 from bloodmodel.files.tables.upload import Selection, Upload
-from bloodmodel.language import say_count
+from bloodmodel.language import listed, say, say_count
 
 # update: ids must be the case's. add: new ids become new rows. replace: rows that the upload lacks go, too.
 Mode = Literal["update", "add", "replace"]
@@ -72,6 +72,13 @@ def preview_import(
 
     old = spec.by_key(tables[spec.name])
     new = {key: old.get(key, _blank_row(spec, row)) | row for key, row in zip(found.keys, found.rows, strict=True)}
+    if spec.name == "hospitals" and found.emptied and mode == "replace":
+        new = {key: row for key, row in new.items() if key not in found.emptied}
+    elif spec.name == "hospitals" and found.emptied:
+        names = listed(shown(row["name"]) for key, row in old.items() if key in found.emptied)
+        notes.append(
+            say("What the case has and the file calls closed stays with no capacity: {names}.", names=names)
+        )
     tables[spec.name] = list((new if mode == "replace" else old | new).values())
     if mode != "replace" and (untouched := len(old.keys() - new.keys())):
         notes.append(

@@ -37,7 +37,7 @@ def read_table(grid: Grid, spec: TableSpec, decimal: str | None, findings: Findi
     headings = grid.rows[header]
     required = sum(not field.optional for field in spec.fields.values())
     names = [field or as_text(text) for field, text in zip(fields_named(headings, spec), headings, strict=True)]
-    names = _with_usual_headings(names, spec)
+    names = _with_usual_headings(grid.file, names, spec, findings)
     labels = [at for at, name in enumerate(names) if name in spec.fields and spec.fields[name].kind == "text"]
     lines, _ = body(grid, header, required, labels)
     remarks = {at for at, name in enumerate(names) if _REMARKS.match(name)}
@@ -65,7 +65,7 @@ def read_table(grid: Grid, spec: TableSpec, decimal: str | None, findings: Findi
     return read_rows(grid, lines, columns, spec, decimal, findings, standard=grid.delimiter in (",", None))
 
 
-def _with_usual_headings(names: list[str], spec: TableSpec) -> list[str]:
+def _with_usual_headings(file: str, names: list[str], spec: TableSpec, findings: Findings) -> list[str]:
     """Such as "Beds". One that may carry a unit stays unknown, as a case's figures are never scaled."""
     names = list(names)
     for at, name in enumerate(names):
@@ -77,6 +77,14 @@ def _with_usual_headings(names: list[str], spec: TableSpec) -> list[str]:
             and not re.search(r"[(\[]", name)
         ):
             names[at] = field
+            findings.notices.append(
+                say(
+                    "In {file}, {column} was read as the {label}.",
+                    file=file,
+                    column=shown(name),
+                    label=spec.fields[field].noun,
+                )
+            )
     return names
 
 

@@ -1,21 +1,21 @@
 """The rows and columns of an upload that a selection names, with their figures in each field's own unit."""
 
-import math
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from bloodmodel.case.blood import group_in_heading
 from bloodmodel.case.catalogue import FieldSpec, TableSpec
-from bloodmodel.case.cells import UNCALCULATED, BadValue, as_text, is_blank, parse
+from bloodmodel.case.cells import UNCALCULATED, as_text
 from bloodmodel.case.draft import Row
 from bloodmodel.case.problems import Problem, nearest_hint, refusal, shown
+from bloodmodel.files.tables.coordinates import mend_swapped, split_pairs
 from bloodmodel.files.tables.findings import Findings, rows_named
 from bloodmodel.files.tables.grid import Grid
 from bloodmodel.files.tables.reader import read_rows
 from bloodmodel.files.tables.scales import millilitres_in, scale_in
+from bloodmodel.files.tables.several_columns import can_combine, combine
 from bloodmodel.files.tables.sites import TABLES as SITE_TABLES
-from bloodmodel.files.tables.structure import body, names_a_total, titles_above, units_under
+from bloodmodel.files.tables.structure import body, titles_above, units_under
 from bloodmodel.files.tables.thousands import mend_thousands
 from bloodmodel.files.tables.upload import Filter, Selection, Upload, headings, position, suggest_header
 from bloodmodel.language import listed, say, say_count, together
@@ -65,6 +65,10 @@ def selected(upload: Upload, selection: Selection, findings: Findings) -> Select
         return read_rows(grid, lines, own, spec, selection.decimal, findings, factors=factors_of(own))
 
     rows = read(columns)
+    if "lat" in columns and columns["lat"] == columns.get("lon"):
+        split_pairs(rows)
+    if spec.name in SITE_TABLES:
+        mend_swapped(grid.file, rows, findings)
     if selection.filters:
         findings.notices.append(
             say_count(
@@ -79,7 +83,8 @@ def selected(upload: Upload, selection: Selection, findings: Findings) -> Select
     table = Selected(grid, rows, columns, names, spare, frozenset(factors_of(columns)), {})
     for name, ats in chosen.items():
         if len(ats) > 1:
-            _combine(table, spec.fields[name], {names[at]: read({name: at}) for at in ats}, findings)
+            parts = {names[at]: read({name: at}) for at in ats}
+            table.by_group[name] = combine(grid.file, rows, spec.fields[name], parts, findings)
         if name not in table.scaled and selection.decimal is None:
             mend_thousands(grid.file, rows, spec.fields[name], findings)
     return table
@@ -123,11 +128,6 @@ def _needed(spec: TableSpec, given: set[str]) -> tuple[str, ...]:
     return () if {"lat", "lon"} <= given else ("name",)
 
 
-def can_combine(spec: FieldSpec) -> bool:
-    """Whether several columns can go into it: amounts add up, and a blood group may have its RhD apart."""
-    return spec.is_amount or spec.name == "group"
-
-
 def _lines(
     grid: Grid, header: int, names: list[str], columns: Mapping[str, int], selection: Selection, findings: Findings
 ) -> tuple[Lines, list[str], list[str]]:
@@ -153,36 +153,6 @@ def _check_widths(grid: Grid, header: int, lines: Lines, findings: Findings) -> 
             findings.problems.append(
                 Problem(grid.file, number, None, say("It has a value under no heading."), remedy)
             )
-
-
-def _combine(table: Selected, spec: FieldSpec, columns: dict[str, dict[int, Row]], findings: Findings) -> None:
-    """Puts several columns, by heading, into one field. A blank among figures is 0; a bad cell spoils its row."""
-    totals = [heading for heading in columns if names_a_total(heading, "\0")]
-    if 0 < len(totals) < len(columns):
-        columns = {heading: rows for heading, rows in columns.items() if heading not in totals}
-        findings.notices.append(
-            say("So that nothing counts twice, the sums leave out {rows}.", rows=listed(map(shown, totals)))
-        )
-    groups = {heading: group_in_heading(heading) for heading in columns}
-    for number, row in table.rows.items():
-        cells = {
-            heading: cell for heading, rows in columns.items() if not is_blank(cell := rows[number][spec.name])
-        }
-        if not spec.is_amount or not cells:
-            row[spec.name] = " ".join(map(as_text, cells.values()))
-            continue
-        figures = {}
-        for heading, cell in cells.items():
-            try:
-                figures[heading] = parse(cell, spec)
-            except BadValue:
-                row[spec.name] = cell
-                break
-        else:
-            row[spec.name] = math.fsum(figures.values())
-            if all(groups.values()):
-                by_group = {str(groups[heading]): figure for heading, figure in figures.items()}
-                table.by_group.setdefault(spec.name, {})[number] = by_group
 
 
 def _passing(grid: Grid, numbers: list[int], rule: Filter, at: int, findings: Findings) -> list[int]:

@@ -28,15 +28,12 @@ _CREDIT = re.compile(r"(sources?|notes?): ", re.I)
 _SCALES = re.compile(r"[\d%]|thousand|million|percent|mile", re.I)
 
 
-def names_a_total(cell: Any, of: str) -> bool:
+def names_a_total(cell: Any, of: str = "") -> bool:
     """As "Total", "All" or "Total for Alder" do, among the rows of Alder."""
     if not isinstance(cell, str):
         return False
-    words = [
-        word
-        for word in re.findall(r"[\w-]+", unaccented(cell).replace(unaccented(of), " "))
-        if word not in ("for", "of")
-    ]
+    rest = unaccented(cell).replace(unaccented(of), " ") if of else unaccented(cell)
+    words = [word for word in re.findall(r"[\w-]+", rest) if word not in ("for", "of")]
     text = folded("".join(words))
     return (
         text in _TOTALS | _WHOLES

@@ -1,6 +1,7 @@
 """The usual headings of real lists and stock sheets, for the fields whose own names they do not use."""
 
 import re
+from collections import defaultdict
 from collections.abc import Mapping, Sequence
 
 from bloodmodel.case.blood import component, group_in_heading
@@ -13,8 +14,9 @@ _HOSPITAL_PATTERN = (
     "|بیمارستان|مستشفی|больница"
 )
 _CENTRE_PATTERN = "(?:blood )?(?:cent(?:re|er)|bank)|مرکز"
-_NAME_PATTERN = "name|nom|nombre|nome|adi?|isim|نام|اسم|название|наименование"
+_NAME_PATTERN = "name(?: eng?| english)?|nom|nombre|nome|adi?|isim|نام|اسم|название|наименование"
 _AMOUNT_PATTERN = "(?:(?:total|number of|no of) )?(?:units?|bags?|quantity|qty|count|amount|adet|تعداد|واحد)"
+_NOT_STOCK_PATTERN = r"expir|outdat|quarant|discard|wast|order|target|ideal|\b(?:min|max)|storage|capacity|days"
 _USE_PATTERN = r"use[d]?|usage|issue[ds]|transfus\w+|consum\w+|demand|مصرف"
 
 
@@ -47,6 +49,9 @@ _HEADING_PATTERNS = {
     "on_hand": f"(?:units )?(?:in |current )?(?:stock|inventory|balance|available)|موجودی|stok|{_AMOUNT_PATTERN}",
     "daily_use": rf"(?:\w+ )?(?:{_USE_PATTERN})(?: .*)?",
 }
+_POINT_PATTERN = (
+    "coord(?:inate)?s?|lat(?:itude)? ?(?:lon|long|lng|longitude)|(?:the )?geom(?:etry)?|wkt|gps|geo ?point"
+)
 _AMOUNT_OF = {"shelves": "on_hand", "suppliers": "units"}
 _RATE_OF = {"shelves": "daily_use", "suppliers": "units_a_day"}
 
@@ -55,6 +60,10 @@ def words_of(heading: str) -> str:
     """In lower case, with spaces for punctuation and between the words of a name such as "bedCount"."""
     spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", heading[:200])
     return " ".join(re.findall(r"[^\W_]+", unaccented(spaced)))
+
+
+def is_rhd(heading: str) -> bool:
+    return bool(re.fullmatch("rh ?d?|rhesus", words_of(heading)))
 
 
 def field_by_synonym(heading: str, spec: TableSpec) -> str | None:
@@ -69,6 +78,17 @@ def field_by_synonym(heading: str, spec: TableSpec) -> str | None:
     return None
 
 
+def _by_part(headings: Sequence[str], spec: TableSpec) -> dict[str, list[str]]:
+    """By field, the columns that each hold one blood group or one component."""
+    parts = defaultdict(list)
+    for heading in headings:
+        if group_in_heading(heading) or component(heading):
+            is_use = is_rate(heading) or re.search(rf"\b(?:{_USE_PATTERN})\b", words_of(heading))
+            if is_use or not re.search(_NOT_STOCK_PATTERN, words_of(heading)):
+                parts[(_RATE_OF if is_use else _AMOUNT_OF)[spec.name]].append(heading)
+    return parts
+
+
 def with_synonyms(
     columns: Mapping[str, str | Sequence[str]], headings: Sequence[str], spec: TableSpec
 ) -> dict[str, str | Sequence[str]]:
@@ -79,16 +99,16 @@ def with_synonyms(
         if field := field_by_synonym(heading, spec):
             found.setdefault(field, heading)
     if spec.name in _AMOUNT_OF:
-        parts = tuple(
-            heading
-            for heading in spare
-            if heading not in found.values() and (group_in_heading(heading) or component(heading))
-        )
-        is_by_product = len(set(map(component, parts))) > 1
-        has_amount = _AMOUNT_OF[spec.name] in found or _RATE_OF[spec.name] in found
-        if parts and (not has_amount or (is_by_product and _AMOUNT_OF[spec.name] not in columns)):
-            found[_AMOUNT_OF[spec.name]] = parts
-    rhd = next((heading for heading in spare if re.fullmatch("rh ?d?|rhesus", words_of(heading))), None)
+        by_part = _by_part(spare, spec)
+        is_by_product = len({component(heading) for parts in by_part.values() for heading in parts}) > 1
+        for field, parts in by_part.items():
+            # A column of all groups is as good as theirs together, but one of all components is of no use.
+            if field not in found or (is_by_product and field not in columns):
+                found[field] = parts
+    point = next((heading for heading in spare if re.fullmatch(_POINT_PATTERN, words_of(heading))), None)
+    if point and "lat" in spec.fields and not found.keys() & {"lat", "lon"}:
+        found["lat"] = found["lon"] = point
+    rhd = next(filter(is_rhd, spare), None)
     if rhd and isinstance(abo := found.get("group"), str):
         found["group"] = (abo, rhd)
     return found

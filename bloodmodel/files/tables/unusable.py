@@ -19,8 +19,8 @@ _WORKING_PATTERN = (
 )
 _CLOSED_PATTERN = (
     r"closed|shut|defunct|disused|abandoned|demolished|destroyed|decommissioned|suspended|planned|proposed"
-    r"|construction|cerrad[oa]|fechad[oa]|inactiv[oa]|fermee?|geschlossen|chius[oa]|kapali|kapandi|pasif"
-    r"|закрыт\w*|تعطیل\w*|غیر ?فعال|در (?:حال|دست) ساخت|مغلق"
+    r"|(?:under|in) construction|^construction$|cerrad[oa]|fechad[oa]|inactiv[oa]|fermee?"
+    r"|geschlossen|chius[oa]|kapali|kapandi|pasif|закрыт\w*|تعطیل\w*|غیر ?فعال|در (?:حال|دست) ساخت|مغلق"
 )
 _SPOILT_PATTERN = (
     r"expired|outdated|out of date|quarantin\w*|discard\w*|wasted?|recalled|rejected|destroyed|damaged|(?:on )?hold"
@@ -38,6 +38,7 @@ _EXPIRY_PATTERN = r"\b(?:exp|expir\w+|use by|best before|outdate|caducidad|perem
 _STOCKTAKING_PATTERN = "(?:(?:report|stock|count) )?date|as (?:of|at)|updated(?: at| on)?"
 _TABLES = ("hospitals", "centres", "shelves", "suppliers")
 _COUNT = "count"
+_FIRST_YEAR = 1900  # under "Closed", a larger figure is a year and no count
 
 
 def is_expiry(heading: str) -> bool:
@@ -76,14 +77,16 @@ def _by_status(
     is_status = bool(re.search(_STATUS_PATTERN, title))
     if unusable.search(title):
         # Such as "Closed" or "Date closed". A column of counts, such as "Expired", does not condemn its row.
-        has_counts = any(value.isdigit() and 1 < int(value[:9]) < 1900 for value in values.values())
-        if has_counts:
+        is_stock = "on_hand" in table.columns or "units" in table.columns
+        counts = [int(value[:9]) for value in values.values() if value.isdecimal()]
+        if any(count > 1 and (is_stock or count < _FIRST_YEAR) for count in counts):
             findings.notices.append(
                 say("The column {column} was not taken off the figures that were read.", column=shown(heading))
             )
             return set()
         bad = {text for text, value in values.items() if value and value not in _NO_WORDS}
         is_status = set(values.values()) <= {"", *_YES_WORDS, *_NO_WORDS} and len(title.split()) == 1
+        is_status = is_status and not (is_stock and counts)  # a 1 may be one unit
     elif re.fullmatch(_WORKING_PATTERN + "|in (?:use|service|operation)", title):
         bad = {text for text, value in values.items() if value in _NO_WORDS or unusable.search(value)}
         is_status = True

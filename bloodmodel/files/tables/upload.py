@@ -115,7 +115,7 @@ class Selection:
     resolutions: Mapping[str, str | None] = field(default_factory=dict)  # name -> id, or None to leave it out
     model: str = PAPER.model
     answers: Mapping[str, str] = field(default_factory=dict)  # to the questions that reading it raised
-    # field -> what to do where it has no usable value: "leave out", "median", "keep", "name", or a figure
+    # field -> what to do where it has no usable value: "leave out", "median", "keep", "zero", "name", or a figure
     gaps: Mapping[str, str | float] = field(default_factory=dict)
 
     def headings(self, name: str) -> tuple[str, ...]:

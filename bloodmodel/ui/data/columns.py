@@ -10,7 +10,7 @@ import streamlit as st
 from bloodmodel import files
 from bloodmodel.case.catalogue import PAPER
 from bloodmodel.case.cells import as_text
-from bloodmodel.files.tables.selected import can_combine
+from bloodmodel.files.tables.several_columns import can_combine
 from bloodmodel.files.tables.upload import TESTS
 from bloodmodel.language import say, spoken
 from bloodmodel.ui.data.questions import answers, gap_answers, resolutions
