@@ -5,4 +5,4 @@ from pathlib import Path
 
 if __name__ == "__main__":
     project = tomllib.loads((Path(__file__).parent.parent / "pyproject.toml").read_text("utf-8"))["project"]
-    print(*(requirement.replace(">=", "==") for requirement in project["dependencies"]))
+    print(*(requirement.split(",")[0].replace(">=", "==") for requirement in project["dependencies"]))
