@@ -9,9 +9,12 @@ from bloodmodel.ui.parts.widgets import answer, tabs
 from bloodmodel.ui.shell.frame import open_page
 
 workshop = open_page("inputs")
-with st.container(horizontal=True, vertical_alignment="center"):
+with st.container(horizontal=True, vertical_alignment="center", key="inputs_heading"):
     answer(in_a_sentence(workshop.edited or workshop.setup.baseline))
     input_tabs.changes(workshop)
 input_tabs.what_if_note(workshop)
-show_doubts(workshop.edited.doubts if workshop.edited else ())
+with st.container(
+    key="doubts"
+):  # always there, or a doubt would move the tabs, and remake a grid as it is typed in
+    show_doubts(workshop.edited.doubts if workshop.edited else ())
 tabs("input_tab", input_tabs.tabs_for(workshop.setup.draft.catalogue), workshop)

@@ -3,13 +3,30 @@
 import json
 from typing import Any
 
-from bloodmodel.analysis.differences import Difference
+from bloodmodel.analysis.differences import Difference, differences
 from bloodmodel.case.catalogue import NAMED_TABLES, PLACES, tables_behind
 from bloodmodel.case.cells import as_text, is_blank
 from bloodmodel.case.draft import Draft, Row
 from bloodmodel.case.problems import CaseError, Problem, shown
 from bloodmodel.case.schema import PRODUCTS
 from bloodmodel.language import say
+
+
+def own_differences(before: Draft, after: Draft) -> list[Difference]:
+    """The differences, without the rows that came or went with another, as a hospital's stock and damage do."""
+    found = differences(before, after)
+    whole_rows = {(one.table, one.where) for one in found if not one.field and one.table in NAMED_TABLES}
+    if not whole_rows:
+        return found
+    dependents = {
+        (name, label)
+        for draft in (before, after)
+        for name, spec in draft.catalogue.tables.items()
+        for label, row in spec.by_label(draft.tables.get(name, ())).items()
+        for column, target in spec.targets(row).items()
+        if column in spec.key and any((table, row.get(column)) in whole_rows for table in tables_behind(target))
+    }
+    return [one for one in found if (one.table, one.where) not in dependents]
 
 
 def undo(draft: Draft, difference: Difference) -> None:
@@ -68,8 +85,8 @@ def set_cell(draft: Draft, table: str, position: int, column: str, value: Any) -
     row[column] = value
 
 
-def add_like(draft: Draft, table: str, like: str, wanted_id: str) -> None:
-    """Add a row, and the rows that it needs in other tables, as copies of those of `like`."""
+def add_like(draft: Draft, table: str, like: str, wanted_id: str) -> str:
+    """Add a row, and the rows that it needs in other tables, as copies of those of `like`. Returns its id."""
     column, id_ = draft.catalogue.tables[table].key[0], _new_id(draft, table, wanted_id)
     row = next((row for row in draft.tables[table] if row[column] == like), draft.tables[table][0])
     like = row[column]
@@ -80,6 +97,7 @@ def add_like(draft: Draft, table: str, like: str, wanted_id: str) -> None:
             draft.tables[name].append(other | {at: id_})
     if table == "blood_groups":
         draft.tables["compatibility"] += [{"product": p, "donor": id_, "recipient": id_} for p in PRODUCTS]
+    return id_
 
 
 def remove(draft: Draft, table: str, id_: str) -> None:

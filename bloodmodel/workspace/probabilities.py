@@ -8,6 +8,7 @@ from typing import Any
 from bloodmodel.case.catalogue import PAPER
 from bloodmodel.case.draft import Draft, Row
 from bloodmodel.case.problems import Problem
+from bloodmodel.case.schema import Case
 from bloodmodel.language import mark, number, say
 from bloodmodel.workspace import typed
 
@@ -38,19 +39,31 @@ def as_typed(share: Any) -> str:
     return number(f"{100 * share:.4g}%") if _is_number(share) else typed.as_typed(share)
 
 
+def used_instead(draft: Draft, case: Case | None) -> dict[str, str]:
+    """By id, the probabilities that a what-if has put in place of those entered. `case` has the what-ifs."""
+    entered = shares(draft.tables["scenarios"])
+    used = shares([dict(row) for row in case.scenarios]) if case else {}
+    return {
+        id_: say("used: {share}", share=as_typed(share))
+        for id_, share in used.items()
+        if id_ in entered and as_typed(share) != as_typed(entered[id_])
+    }
+
+
 def enter(draft: Draft, held: list[str], texts: Mapping[str, Any]) -> str:
     """`held` lists the scenarios typed earlier, and is kept up to date. Returns what the planner must be told."""
     now = shares(draft.tables["scenarios"])
     texts = {id_: text for id_, text in now.items() if isinstance(text, str) and _UNSETTLED.fullmatch(text)} | {
         id_: text for id_, text in texts.items() if id_ in now
     }
-    bare = [re.sub(r"^\s*[%٪]|[%٪]\s*$", "", str(text or "")) for text in texts.values()]
-    percents = dict(zip(texts, (one.value for one in typed.read(bare, PERCENT, [None] * len(bare))), strict=True))
+    old = [100 * now[id_] if _is_number(now[id_]) else None for id_ in texts]
+    read = typed.read(list(texts.values()), PERCENT, old)
+    percents = {id_: one.value for id_, one in zip(texts, read, strict=True)}
     given = {id_: percent / 100 for id_, percent in percents.items() if _is_number(percent)}
-    now |= {id_: texts[id_] for id_ in percents.keys() - given.keys()}
+    now |= {id_: percents[id_] for id_ in percents.keys() - given.keys()}
     others = {id_: share for id_, share in now.items() if id_ not in given and _is_number(share)}
     left, is_whole = 1 - sum(given.values()), len(given) + len(others) == len(now)
-    note = ""
+    note = next((one.note for one in read if one.note), "")
     if min(given.values(), default=0) < 0 or left < -_ROUNDING or (is_whole and not others and left > _ROUNDING):
         now |= {id_: f"{percents[id_]:.10g}%" for id_ in given}
     elif given:

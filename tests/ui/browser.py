@@ -2,6 +2,7 @@
 
 import io
 import os
+import re
 import shutil
 import socket
 import subprocess
@@ -24,7 +25,9 @@ FLAGS = [
     "--disable-background-networking",
     "--disable-component-update",
 ]
+NO_WEBGL = ["--disable-3d-apis", "--disable-gpu", "--disable-background-networking"]
 PAPER_APP = (sys.executable, "-m", "bloodmodel", "app", "tehran")
+KEY_NAME = re.compile(r"((Shift|Control)\+)+\w+|Enter|Tab|Escape|Delete|Backspace|F2|Home|End|(Arrow|Page)[A-Z]\w+")
 expect.set_options(timeout=60_000)
 
 
@@ -91,11 +94,12 @@ class Planner:
         self.page.goto(url)
 
     def settle(self):
-        """Wait until no script has run for a moment."""
+        """Wait until every entry has arrived, and no script has run for a moment."""
         self.page.wait_for_function(
             """() => {
                 const idle = document.querySelector('[data-testid=stApp]')?.dataset.testScriptState === 'notRunning'
-                    && !document.querySelector('[data-testid=stSkeleton], .st-key-cancel');
+                    && !document.querySelector('[data-testid=stSkeleton], .st-key-cancel')
+                    && !window.bloodmodelQueue?.entries.length;
                 window.calm = idle ? (window.calm ?? 0) + 1 : 0;
                 return window.calm >= 5 && !(window.calm = 0);
             }""",
@@ -134,29 +138,41 @@ class Planner:
         field.press("Enter")
         self.settle()
 
-    def _press_on_cell(self, row, column, last_key):
-        """Counting from 0, in the first table on the page."""
-        self.page.get_by_test_id("stDataFrame").first.click(position={"x": 50, "y": 50 + 30 * row})
-        for key in ["ArrowRight"] * column + [last_key]:
-            self.page.wait_for_timeout(300)
-            self.page.keyboard.press(key)
+    @property
+    def grid(self):
+        """The first on the page that can be typed in."""
+        return self.page.locator(".grid:visible").first
 
     def cell(self, row, column):
-        return self.page.get_by_test_id(f"glide-cell-{column}-{row}").first
+        """Its text. Rows and columns count from 0, and the row must be in view, or nearly."""
+        return self.grid.locator(f'[data-row="{row}"][data-column="{column}"] .text')
+
+    def click_cell(self, row, column):
+        self.grid.locator(f'[data-row="{row}"][data-column="{column}"]').click()
+
+    def type(self, *keys, delay=60):
+        """Texts, and names of keys such as "Enter" or "Shift+Tab", with no wait for the app."""
+        for key in keys:
+            if KEY_NAME.fullmatch(key):
+                self.page.keyboard.press(key, delay=delay)
+            else:
+                self.page.keyboard.type(key, delay=delay)
 
     def paste(self, row, column, text):
         self.context.grant_permissions(["clipboard-read", "clipboard-write"])
         self.page.evaluate("text => navigator.clipboard.writeText(text)", text)
-        self._press_on_cell(row, column, "Control+v")
-        self.page.wait_for_timeout(500)
+        self.click_cell(row, column)
+        self.type("Control+v")
         self.settle()
 
     def edit_cell(self, row, column, value):
-        self._press_on_cell(row, column, "Enter")
-        field = self.page.locator("#portal").locator("input, textarea")
-        field.fill(str(value))
-        field.press("Enter", delay=60)
+        self.click_cell(row, column)
+        self.type(str(value) or "Delete", "Enter", delay=0)
         self.settle()
+
+    def throttle(self, times):
+        """Slows the browser down, as on an old laptop."""
+        self.context.new_cdp_session(self.page).send("Emulation.setCPUThrottlingRate", {"rate": times})
 
     def download(self, text):
         with self.page.expect_download() as started:

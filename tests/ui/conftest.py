@@ -1,6 +1,6 @@
 import pytest
 
-from tests.ui.browser import chromium
+from tests.ui.browser import NO_WEBGL, chromium
 
 
 @pytest.fixture
@@ -12,5 +12,5 @@ def browser():
 @pytest.fixture
 def browser_without_webgl():
     """Also far quicker, as the test machine draws WebGL in software."""
-    with chromium(["--disable-3d-apis", "--disable-gpu", "--disable-background-networking"]) as browser:
+    with chromium(NO_WEBGL) as browser:
         yield browser

@@ -1,78 +1,26 @@
 """Grids for a case's tables. Every cell takes text, so that nothing typed or pasted is dropped or misread."""
 
-from collections import defaultdict
 from collections.abc import Callable, Sequence
 from typing import Any
 
-import pandas as pd
 import streamlit as st
 
-from bloodmodel.case.catalogue import FieldSpec, TableSpec
-from bloodmodel.case.draft import Row
-from bloodmodel.case.problems import CaseError
-from bloodmodel.files.tables.matching import names_by_target
-from bloodmodel.language import ENGLISH, current, directed, listed, named, reason, say, spoken
+from bloodmodel.case.catalogue import NAMED_TABLES, FieldSpec, TableSpec, tables_behind
+from bloodmodel.case.draft import Draft, Row
+from bloodmodel.language import ENGLISH, current, listed, named, say, spoken, together
 from bloodmodel.report.assumptions import status_of
-from bloodmodel.ui.inputs.fields import editing, help_of, status_badge, with_unit
+from bloodmodel.ui.grid.component import Column, GridRow, grid
+from bloodmodel.ui.inputs.fields import editing, plain_help, status_badge, with_unit
 from bloodmodel.ui.parts.viewport import window
-from bloodmodel.ui.parts.widgets import md, tell
-from bloodmodel.workspace import edits, probabilities, typed
-from bloodmodel.workspace.setup import Setup
+from bloodmodel.workspace import grid_entries, probabilities, typed
+from bloodmodel.workspace.grid_entries import Entry, RowKeys
 from bloodmodel.workspace.workshop import Workshop
 
 _FIGURES = ("number", "integer")
+_PIXELS_AROUND = 365  # of the window's height, what the page needs beside the grid
+_LEAST_PIXELS = 300
 
-
-def _column(workshop: Workshop, table: TableSpec, spec: FieldSpec) -> Any:
-    spec = probabilities.PERCENT if spec.name == "probability" else spec
-    help_, target = help_of(workshop, f"{table.name}.{spec.name}", spec), table.references.get(spec.name)
-    if options := [*map(spec.choice_label, spec.choices)] or (
-        target and names_by_target(workshop.setup.draft.tables)[target].names
-    ):
-        help_ += "\n\n" + say("Type one of: {options}.", options=md(listed(options)))
-    look: dict[str, Any] = {"alignment": "right"} if spec.kind in _FIGURES else {}
-    return st.column_config.TextColumn(directed(spoken(with_unit(workshop, spec.label, spec))), help=help_, **look)
-
-
-def _texts(table: TableSpec, rows: Sequence[Row]) -> dict[str, Row]:
-    """By the row's label: its cells as the grid shows them."""
-    texts = [
-        {column: typed.as_typed(row.get(column), spec) for column, spec in table.fields.items()} for row in rows
-    ]
-    if "probability" in table.fields:
-        for cells, share in zip(texts, probabilities.shares(rows).values(), strict=True):
-            cells["probability"] = probabilities.as_typed(share)
-    return dict(zip(table.by_label(rows), texts, strict=True))
-
-
-def _label(cells: Row) -> str:
-    return named(cells.get("name", ""), cells.get("local_name"))
-
-
-def _enter(setup: Setup, table: TableSpec, column: str, texts: dict[int, Any]) -> None:
-    """Cells of one column, by their rows' positions. They are read together, as they were pasted together."""
-    rows = setup.draft.tables[table.name]
-    if column == "probability":
-        tell(probabilities.enter(setup.draft, setup.typed, {rows[at]["id"]: text for at, text in texts.items()}))
-        return
-    entries = typed.read(list(texts.values()), table.fields[column], [rows[at].get(column) for at in texts])
-    tell(next((entry.note for entry in entries if entry.note), ""))
-    known = names_by_target(setup.draft.tables)
-    for at, (value, _) in zip(texts, entries, strict=True):
-        if value and (target := table.targets(rows[at]).get(column)):
-            value = known[target].match(value) or value
-        try:
-            edits.set_cell(setup.draft, table.name, at, column, value)
-        except CaseError as error:
-            tell(reason(error))
-
-
-def _grid_key(workshop: Workshop, name: str) -> str:
-    """A grid replays its own edits, so it must be made anew after a change from anywhere else."""
-    seen, epoch = st.session_state.get(f"{name}-seen", (None, 0))
-    epoch += seen != workshop.revision
-    st.session_state[f"{name}-seen"] = workshop.revision, epoch
-    return f"{name}-{epoch}" + f"-{current().code}" * (current() is not ENGLISH)
+Names = dict[tuple[str, Any], str]  # by table and id
 
 
 def table_editor(
@@ -85,109 +33,125 @@ def table_editor(
 ) -> None:
     """Edit the rows for which `only` holds. With `new_row`, the start of an added row, rows can come and go."""
     drawn = workshop.setup
-    spec, all_rows = drawn.draft.catalogue.tables[table], drawn.draft.tables[table]
-    columns, name = columns or list(spec.fields), f"editor-{table}-{view}"
-    shown = {
-        label: cells
-        for (label, cells), row in zip(_texts(spec, all_rows).items(), all_rows, strict=True)
-        if only(row)
-    }
-    loaded, labels, key = (
-        _texts(spec, [*map(dict, drawn.baseline.rows(table))]),
-        list(shown),
-        _grid_key(workshop, name),
+    spec = drawn.draft.catalogue.tables[table]
+    columns = columns or list(spec.fields)
+    row_keys: RowKeys = st.session_state.setdefault(f"row-keys-{drawn.scope}-{table}", RowKeys(spec))
+
+    def receive(entry: Entry) -> list[str]:
+        notes: list[str] = []
+        if not entry.step:
+            with editing(workshop, drawn, notes.append) as setup:
+                notes += grid_entries.enter(setup, row_keys, entry, new_row)
+        elif workshop.scope == drawn.scope:
+            workshop.step(back=entry.step == "undo")
+        return notes
+
+    # Where a name only says whose row it is, it is shown in the reader's language, and so cannot be edited.
+    is_name_translated = (
+        current() is not ENGLISH
+        and "name" in columns
+        and not {"id", "local_name"} & set(columns)
+        and new_row is None
     )
-
-    def was(label: str) -> str:
-        if (old := loaded.get(label)) is None:
-            return say("● new")
-        changed = [old[column] or say("blank") for column in columns if shown[label][column] != old[column]]
-        return say("● was {values}", values="; ".join(changed)) if changed else ""
-
-    def store() -> None:
-        state, is_untouched = st.session_state[key], st.session_state[f"{name}-seen"][0] == workshop.revision
-        applied = st.session_state.setdefault(f"{key}-applied", {})  # the state lists the earlier edits too
-        with editing(workshop, drawn) as setup:
-            rows = setup.draft.tables[table]
-            # Rows may have come or gone in another tab since these were drawn.
-            position = {label: at for at, label in enumerate(spec.by_label(rows))}
-            entered: dict[str, dict[int, Any]] = defaultdict(dict)
-            for at, cells in state["edited_rows"].items():
-                for column, text in cells.items():
-                    if labels[int(at)] in position and applied.get((at, column), ()) != text:
-                        applied[at, column] = entered[column][position[labels[int(at)]]] = text
-            for cells in state["added_rows"]:
-                rows.append({column: (new_row or {}).get(column) for column in spec.fields})
-                for column in cells.keys() & spec.fields.keys():
-                    entered[column][len(rows) - 1] = cells[column]
-            for column in sorted(entered, key=list(spec.fields).index):
-                _enter(setup, spec, column, entered[column])
-            now = list(_texts(spec, rows).values())
-            is_as_typed = all(
-                now[at][column] == (text or "") for column, texts in entered.items() for at, text in texts.items()
-            )
-            gone = {position.get(labels[at]) for at in state["deleted_rows"]}
-            setup.draft.tables[table] = [row for at, row in enumerate(rows) if at not in gone]
-        # Unless a cell must show something other than what was typed, the grid stays, and so does the cursor.
-        if is_untouched and is_as_typed and new_row is None and "probability" not in columns:
-            st.session_state[f"{name}-seen"] = workshop.revision, st.session_state[f"{name}-seen"][1]
-
-    frame = pd.DataFrame(
-        [cells | {"changed": was(label), "label": _label(cells)} for label, cells in shown.items()],
-        columns=[*spec.fields, "changed", "label"],
-        dtype="string",
-    )
-    config = {column: _column(workshop, spec, spec.fields[column]) for column in columns}
-    # Where a name only says whose row it is, it is shown in the reader's language.
-    is_only_named = current() is not ENGLISH and not {"id", "local_name"} & set(columns) and new_row is None
-    order = ["label" if column == "name" and is_only_named else column for column in columns]
-    row_height = round(30 * window().scale)
-    st.data_editor(
-        frame,
-        key=key,
-        on_change=store,
-        column_order=[*order, "changed"],
-        column_config=config
-        | {"changed": st.column_config.TextColumn(say("Changed"), width=130), "label": say("Name")},
-        disabled=["changed", "label"],
-        num_rows="fixed" if new_row is None else "dynamic",
-        hide_index=True,
-        placeholder="",
-        row_height=row_height,
-        height=min(row_height * (len(shown) + (new_row is not None) + 1) + 8, max(window().height - 330, 300)),
-        alt=spoken(spec.label),
+    with workshop.lock:
+        rows = _rows(workshop, row_keys, columns, only)
+    if is_name_translated:
+        for row in rows:
+            row.texts["name"] = row.name
+    grid(
+        f"{table}-{view}-{drawn.scope}",
+        spec.label,
+        [_column(workshop, spec, name, is_locked=is_name_translated and name == "name") for name in columns],
+        rows,
+        receive,
+        max(window().height - round(_PIXELS_AROUND * window().scale), _LEAST_PIXELS),
+        can_grow=new_row is not None,
+        can_undo=True,
     )
     case = workshop.edited or drawn.baseline
     figures = [field for column in columns if (field := spec.fields[column]).kind in _FIGURES]
     st.caption(" &nbsp; ".join(f"{f.label} {status_badge(status_of(case, f'{table}.{f.name}'))}" for f in figures))
 
 
-def row_tools(workshop: Workshop, table: str, adding: str, removing: str) -> None:
-    """Add or remove a row of a table that others refer to."""
-    column = workshop.setup.draft.catalogue.tables[table].key[0]
-    names = {
-        row[column]: named(str(row.get("name") or row[column]), row.get("local_name"))
-        for row in workshop.setup.draft.tables[table]
+def _column(workshop: Workshop, table: TableSpec, name: str, is_locked: bool) -> Column:
+    spec = probabilities.PERCENT if name == "probability" else table.fields[name]
+    help_ = plain_help(workshop, f"{table.name}.{name}", spec)
+    if options := _options(workshop.setup.draft, table, spec):
+        help_ = together(say("Type one of: {options}.", options=listed(options)), help_)
+    return Column(name, with_unit(workshop, spec.label, spec), help_, spec.kind in _FIGURES, is_locked)
+
+
+def _options(draft: Draft, table: TableSpec, spec: FieldSpec) -> list[str]:
+    if spec.name not in table.references:
+        return [spec.choice_label(choice) for choice in spec.choices]
+    targets = [name for name in tables_behind(table.references[spec.name]) if name in draft.tables]
+    return [label for name in targets for label in draft.catalogue.tables[name].by_label(draft.tables[name])]
+
+
+def _rows(
+    workshop: Workshop, row_keys: RowKeys, columns: Sequence[str], only: Callable[[Row], bool]
+) -> list[GridRow]:
+    draft, table = workshop.setup.draft, row_keys.table
+    rows = _by_label(table, draft.tables[table.name])
+    loaded = _by_label(table, [dict(row) for row in workshop.setup.baseline.rows(table.name)])
+    names = _names(draft)
+    used = probabilities.used_instead(draft, workshop.case) if "probability" in columns else {}
+    shown = {}
+    for at, (key, (label, row)) in enumerate(zip(row_keys.of(draft), rows.items(), strict=True)):
+        if not only(row):
+            continue
+        texts = {column: _text(row, table.fields[column]) for column in columns}
+        hints = _names_behind_ids(table, row, columns, names)
+        own_name = row.get("name") and spoken(named(str(row["name"]), row.get("local_name")))
+        name = own_name or " / ".join(hints.get(part, texts[part]) for part in table.key if part in texts)
+        if label in used:
+            hints["probability"] = used[label]
+        changes = _changes(table, row, loaded.get(label), texts)
+        shown[draft.row_number(table.name, at)] = GridRow(key, name, texts, hints, changes)
+    for problem in workshop.problems:
+        if problem.table == table.file and problem.row in shown and problem.column in columns:
+            shown[problem.row].problems[str(problem.column)] = spoken(together(problem.message, problem.remedy))
+    return list(shown.values())
+
+
+def _by_label(table: TableSpec, rows: list[Row]) -> dict[str, Row]:
+    """With probabilities as the shares that they come to."""
+    if "probability" in table.fields:
+        shares = probabilities.shares(rows)
+        rows = [row | {"probability": shares[row["id"]]} for row in rows]
+    return table.by_label(rows)
+
+
+def _text(row: Row, spec: FieldSpec) -> str:
+    value = row.get(spec.name)
+    return probabilities.as_typed(value) if spec.name == "probability" else typed.as_typed(value, spec)
+
+
+def _names(draft: Draft) -> Names:
+    return {
+        (table, row["id"]): spoken(named(str(row["name"]), row.get("local_name")))
+        for table in NAMED_TABLES
+        for row in draft.tables.get(table, ())
+        if row.get("name") and row["name"] != row["id"]
     }
 
-    drawn = workshop.setup
 
-    def apply(edit: Callable[..., None], *keys: str) -> None:
-        try:
-            with editing(workshop, drawn) as setup:
-                edit(setup.draft, table, *(st.session_state[f"{table}-{key}"] for key in keys))
-                if table == "scenarios":
-                    probabilities.normalise(setup.draft)
-        except CaseError as error:
-            tell(reason(error))
+def _names_behind_ids(table: TableSpec, row: Row, columns: Sequence[str], names: Names) -> dict[str, str]:
+    return {
+        column: names[named_table, row[column]]
+        for column, target in table.targets(row).items()
+        for named_table in tables_behind(target)
+        if column in columns and (named_table, row.get(column)) in names
+    }
 
-    with st.container(horizontal=True):
-        with st.popover(adding, icon=":material/add:"):
-            st.text_input(say("Its id"), key=f"{table}-new")
-            st.selectbox(say("Start as a copy of"), list(names), format_func=names.__getitem__, key=f"{table}-like")
-            st.button(say("Add"), key=f"{table}-add", on_click=apply, args=(edits.add_like, "like", "new"))
-        with st.popover(removing, icon=":material/remove:", disabled=len(names) < 2):
-            st.selectbox(say("Which"), list(names), format_func=names.__getitem__, key=f"{table}-old")
-            st.button(
-                say("Remove it and its figures"), key=f"{table}-remove", on_click=apply, args=(edits.remove, "old")
-            )
+
+def _changes(table: TableSpec, row: Row, loaded: Row | None, texts: dict[str, str]) -> dict[str, str]:
+    """How a row's cells differ from those of the case as loaded."""
+    if loaded is None:
+        return dict.fromkeys(texts, say("new"))
+    old = {column: _text(loaded, table.fields[column]) for column in texts if loaded.get(column) != row.get(column)}
+    return {
+        column: say("was {value}", value=text or say("blank"))
+        for column, text in old.items()
+        if text != texts[column]
+    }

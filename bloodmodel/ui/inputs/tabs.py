@@ -5,14 +5,16 @@ from collections.abc import Callable, Sequence
 import streamlit as st
 
 from bloodmodel import wording
-from bloodmodel.analysis.differences import Difference, differences
+from bloodmodel.analysis.differences import Difference
 from bloodmodel.case.catalogue import Catalogue
 from bloodmodel.case.draft import Draft
 from bloodmodel.case.schema import PRODUCTS
 from bloodmodel.language import joined, mark, named, say, say_count
 from bloodmodel.report.assumptions import assumptions
-from bloodmodel.ui.inputs.fields import setting_field
-from bloodmodel.ui.inputs.grids import row_tools, table_editor
+from bloodmodel.ui.grid.inbox import after_entries
+from bloodmodel.ui.inputs.fields import editing, setting_field
+from bloodmodel.ui.inputs.grids import table_editor
+from bloodmodel.ui.inputs.row_tools import row_tools
 from bloodmodel.ui.parts.widgets import choice, heading, md, table
 from bloodmodel.workspace import edits, probabilities
 from bloodmodel.workspace.workshop import Workshop
@@ -24,24 +26,28 @@ _OF_BLOOD = ("demand.", "prestock.")
 
 def changes(workshop: Workshop) -> None:
     """The list of what differs from the case as loaded, with a way back."""
-    setup = workshop.setup
-    loaded = Draft.of(setup.baseline)
-    every = differences(loaded, setup.draft)
+    drawn = workshop.setup
+    loaded = Draft.of(drawn.baseline)
+    every = edits.own_differences(loaded, drawn.draft)
     # Probabilities move together, so they are one change.
     shares = [one for one in every if one.field == "probability"]
     found = [one for one in every if one.field != "probability"] + shares[:1]
 
-    def reset(difference: Difference | None) -> None:
+    def reset(difference: Difference) -> None:
+        with editing(workshop, drawn) as setup:
+            for one in shares if difference in shares else [difference]:
+                edits.undo(setup.draft, one)
+            if difference in shares:
+                setup.typed = []
+                if len(setup.draft.tables["scenarios"]) != len(setup.baseline.scenarios):
+                    probabilities.normalise(setup.draft)
+
+    def reset_all() -> None:
         with workshop.editing() as setup:
-            if difference:
-                for one in shares if difference in shares else [difference]:
-                    edits.undo(setup.draft, one)
-                if difference in shares:
-                    setup.typed = []
-                    if len(setup.draft.tables["scenarios"]) != len(setup.baseline.scenarios):
-                        probabilities.normalise(setup.draft)
-            else:
-                setup.draft, setup.what_ifs, setup.typed = Draft.of(setup.baseline), {}, []
+            if setup.scope == drawn.scope:
+                setup.draft = Draft.of(setup.baseline)
+                setup.what_ifs = {}
+                setup.typed = []
 
     with st.popover(say_count("{count:,} change", "{count:,} changes", len(found)), disabled=not found):
         for n, one in enumerate(found[:_MOST_LISTED]):
@@ -55,10 +61,10 @@ def changes(workshop: Workshop) -> None:
                 )
                 st.markdown(say("The scenarios' probabilities") if one in shares else md(told), width="stretch")
                 if one.field:
-                    st.button(say("Reset"), key=f"reset-{n}", on_click=reset, args=(one,))
+                    st.button(say("Reset"), key=f"reset-{n}", on_click=after_entries(reset), args=(one,))
         if len(found) > _MOST_LISTED:
             st.caption(say("And {count:,} more.", count=len(found) - _MOST_LISTED))
-    is_as_loaded = setup.draft == loaded and not setup.what_ifs
+    is_as_loaded = drawn.draft == loaded and not drawn.what_ifs
     # A new key closes it once it has been used.
     with st.popover(
         say("Reset all"), icon=":material/restart_alt:", disabled=is_as_loaded, key=f"ask-reset-{is_as_loaded}"
@@ -66,7 +72,7 @@ def changes(workshop: Workshop) -> None:
         st.markdown(
             say("Go back to the case as loaded, with no what-ifs? Your runs stay, and Undo brings the edits back.")
         )
-        st.button(say("Yes, reset all"), key="reset_all", type="primary", on_click=reset, args=(None,))
+        st.button(say("Yes, reset all"), key="reset_all", type="primary", on_click=after_entries(reset_all))
 
 
 def what_if_note(workshop: Workshop) -> None:
@@ -117,9 +123,6 @@ def _optional_table(workshop: Workshop, table: str, title: str) -> None:
 
 
 def donors(workshop: Workshop) -> None:
-    st.caption(
-        say("Double-click a cell to edit it, or paste a column from a spreadsheet. Point at a heading for help.")
-    )
     table_editor(workshop, "districts", ["name", "local_name", "donation_capacity", "population"], view="donors")
 
 

@@ -3,15 +3,15 @@
 from collections.abc import Callable
 from typing import Any
 
-import pandas as pd
 import streamlit as st
 
 from bloodmodel.case.catalogue import FieldSpec
 from bloodmodel.case.cells import BadValue, parse
 from bloodmodel.case.draft import Row
-from bloodmodel.language import current, english, say, spoken, together
+from bloodmodel.language import english, say, spoken, together
+from bloodmodel.ui.grid.figures import figures_grid
 from bloodmodel.ui.parts.echoes import when_changed
-from bloodmodel.ui.parts.widgets import md, tell, views
+from bloodmodel.ui.parts.widgets import md, views
 from bloodmodel.workspace import typed
 
 CHANGED = " :orange[●]"
@@ -26,17 +26,46 @@ def text_field(label: str, key: str, text: str, store: Callable[[str], Any], **o
     )
 
 
-def read(text: str, spec: FieldSpec, old: Any) -> Any:
-    (entry,) = typed.read([text], spec, [old])
-    tell(entry.note)
-    return entry.value
+def _notes() -> dict[str, tuple[Any, str]]:
+    """By field: a value that was read from a text with two readings, and how."""
+    notes: dict[str, tuple[Any, str]] = views().setdefault("notes", {})
+    return notes
+
+
+def asked_about(value: Any) -> str:
+    """The remark for a value that is in doubt. Any other has none."""
+    asked = typed.question(value)
+    return f":red[:small[{md(asked)}]]" if asked else ""
+
+
+def _remark(key: str, value: Any) -> str:
+    """What stays under a field for as long as it holds this value."""
+    noted, note = _notes().get(key, (None, ""))
+    return f":orange[:small[{md(note)}]]" if note and noted == value else asked_about(value)
+
+
+def remarked_field(
+    label: str, key: str, text: str, store: Callable[[str], Any], remark: str, **options: Any
+) -> None:
+    """A text field with a line of Markdown under it, or none."""
+    with st.container(width=options.pop("width", "stretch"), gap=None):
+        text_field(label, key, text, store, **options)
+        if remark:
+            st.markdown(remark)
 
 
 def field(
     label: str, key: str, value: Any, spec: FieldSpec, store: Callable[[Any], object], **options: Any
 ) -> None:
     """`store` gets what was read, or else the text itself."""
-    text_field(label, key, typed.as_typed(value), lambda text: store(read(text, spec, value)), **options)
+    notes = _notes()
+
+    def read(text: str) -> None:
+        (notes[key],) = typed.read([text], spec, [value])
+        store(notes[key][0])
+
+    remark = "" if spec.kind == "text" else _remark(key, value)
+    remarked_field(label, key, typed.as_typed(value, spec), read, remark, **options)
 
 
 def figure(
@@ -66,22 +95,23 @@ def checked_field(
     label: str, key: str, value: Any, spec: FieldSpec, store: Callable[[Any], object], **options: Any
 ) -> bool:
     """`store` gets only a figure that fits `spec`. Any other stays in the field over a message: then False."""
-    refused = views().setdefault("refused", {})
+    refused, notes = views().setdefault("refused", {}), _notes()
 
     def check(text: str) -> None:
         refused.pop(key, None)
-        entry = read(text.strip().strip("%٪") if spec.unit == "%" else text, spec, value)
+        (notes[key],) = typed.read([text], spec, [value])
         try:
-            store(parse(entry, spec))
+            store(parse(notes[key][0], spec))
         except BadValue as bad:
-            refused[key] = value, text, together(bad.message, bad.remedy)
+            refused[key] = value, text, typed.question(notes[key][0]) or together(bad.message, bad.remedy)
 
     if key in refused and refused[key][0] != value:  # it has been set from elsewhere since
         del refused[key]
-    with st.container(width=options.pop("width", "stretch"), gap=None):
-        text_field(label, key, refused[key][1] if key in refused else typed.as_typed(value), check, **options)
-        if key in refused:
-            st.markdown(f":red[:small[{say('Not used.')} {md(refused[key][2])}]]")
+    if key in refused:
+        _, text, why = refused[key]
+        remarked_field(label, key, text, check, f":red[:small[{say('Not used.')} {md(why)}]]", **options)
+    else:
+        remarked_field(label, key, typed.as_typed(value), check, _remark(key, value), **options)
     return key not in refused
 
 
@@ -100,53 +130,7 @@ class Form:
     def grid(self, name: str, usual: dict[str, Row], specs: dict[str, FieldSpec]) -> dict[str, Row]:
         """Rows by a key of the caller's. A column with no spec cannot be edited."""
         key = f"{self.prefix}-{english(name)}"
-        entered = views().setdefault(key, {})
-        rows = {id_: row | entered.get(id_, {}) for id_, row in usual.items()}
-        grid_key = f"{key}-{hash((repr(rows), current().code))}"
-
-        def store() -> None:
-            edited = st.session_state[grid_key]["edited_rows"]
-            for column, spec in specs.items():
-                texts = {list(rows)[int(at)]: cells[column] for at, cells in edited.items() if column in cells}
-                for id_, entry in zip(
-                    texts, typed.read(list(texts.values()), spec, [rows[id_][column] for id_ in texts]), strict=True
-                ):
-                    entered.setdefault(id_, {})[column] = entry.value
-                    tell(entry.note)
-
-        frame = pd.DataFrame(
-            [{column: typed.as_typed(value) for column, value in row.items()} for row in rows.values()],
-            dtype="string",
-        )
-        config = {
-            column: st.column_config.TextColumn(
-                spoken(spec.label), alignment="left" if spec.kind == "text" else "right"
-            )
-            for column, spec in specs.items()
-        } | {column: spoken(column) for column in next(iter(rows.values()), ()) if column not in specs}
-        look: dict[str, Any] = {
-            "row_height": 26,
-            "height": min(38 + 26 * len(rows), 330),
-            "hide_index": True,
-            "placeholder": "",
-        }
-        st.data_editor(
-            frame,
-            key=grid_key,
-            on_change=store,
-            column_config=config,
-            disabled=[c for c in frame if c not in specs],
-            alt=spoken(name),
-            **look,
-        )
-        for row in rows.values():
-            for column, spec in specs.items():
-                try:
-                    row[column] = parse(row[column], spec)
-                except BadValue as bad:
-                    st.markdown(
-                        f":red[:small[{md(next(iter(row.values())))}, {md(spec.label)}: {md(bad.message)} "
-                        f"{md(bad.remedy)}]]"
-                    )
-                    self.is_valid = False
+        entered: dict[str, Row] = views().setdefault(key, {})
+        rows, is_valid = figures_grid(key, name, usual, specs, lambda: entered, entered.update)
+        self.is_valid &= is_valid
         return rows

@@ -15,6 +15,7 @@ from bloodmodel.language import known, mark, named, number, say, say_in, togethe
 from bloodmodel.model.risk import Risk
 from bloodmodel.plan.options import CUTS, METHODS
 from bloodmodel.ui.inputs.fields import cell_field, editing, probability_fields, setting_field, with_unit
+from bloodmodel.ui.parts.echoes import own_key
 from bloodmodel.ui.parts.entries import CHANGED, checked_field, figure
 from bloodmodel.ui.parts.widgets import bound, md
 from bloodmodel.ui.shell.currency import currency_choice
@@ -80,6 +81,7 @@ def levers(workshop: Workshop) -> None:
 def _what_ifs(workshop: Workshop) -> None:
     drawn, case = workshop.setup, workshop.edited or workshop.setup.baseline
     on = dict(drawn.what_ifs)
+    own = partial(own_key, scope=drawn.scope)
 
     def store(key: str, usual: Any, value: Any) -> None:
         with editing(workshop, drawn) as setup:
@@ -107,7 +109,7 @@ def _what_ifs(workshop: Workshop) -> None:
     bound(
         st.segmented_control,
         label,
-        "demand",
+        own("demand"),
         demand,
         partial(store, "demand", "central"),
         help=_DEMAND_HELP,
@@ -117,7 +119,7 @@ def _what_ifs(workshop: Workshop) -> None:
     bound(
         st.slider,
         say("Donor turnout") + CHANGED * (turnout != 100),
-        "turnout",
+        own("turnout"),
         turnout,
         lambda percent: store("turnout", 1, percent / 100),
         min_value=0,
@@ -131,7 +133,13 @@ def _what_ifs(workshop: Workshop) -> None:
     meanings = [f"**{SWITCHES[key].name}:** {SWITCHES[key].meaning}" for key in offered if SWITCHES[key].meaning]
     help_ = "\n\n".join([say("They combine, and lie on top of the Inputs page's figures."), *meanings])
     bound(
-        st.pills, say("What if…"), "what_ifs", [key for key in offered if key in on], switch, help=help_, **options
+        st.pills,
+        say("What if…"),
+        own("what_ifs"),
+        [key for key in offered if key in on],
+        switch,
+        help=help_,
+        **options,
     )
     for key, label in (
         ("centre_lost", say("Whose stock is lost")),
@@ -142,7 +150,7 @@ def _what_ifs(workshop: Workshop) -> None:
             bound(
                 st.selectbox,
                 label,
-                key,
+                own(key),
                 on[key],
                 partial(store, key, None),
                 options=sorted(names),
@@ -153,7 +161,7 @@ def _what_ifs(workshop: Workshop) -> None:
         bound(
             st.selectbox,
             say("Which fault"),
-            "fault",
+            own("fault"),
             on["likelier_fault"],
             partial(store, "likelier_fault", None),
             options=faults,
@@ -165,7 +173,7 @@ def _what_ifs(workshop: Workshop) -> None:
         ("budget", say("Budget ({currency})", currency=md(known(case.currency))), None),
     ):
         if key in on:
-            checked_field(label, key, on[key], figure(0, most), partial(store, key, None))
+            checked_field(label, own(key), on[key], figure(0, most), partial(store, key, None))
 
 
 def _facility_cost(workshop: Workshop) -> None:
@@ -186,7 +194,7 @@ def _facility_cost(workshop: Workshop) -> None:
     label += CHANGED * (mean(drawn.draft) != mean(Draft.of(drawn.baseline)))
     checked_field(
         label,
-        "lever-site_cost",
+        own_key("lever-site_cost", drawn.scope),
         mean(drawn.draft),
         figure(),
         store,
@@ -203,7 +211,7 @@ def _solver_field(workshop: Workshop, widget: Callable[..., Any], label: str, na
     bound(
         widget,
         label,
-        f"solver-{name}",
+        own_key(f"solver-{name}", workshop.scope),
         workshop.setup.solver[name],
         lambda value: _set_solver(workshop, **{name: value}),
         **options,
@@ -220,7 +228,7 @@ def _risk(workshop: Workshop) -> None:
     bound(
         st.selectbox,
         say("Each probability may be off by a factor of"),
-        "solver-factor",
+        own_key("solver-factor", workshop.scope),
         factor,
         store,
         options=_FACTORS,
@@ -245,7 +253,7 @@ def _solver(workshop: Workshop) -> None:
     _solver_field(workshop, st.selectbox, say("Gap"), "gap", options=list(gaps), format_func=gaps.get, help=help_)
     checked_field(
         say("Time limit (seconds)"),
-        "solver-time_limit",
+        own_key("solver-time_limit", workshop.scope),
         solver["time_limit"],
         figure(0.1, 1e6),
         lambda value: _set_solver(workshop, time_limit=value),
