@@ -18,6 +18,7 @@ from bloodmodel.lshaped.two_stage import Array
 
 _LEAD = 0.4  # of the slack: how far a candidate, or a plunge, may run ahead of the lowest bound
 _PATIENCE = 14  # rounds of cuts in which to find a better candidate. Whole-number responses take about as long
+_LONG_PATIENCE = 20  # the same, for a plunge that is still working on one choice
 _NODES_BEFORE_LIFTING = 32  # most trees end sooner. Up to four times as many where a round of cuts is dear
 _LEAD_ONCE_LIFTED = 3  # slacks. What is left is mostly proof, and a jump to another node takes many pivots
 
@@ -149,12 +150,19 @@ class Tree:
                     self._take_out(proposal, trial)
                     self._push(bound, node)
                     return
+                if self._is_plan_overdue():
+                    self._push(bound, node)
+                    return
             elif self.nodes_since_cut > self.nodes_between_cuts:
                 self.nodes_since_cut = 0
                 master.add_cuts(search.cuts_at(proposal.x, tighten=self.is_lifted), proposal)
             else:
                 node, other = self._branch(self._narrowed(node, proposal), binaries)
                 self._push(bound, other)
+
+    def _is_plan_overdue(self) -> bool:
+        """With hundreds of continuous variables, a choice takes very long to cost, and a plan need not wait."""
+        return len(self.search.rounds) >= self.trials.improved_at + _LONG_PATIENCE
 
     def _take_out(self, proposal: Proposal, trial: Trial) -> None:
         search = self.search
