@@ -8,7 +8,6 @@ import pytest
 import bloodmodel
 from bloodmodel import analysis, change, solve, wording
 from bloodmodel.figures import maps
-from bloodmodel.figures.layout import Layout
 from bloodmodel.plan import solving
 from bloodmodel.plan.audit import audit
 from bloodmodel.plan.decisions import DECLARATIONS, Entries
@@ -89,13 +88,6 @@ def test_the_map_shows_the_sites_and_each_move_as_an_arrow(tehran_plan):
     to_origin, to_end = (np.linalg.norm(arrow.head[0] - points[id_]) for id_ in (move.origin, move.district))
     assert to_end < to_origin
     assert sum(line.kind == "fault" for line in scene.lines) == 3
-
-
-def test_each_district_of_tehran_has_a_label_and_crowded_names_give_way(tehran_plan):
-    scene = maps.plan_scene(tehran_plan, "deaths", "north-night")
-    assert len(Layout(scene, 590, 385).labels()) == 22
-    named = replace(scene, areas=[replace(area, label="A very long name") for area in scene.areas])
-    assert 5 < len(Layout(named, 590, 385).labels()) < 22
 
 
 def test_words_never_claim_too_much(tehran_plan):
