@@ -15,7 +15,7 @@ from bloodmodel.workspace.setup import Setup
 from bloodmodel.workspace.store import Store, unpacked
 
 FORMS = "form/"  # then the city and model, and the form's name
-_LEFT = "aside/"  # then the city, and the model
+LEFT = "aside/"  # then the city, and the model
 
 
 class Left(NamedTuple):
@@ -56,7 +56,7 @@ class Cities:
         return names
 
     def _labels(self) -> list[_Label]:
-        return sorted(self._label(key, self._store.blob(key)) for key in self._store.under(_LEFT))
+        return sorted(self._label(key, self._store.blob(key)) for key in self._store.under(LEFT))
 
     def last_model(self, city: str) -> str | None:
         """The model in which a city was left. None if the workshop has no such city."""
@@ -66,7 +66,7 @@ class Cities:
 
     def left(self, city: str, model: str) -> Left | None:
         """Formats 1 and 2 kept only the runs of a city that was left, so its last run stands for its inputs."""
-        if saved := self._store.get(_key(city, model)):
+        if saved := self._store.get(left_key(city, model)):
             with reading():
                 return Left(documents.read_setup(saved["setup"]), saved["shown"])
         if runs := [run.id for run in self._runs.of_city(city) if run.summary["model"] == model]:
@@ -75,20 +75,20 @@ class Cities:
 
     def all_left(self, in_use: Setup) -> list[documents.Document]:
         """Their setups, in the order in which they were left."""
-        keys = [_key(label.city, label.model) for label in self._labels()]
-        return [self._store.get(key)["setup"] for key in keys if key != _key(in_use.city, in_use.model)]
+        keys = [left_key(label.city, label.model) for label in self._labels()]
+        return [self._store.get(key)["setup"] for key in keys if key != left_key(in_use.city, in_use.model)]
 
     def leave(self, setup: Setup, shown_run: int | None) -> None:
         turn = max((label.turn for label in self._labels()), default=0) + 1
         saved = {"setup": documents.setup_document(setup), "shown": shown_run, "turn": turn}
-        self._store.put(_key(setup.city, setup.model), saved)
+        self._store.put(left_key(setup.city, setup.model), saved)
 
     def make_way(self, in_use: Left, coming: Setup) -> Setup | None:
         """Keep all that `coming` pushes out of use. Returns the inputs that it replaces, if they differ from it."""
         replaced = self.keep_replaced(in_use.setup, coming)
         if coming.scope != in_use.setup.scope:
             self.leave(*in_use)
-        self._store.put(_key(coming.city, coming.model), None)
+        self._store.put(left_key(coming.city, coming.model), None)
         return replaced
 
     def keep_replaced(self, in_use: Setup, coming: Setup) -> Setup | None:
@@ -108,7 +108,7 @@ class Cities:
         """Those that the workshop now has for the city and model of `coming`."""
         if coming.scope == in_use.scope:
             return in_use
-        is_saved = self._store.blob(_key(coming.city, coming.model)) is not None
+        is_saved = self._store.blob(left_key(coming.city, coming.model)) is not None
         left = self.left(coming.city, coming.model) if is_saved else None
         return left.setup if left else None
 
@@ -123,18 +123,18 @@ class Cities:
         """With its runs, earlier edits and forms."""
         for run in self._runs.of_city(city):
             self._runs.delete(run.id)
-        for key in self._store.under(f"{_LEFT}{city}/") + self._store.under(f"{FORMS}{city}-"):
+        for key in self._store.under(f"{LEFT}{city}/") + self._store.under(f"{FORMS}{city}-"):
             self._store.put(key, None)
         self.earlier_edits.discard_city(city)
 
 
-def _key(city: str, model: str) -> str:
-    return f"{_LEFT}{city}/{model}"
+def left_key(city: str, model: str) -> str:
+    return f"{LEFT}{city}/{model}"
 
 
 def _label(key: str, blob: bytes) -> _Label:
     with reading():
         saved = unpacked(blob)
-        city, model = key.removeprefix(_LEFT).split("/")
+        city, model = key.removeprefix(LEFT).split("/")
         name = saved["setup"]["draft"]["settings"]["name"] or saved["setup"]["baseline"]["settings"]["name"]
         return _Label(saved.get("turn", 0), city, model, str(name))

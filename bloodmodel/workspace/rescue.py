@@ -10,9 +10,10 @@ from typing import Any
 
 from bloodmodel.language import say, say_count, together
 from bloodmodel.workspace import documents
+from bloodmodel.workspace.cities import LEFT, left_key
 from bloodmodel.workspace.database import Body, Heading
 from bloodmodel.workspace.errors import DAMAGED_WORKSHOP, DamagedError, WorkspaceError, reading, using_sqlite
-from bloodmodel.workspace.store import SETUP, Store, unpacked, unpacked_run
+from bloodmodel.workspace.store import SETUP, Store, packed, unpacked, unpacked_run
 
 _MOST_RUNS = 5000  # the numbers that are tried, where the table of runs cannot be listed
 
@@ -55,9 +56,9 @@ def _rescued(path: Path) -> tuple[Store, str]:
         runs = dict(_sound_runs(connection))
     if SETUP in values:
         inputs = say("Your inputs are as you left them.")
-    elif runs:
-        inputs = say("Your latest inputs were lost, so these are the last run's.")
-        values[SETUP] = runs[max(runs)][1].setup
+    elif earlier := _earlier_inputs(values, runs):
+        inputs = say("Your latest inputs were lost, so these are earlier ones.")
+        values[SETUP] = earlier
     else:
         inputs = say("Your inputs were lost. If you have a downloaded workspace, open it on the Data page.")
 
@@ -77,6 +78,18 @@ def _rescued(path: Path) -> tuple[Store, str]:
             store.database.add_run(*run, id_)
     rescued = say_count("{count:,} run was rescued.", "{count:,} runs were rescued.", len(runs))
     return store, together(say("The saved workshop was damaged."), rescued, inputs, whereabouts)
+
+
+def _earlier_inputs(values: dict[str, bytes], runs: dict[int, tuple[Heading, Body]]) -> bytes | None:
+    """The last run's, unless its city and model were left with others. With no run, any that were left."""
+    keys = [key for key in values if key.startswith(LEFT)]
+    if runs:
+        body = runs[max(runs)][1]
+        setup = documents.read_setup(unpacked(body.setup))
+        keys = [key for key in keys if key == left_key(setup.city, setup.model)]
+        if not keys:
+            return body.setup
+    return packed(unpacked(values[keys[0]])["setup"]) if keys else None
 
 
 def _free_name(path: Path) -> Path:
@@ -131,4 +144,6 @@ def _sound_values(connection: sqlite3.Connection) -> Iterator[tuple[str, bytes]]
             document = unpacked(value)  # zlib's checksum shows damage
             if key == SETUP:
                 documents.read_setup(document)
+            elif key.startswith(LEFT):
+                documents.read_setup(document["setup"])
             yield key, value

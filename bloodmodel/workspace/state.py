@@ -117,7 +117,8 @@ class State(Editing):
         return []
 
     def bring_back(self, edits: Edits) -> None:
-        self._take(edits.setup.copy())
+        with self.keeping():
+            self._take(edits.setup.copy(), self.shown_run if edits.setup.scope == self.scope else None)
 
     def discard(self, edits: Edits) -> None:
         with self.keeping():
@@ -155,6 +156,9 @@ class State(Editing):
     def keep(self, plan: Plan, name: str, setup: Setup | None = None) -> int | None:
         """Save a plan as a run. Without a setup, its case is taken as edits to the loaded one."""
         with self.keeping():
+            if plan.case.model != self.model or not plan.case.is_same_city(self.edited or self.setup.baseline):
+                self.mishap = say("Another tab had opened another case or model, so your last entry was not made.")
+                return None
             solver = self.setup.solver | {"risk_weight": plan.risk.weight, "risk_level": plan.risk.level}
             setup = setup or replace(self.setup, draft=Draft.of(plan.case), what_ifs={}, solver=solver, typed=[])
             return self._add_run(name, setup, plan)

@@ -82,6 +82,13 @@ def test_edits_that_an_action_replaces_can_be_brought_back_after_a_restart(works
     assert (again.setup.draft.settings[COST], again.earlier_edits()) == ("about 20", [])
 
 
+def test_a_plan_is_not_kept_as_a_run_of_the_city_that_another_tab_has_opened(workshop):
+    plan = workshop.current_plan
+    workshop.open_case(town())
+    assert (finished(workshop).keep(plan, "Astray"), len(workshop.runs.all)) == (None, 2)
+    assert "Another tab" in workshop.mishap
+
+
 def test_a_new_map_is_kept_though_a_run_has_the_same_figures(workshop, tehran):
     with workshop.editing() as setup:
         setup.draft.faults = tehran.faults
@@ -135,7 +142,7 @@ def test_a_city_that_an_older_format_left_comes_back_as_its_last_run():
     state = State(village(), None)
     for cost in (20, 30):  # all that formats 1 and 2 kept of it
         case = change(town(), {COST: cost})
-        state.keep(solve(case), "Left", Setup.of(case))
+        state.runs.add("Left", Setup.of(case), solve(case))
     assert sorted(state.city_names().values()) == sorted([village().name, "Town"])
     assert state.go_back_to(Setup.of(town()).city)
     assert (state.case.prestock.cost, state.shown_run, state.is_out_of_date) == (30, 2, False)

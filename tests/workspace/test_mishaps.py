@@ -180,6 +180,16 @@ def test_a_file_that_is_no_workshop_is_kept_and_a_new_one_is_saved(tmp_path):
     assert held(State(village(), file)) == (33, [])
 
 
+def test_if_the_inputs_in_use_are_lost_those_that_were_left_stand_in(file):
+    state = State(village(), file)
+    town = change(village(), {("districts", "A", "lat"): 30})
+    state.take_in(State(town, None).download())
+    state.store.database.put("setup", b"damaged")
+    again = State(village(), file)
+    assert (held(again)[0], len(again.runs.all)) == (33, 6)
+    assert "these are earlier ones" in again.rescue_notice
+
+
 def test_a_download_says_when_it_lacks_a_damaged_run(file):
     connection = sqlite3.connect(file)
     with connection:

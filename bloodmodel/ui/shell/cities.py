@@ -12,42 +12,41 @@ def city_choice(workshop: Workshop) -> None:
     """It heads the sidebar. With only one city there is no choice, and the app says what it is for."""
     names = workshop.city_names()
     if len(names) == 1:
-        st.caption(say("**bloodmodel** plans a city's blood supply for an earthquake."))
+        st.container(key="about").caption(say("**bloodmodel** plans a city's blood supply for an earthquake."))
     else:
-        with st.container(horizontal=True, vertical_alignment="bottom", gap="xsmall", wrap=False):
-            bound(
-                st.selectbox,
-                say("City"),
-                f"city-{workshop.setup.city}",  # a slow browser cannot send back the city before as a choice
-                workshop.setup.city,
-                workshop.switch_city,
-                options=list(names),
-                format_func=names.get,
-                help=say("Each city keeps its own edits and runs. Add one on the Data page."),
-            )
-            with st.popover("", icon=":material/delete:", help=say("Remove a city"), key="remove_city"):
-                for city, name in names.items():
-                    if city != workshop.setup.city:
-                        _removal(workshop, city, name)
+        bound(
+            st.selectbox,
+            say("City"),
+            f"city-{workshop.setup.city}",  # a slow browser cannot send back the city before as a choice
+            workshop.setup.city,
+            workshop.switch_city,
+            options=list(names),
+            format_func=names.get,
+        )
     _earlier_edits(workshop)
 
 
-def _removal(workshop: Workshop, city: str, name: str) -> None:
-    with st.expander(say("Remove {city}", city=md(name)), key=f"ask-remove-{city}"):
-        st.caption(
-            say_count(
-                "Its inputs and its {count:,} run are deleted. Undo does not bring them back.",
-                "Its inputs and its {count:,} runs are deleted. Undo does not bring them back.",
-                len(workshop.runs.of_city(city)),
-            )
-        )
-        st.button(
-            say("Delete for good"),
-            key=f"remove-{city}",
-            type="primary",
-            on_click=workshop.remove_city,
-            args=(city,),
-        )
+def city_removal(workshop: Workshop) -> None:
+    others = {city: name for city, name in workshop.city_names().items() if city != workshop.setup.city}
+    if not others:
+        return
+    with st.expander(say("Remove another city")):
+        for city, name in others.items():
+            with st.popover(say("Remove {city}", city=md(name)), key=f"ask-remove-{city}", width="stretch"):
+                st.caption(
+                    say_count(
+                        "Its inputs and its {count:,} run are deleted. Undo does not bring them back.",
+                        "Its inputs and its {count:,} runs are deleted. Undo does not bring them back.",
+                        len(workshop.runs.of_city(city)),
+                    )
+                )
+                st.button(
+                    say("Delete for good"),
+                    key=f"remove-{city}",
+                    type="primary",
+                    on_click=workshop.remove_city,
+                    args=(city,),
+                )
 
 
 def _earlier_edits(workshop: Workshop) -> None:

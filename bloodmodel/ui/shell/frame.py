@@ -74,7 +74,7 @@ def open_page(
         st.components.v2.component("access", js=_ACCESS, isolate_styles=False)()
     if not is_bare:
         with st.sidebar:
-            with st.container(key="about"):
+            with st.container(key="cities"):
                 cities.city_choice(workshop)
             model_switch(workshop)
             levers(workshop)
@@ -84,6 +84,7 @@ def open_page(
         with st.sidebar:
             downloads(workshop)
             links.share_run(workshop)
+            cities.city_removal(workshop)
             earlier_workshops()
             language.caveat()
     with st.container(key="notices"):
