@@ -4,7 +4,7 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from bloodmodel import wording
-from bloodmodel.analysis.differences import Difference, differences
+from bloodmodel.analysis.differences import Difference
 from bloodmodel.analysis.what_if import what_if
 from bloodmodel.case.currency import case_in, converted, draft_in, exchange_of
 from bloodmodel.case.draft import Draft
@@ -16,7 +16,7 @@ from bloodmodel.case.validate import validate
 from bloodmodel.language import known, listed, named, reason, say, say_count, together
 from bloodmodel.model.risk import Risk
 from bloodmodel.plan.options import DEFAULT_GAP, OptionError, Options
-from bloodmodel.workspace import probabilities, switches
+from bloodmodel.workspace import edits, probabilities, switches
 
 SOLVER_DEFAULTS: dict[str, Any] = {
     "gap": DEFAULT_GAP,
@@ -145,7 +145,7 @@ class Setup:
     def _edits_since(self, earlier: Draft) -> list[str]:
         """One phrase for each field that differs."""
         by_field: dict[str, list[Difference]] = {}
-        for one in differences(earlier, self.draft):
+        for one in edits.own_differences(earlier, self.draft):
             by_field.setdefault(one.label, []).append(one)
         names = {
             (name, row["id"]): named(str(row["name"]), row.get("local_name"))

@@ -7,6 +7,7 @@ import streamlit as st
 
 from bloodmodel import wording
 from bloodmodel.language import dotted, listed, say
+from bloodmodel.ui.grid.inbox import after_entries
 from bloodmodel.ui.parts.moment import moment
 from bloodmodel.ui.parts.widgets import bound, md
 from bloodmodel.ui.shell.language import language_switch
@@ -28,14 +29,14 @@ def toolbar(workshop: Workshop, shows_points: bool) -> None:
             type="primary" if is_due else "secondary",
             icon=":material/play_arrow:",
             width=110,
-            on_click=workshop.solve,
+            on_click=after_entries(workshop.solve),
         )
         history = workshop.history
         st.button(
             say("Undo"),
             key="undo",
             icon=":material/undo:",
-            on_click=workshop.step,
+            on_click=after_entries(workshop.step),
             args=(True,),
             disabled=not history.past[workshop.scope],
         )
@@ -43,7 +44,7 @@ def toolbar(workshop: Workshop, shows_points: bool) -> None:
             say("Redo"),
             key="redo",
             icon=":material/redo:",
-            on_click=workshop.step,
+            on_click=after_entries(workshop.step),
             args=(False,),
             disabled=not history.future[workshop.scope],
         )
