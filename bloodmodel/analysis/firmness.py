@@ -118,6 +118,7 @@ def firmness(
 
 def _switch(plan: Plan, options: Options, changes: dict[Any, Any], watch: Watch) -> Switch:
     """How these changes alter the advice, if they do."""
+    watch = replace(watch, wants_today=False)
     try:
         return real_switch(plan, solve_watched(change(plan.case, changes), options, watch=watch), options, watch)
     except InfeasibleError:

@@ -1,6 +1,6 @@
 """A change of inputs against a baseline: what happens to the plan that we had, and what replanning would do."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 from bloodmodel import wording
@@ -17,7 +17,7 @@ def hold(baseline: Plan, case: Case, options: Options, watch: Watch | None = Non
     required = [row for row in case.districts if row.site == "required" and row.id not in baseline.open_sites]
     if required or any(row.rule == "required" and row.id not in baseline.open_centres for row in case.centres):
         raise OptionError(say("It lacks a site that is now required."))
-    return solve_watched(case, options, baseline.commitment, watch)
+    return solve_watched(case, options, baseline.commitment, replace(watch or Watch(), wants_today=False))
 
 
 @dataclass(frozen=True, eq=False)

@@ -155,7 +155,9 @@ def tornado(
         own = {"input": label, "factor": factor, "source": source}
         variants.append(Variant(own, partial(change, case, changes), Options(gap, time_limit)))
     # Only figures are told of these plans, so each solve may start from what an earlier one has learnt.
-    return solve_all(case, ["input", "factor", "source"], variants, watch, warm=True, earlier=earlier)
+    return solve_all(
+        case, ["input", "factor", "source"], variants, watch, warm=True, earlier=earlier, wants_today=False
+    )
 
 
 def main_variants(case: Case, spread: float) -> Iterator[MainVariant]:
@@ -223,7 +225,9 @@ def site_alternatives(
         for table, id_, name, is_open in places
     ]
     columns = ["district", "is_open", "centre", "name"]
-    return solve_all(case, columns, variants, watch, partial(_against, plan, gap), earlier=earlier)
+    return solve_all(
+        case, columns, variants, watch, partial(_against, plan, gap), earlier=earlier, wants_today=False
+    )
 
 
 def _against(plan: Plan, gap: float, frame: pd.DataFrame) -> pd.DataFrame:

@@ -46,7 +46,7 @@ def real_switch(before: Plan, after: Plan, options: Options, watch: Watch) -> Sw
         return NOT_SETTLED
     if not switch_between(before, after):
         return Switch()
-    inner = Watch(cancel=watch.cancel)
+    inner = Watch(cancel=watch.cancel, wants_today=False)
     is_a_tie = _does_as_well(lambda: solve_watched(after.case, options, before.commitment, inner), after, options)
     if is_a_tie is None:
         return NOT_SETTLED

@@ -5,6 +5,7 @@ and note. A variant with no plan keeps its row, and the note says why. `settled`
 """
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -47,11 +48,13 @@ def solve_all(
     finish: Callable[[pd.DataFrame], pd.DataFrame] = lambda frame: frame,
     warm: bool = False,
     earlier: pd.DataFrame | None = None,
+    wants_today: bool = True,
 ) -> pd.DataFrame:
     """After a Cancel, the rows so far are returned.
 
     `finish` adds an analysis's further columns, to the partial results too. `earlier` is the result of an earlier
-    try at the same analysis, whose proven plans are not solved again.
+    try at the same analysis, whose proven plans are not solved again. Only plans that may be shown in full
+    need today's figures.
     """
     watch = watch or Watch()
     means = _means(case)
@@ -77,7 +80,11 @@ def solve_all(
 
     if earlier is not None:
         variants = [_with_earlier_plan(variant, earlier) for variant in variants]
-    with side_by_side(_row, variants, watch.cancel, warm) as solves:
+
+    def row_of(variant: Variant, inner: Watch) -> dict[str, Any]:
+        return _row(variant, replace(inner, wants_today=wants_today))
+
+    with side_by_side(row_of, variants, watch.cancel, warm) as solves:
         for variant, solve in zip(variants, solves, strict=True):
             watch.on_step(len(rows), len(variants))
             row = solve.result()

@@ -141,6 +141,12 @@ def is_proven(plan: Plan) -> bool:
     return plan.status == "optimal"
 
 
+def gap_reached(plan: Plan) -> str:
+    """For a table of plans."""
+    gap = gap_percent(plan.gap)
+    return gap if is_proven(plan) else with_unit(gap, say("not proven"))
+
+
 def assurance(plan: Plan) -> str:
     """What is proven of the plan."""
     gap = gap_percent(plan.gap)

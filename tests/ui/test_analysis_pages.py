@@ -49,12 +49,13 @@ def test_present_tells_nothing_from_a_cancelled_curve_and_offers_to_go_on(app):
     one_point = analysis.budget_curve(workshop.case, watch=watch)
     for result, error, opening in (
         (one_point, None, "Unfinished: it stopped after 1 of 8"),
-        (None, NoPlanError(cancelled=True), "This step has not been worked out."),
+        (None, NoPlanError(cancelled=True), "Cancelled before there was anything"),
     ):
         ended["budget"] = replace(ended["budget"], result=result, error=error, cancelled=True)
         app.test.session_state["views"]["step"] = 4
         app.again()
-        assert headline(app).startswith(opening)
+        assert headline(app) == "What more money would buy is not known yet."
+        assert opening in app.text.replace("\u2060", "")
         assert "budget" not in workshop.results()  # so the briefing leaves it out
         app.press("Go on")
         assert headline(app).startswith("Spending 2,400 USD in place of 0 USD")
@@ -105,6 +106,7 @@ def test_each_answer_outlives_a_change_of_currency_with_its_sums_converted(open_
         app.go("analysis", analysis_tab=tab)
         if tab == "Stress test":
             app.test.text_input("stress-count").set_value("20")
+            app.again()
         app.press(button)
         tabs[tab] = headline(app)
     app.workshop.show_costs_in(Exchange("USD", "rials", 1000))

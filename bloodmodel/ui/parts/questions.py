@@ -116,7 +116,7 @@ def variants_table(
             say("Variant"): [*map(spoken, labels)],
             **figures,
             say("Opens"): [wording.story(plan).opens() if plan else "" for plan in plans],
-            say("Gap"): [_gap(plan) if plan else "" for plan in plans],
+            say("Gap"): [wording.gap_reached(plan) if plan else "" for plan in plans],
         }
     )
     whole = list(figures)
@@ -143,11 +143,6 @@ def variants_table(
         on_click=load,
         disabled=workshop.worker.is_busy,
     )
-
-
-def _gap(plan: Plan) -> str:
-    gap = wording.gap_percent(plan.gap)
-    return gap if wording.is_proven(plan) else wording.with_unit(gap, say("not proven"))
 
 
 def clicked_point(event: Any) -> int | None:

@@ -1,6 +1,7 @@
 """The story for stakeholders, a step to a screen."""
 
 from collections.abc import Callable, Iterable
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import streamlit as st
@@ -35,15 +36,27 @@ class _Work(NamedTuple):
     case: Case
     is_long: bool
     if_infeasible: str
+    if_unsettled: str
 
 
 def _work_for(plan: Plan) -> dict[str, _Work]:
-    case = plan.case
-    curve = {BUDGET: _Work(analysis.budget_curve, case, True, say("No plan keeps all the limits."))}
-    if plan.today:
-        return curve
-    cannot = say("With nothing added, the city cannot keep its limits.")
-    return {_NOTHING: _Work(analysis.evaluate, as_today(case) or case, False, cannot)} | curve
+    work = {}
+    if plan.today is None:
+        work[_NOTHING] = _Work(
+            analysis.evaluate,
+            as_today(plan.case) or plan.case,
+            is_long=False,
+            if_infeasible=say("With nothing added, the city cannot keep its limits."),
+            if_unsettled=say("Today's figures have not been worked out."),
+        )
+    work[BUDGET] = _Work(
+        analysis.budget_curve,
+        plan.case,
+        is_long=True,
+        if_infeasible=say("No plan keeps all the limits."),
+        if_unsettled=say("What more money would buy is not known yet."),
+    )
+    return work
 
 
 def _words(sentences: Iterable[str]) -> None:
@@ -96,6 +109,8 @@ def threat(workshop: Workshop, plan: Plan) -> None:
 def today(workshop: Workshop, plan: Plan) -> None:
     """A plan that has today's figures needs no other."""
     nothing = plan if plan.today else _worked_out(workshop, _NOTHING)
+    if nothing and nothing.today is None and as_today(nothing.case):  # its own responses are today's
+        nothing = replace(nothing, today=nothing.decisions)
     if nothing:
         answer(wording.story(nothing).today())
         show_panel(nothing, panels(nothing).today(), scale=_LARGE, spare_height=240)
@@ -141,20 +156,22 @@ def assumed(workshop: Workshop, plan: Plan) -> None:
 def _worked_out(workshop: Workshop, name: str) -> Any:
     """The result of work that a step needs, once it is settled. Until then the slide says why it has none."""
     plan, job = workshop.current_plan, moment().job
-    if plan is None:
+    work = _work_for(plan).get(name) if plan else None
+    if work is None:
         answer(say("This step needs a plan for the inputs as they stand. Solve on the Plan page."))
         return None
     outcome = None if job and job.name == name else workshop.outcome(name)
     if outcome is None:
         answer(say("Working this out…"))
         return None
-    work = _work_for(plan)[name]
     if isinstance(outcome.error, InfeasibleError):
         answer(work.if_infeasible)
         return None
     if not outcome.error and completeness_of(outcome.result).is_settled:
         return outcome.result
-    answer(say("This step has not been worked out.") if outcome.error else completeness_of(outcome.result).caveat)
+    answer(work.if_unsettled)
+    if not outcome.error:
+        _words([completeness_of(outcome.result).caveat])
     ask(workshop, name, say("Try again"), work.function, work.case, is_long=work.is_long)
     return None
 
