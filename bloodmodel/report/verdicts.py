@@ -27,7 +27,10 @@ def site_verdict(row: Any, plan: Plan) -> str:
     if row.extra_most < 0:
         cost: str = say("{action} saves at least {amount}.", **figures)
     elif not row.settled:
-        return say("{action} is not settled, as a solve ended early: it adds at most {amount}.", **figures)
+        return together(
+            say("{action} is not settled, as a solve ended early: it adds at most {amount}.", **figures),
+            "" if wording.is_proven(plan) else wording.NEEDS_A_PROVEN_PLAN,
+        )
     elif row.near_tie and row.extra_least <= 0:
         cost = say("{action} is a near-tie: it adds at most {amount}, and perhaps nothing.", **figures)
     elif row.near_tie:

@@ -6,6 +6,7 @@ from bloodmodel.wording.hospitals import HospitalStory
 from bloodmodel.wording.paper import PaperStory
 from bloodmodel.wording.telling import Story, Tile
 from bloodmodel.wording.words import (
+    NEEDS_A_PROVEN_PLAN,
     PRODUCT_NAMES,
     assurance,
     between,
@@ -33,6 +34,7 @@ from bloodmodel.wording.words import (
 )
 
 __all__ = [
+    "NEEDS_A_PROVEN_PLAN",
     "PRODUCT_NAMES",
     "STORIES",
     "Story",

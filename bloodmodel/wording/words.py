@@ -16,6 +16,7 @@ PRODUCT_NAMES: dict[str, str] = {
     "plasma": mark("Plasma"),
     "platelets": mark("Platelets"),
 }
+NEEDS_A_PROVEN_PLAN = mark("This needs a proven plan. Press Solve, with more time or a wider gap if need be.")
 _MAGNITUDES = (
     (1e12, 1e12, lambda n: say_in("trillion", "{n}T", n=n)),
     (1e9, 1e9, lambda n: say_in("billion", "{n}B", n=n)),

@@ -10,7 +10,7 @@ from bloodmodel.analysis.inputs import NumericInput, numeric_fields
 from bloodmodel.analysis.sweeps import Swept
 from bloodmodel.case.catalogue import catalogue_of
 from bloodmodel.case.schema import Case
-from bloodmodel.language import known, listed, named, number, raised, say, say_in, together
+from bloodmodel.language import known, listed, named, number, raised, say, say_in, spoken, together
 from bloodmodel.report import findings
 from bloodmodel.ui.analysis.layout import Question, risk_neutral_note
 from bloodmodel.ui.parts.entries import Form, figure
@@ -51,7 +51,7 @@ def _ask_firmness(workshop: Workshop, label: str) -> Outcome | None:
     is_proven = plan is None or wording.is_proven(plan)
     outcome = ask(workshop, "firmness", label, how_firm, plan, needs_plan=True, is_valid=is_proven)
     if not is_proven:
-        st.caption(say("This needs a proven plan. Press Solve, with more time or a wider gap if need be."))
+        st.caption(spoken(wording.NEEDS_A_PROVEN_PLAN))
     return outcome
 
 

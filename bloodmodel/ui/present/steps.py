@@ -11,6 +11,7 @@ from bloodmodel.analysis.completeness import completeness_of
 from bloodmodel.case.schema import Case
 from bloodmodel.figures import maps
 from bloodmodel.figures.panels import panels
+from bloodmodel.figures.scene import Scene
 from bloodmodel.language import known, mark, say, say_count, together
 from bloodmodel.plan.conflict import InfeasibleError
 from bloodmodel.plan.plan import Plan
@@ -21,11 +22,14 @@ from bloodmodel.ui.parts.maps import show_map
 from bloodmodel.ui.parts.moment import moment
 from bloodmodel.ui.parts.questions import ask, solving_options
 from bloodmodel.ui.parts.results import show_panel
+from bloodmodel.ui.parts.viewport import window
 from bloodmodel.ui.parts.widgets import answer, chart, md
 from bloodmodel.workspace.analyses import BUDGET
 from bloodmodel.workspace.workshop import Workshop
 
 _LARGE = 1.5  # charts, against their size on other pages
+_STACKED_WIDTH = 870  # pixels: in a window up to this wide, the words go under the map
+_WORDS_HEIGHT = 260
 _NOTHING = "nothing"
 
 
@@ -64,6 +68,12 @@ def _words(sentences: Iterable[str]) -> None:
         st.markdown("\n\n".join(md(sentence) for sentence in sentences if sentence))
 
 
+def _show_map(scene: Scene, spare_height: int) -> None:
+    if window().width <= _STACKED_WIDTH:
+        spare_height += _WORDS_HEIGHT
+    show_map(scene, "present", 780, spare_height)
+
+
 def _worst(plan: Plan) -> str:
     return str(plan.table("districts").groupby("scenario", sort=False)["deaths"].sum().idxmax())
 
@@ -80,7 +90,7 @@ def threat(workshop: Workshop, plan: Plan) -> None:
     )
     left, right = st.columns([3, 2], gap="large")
     with left:
-        show_map(maps.threat_scene(plan, worst), "present", 780, 260)
+        _show_map(maps.threat_scene(plan, worst), spare_height=260)
     with right:
         need = plan.table("shortage").set_index(["scenario", "product"]).loc[(worst, "blood"), "demand"]
         _words(
@@ -121,7 +131,7 @@ def the_plan(workshop: Workshop, plan: Plan) -> None:
     answer(told.recommendation())
     left, right = st.columns([3, 2], gap="large")
     with left:
-        show_map(maps.plan_scene(plan), "present", 780, 310)
+        _show_map(maps.plan_scene(plan), spare_height=310)
     with right:
         _words([told.stock_in_words(), told.why_there(), wording.assurance(plan)])
 
