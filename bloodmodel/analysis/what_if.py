@@ -46,7 +46,8 @@ def what_if(
 
     `donors` and `fleet` are factors. `centre_lost` loses its stock in every scenario. `likelier_fault`
     becomes twice as likely: it is the name that its scenarios share before " (day)" or " (night)".
-    `demand` takes the low or high end of the published range; "central" is the case's own.
+    `demand` takes the low or high end of the published range; "central" is the case's own. "high" never
+    lowers the need, and "low" never raises it.
 
     For the paper's model: `blood_bank_practice` keeps the red cells at separation, and separates only fresh blood.
     For the hospital model: `laboratory_lost` is a centre that can test nothing; `roads_closed_longer` and
@@ -68,7 +69,7 @@ def what_if(
         )
     if demand not in ("central", *DEMAND_RANGE):
         raise OptionError(f"demand is {demand!r}. Use low, central or high.")  # not shown
-    changes: dict[Any, Any] = dict(DEMAND_RANGE.get(demand, {}))
+    changes: dict[Any, Any] = _demand_changes(case, demand)
     for column, factor in (("districts.donation_capacity", donors), ("centres.mobile_units", fleet)):
         if factor != 1:
             changes |= NumericInput(case, column).changes(factor)
@@ -103,6 +104,18 @@ def what_if(
     if outside == "tight":
         return change(changed, {"products.blood.outside_limit": tight_outside_limit(changed)})
     return changed
+
+
+def _demand_changes(case: Case, demand: str) -> dict[Any, Any]:
+    """Where the case's need is already beyond that end of the range, each figure that is beyond it stays."""
+    if demand not in DEMAND_RANGE:
+        return {}
+    published = DEMAND_RANGE[demand]
+    own = {path: NumericInput(case, path).current() or 0 for path in published}
+    further = max if demand == "high" else min
+    if further(published, own, key=lambda figures: math.prod(figures.values())) is published:
+        return dict(published)
+    return {path: further(published[path], own[path]) for path in published}
 
 
 def _with_losses(case: Case, **centres: str | None) -> list[dict[str, Any]]:

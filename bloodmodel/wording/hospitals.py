@@ -114,6 +114,8 @@ class HospitalStory(Story):
         return say("Add nothing to what the city has today.")
 
     def finding(self) -> str:
+        if len(self.case.scenarios) == 1:
+            return self._finding_for_one_earthquake()
         planned = self.plan.expected("missed")
         worst = self._worst("missed")["missed"]
         figures = {"planned": whole(planned), "worst": whole(worst)}
@@ -142,6 +144,20 @@ class HospitalStory(Story):
                 **figures,
             )
         return say("Urgent red cells missed stay at {planned} on average, and are {worst} at the worst.", **figures)
+
+    def _finding_for_one_earthquake(self) -> str:
+        planned = round(self.plan.expected("missed"))
+        if self.plan.today is None:
+            return say("With this plan, urgent red cells missed are {planned}.", planned=whole(planned))
+        today = round(self.plan.expected("missed_today"))
+        if planned == today == 0:
+            return say("No urgent red cells are missed in this earthquake, even today.")
+        if planned == today:
+            return say("Urgent red cells missed stay at {planned}.", planned=whole(planned))
+        figures = {"today": whole(today), "planned": whole(planned)}
+        if planned < today:
+            return say("Urgent red cells missed fall from {today} today to {planned}.", **figures)
+        return say("Urgent red cells missed are {planned}, against {today} today.", **figures)
 
     def caution(self, scenario: str | None = None) -> str:
         row = self.scenario(scenario) if scenario else self._worst("beyond_capacity")
@@ -202,7 +218,7 @@ class HospitalStory(Story):
 
     def _tile(self, figure: Figure, meaning: str, scenario: str | None, detail: str = "") -> Tile:
         units = self._figure(figure.column, scenario)
-        when = say("in this quake") if scenario else say("on average")
+        when = say("in this quake") if scenario or len(self.case.scenarios) == 1 else say("on average")
         return Tile(figure.label, whole(units), meaning, clauses([when, detail]), units)
 
     def tiles(self, scenario: str | None = None) -> list[Tile]:
@@ -357,7 +373,7 @@ class HospitalStory(Story):
                 say("Deaths"),
                 rounded(row["deaths"]),
                 "",
-                say("in {chance:.1%} of quakes", chance=row["probability"]),
+                say("in {chance:.1%} of quakes", chance=row["probability"]) if len(self.case.scenarios) > 1 else "",
             ),
             Tile(self.aim.label, whole(row["missed"]), _URGENT, of_urgent),
             Tile(say("Non-urgent never given"), whole(row["unmet"]), _OTHER, self._today_of("unmet", scenario)),

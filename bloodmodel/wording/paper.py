@@ -230,7 +230,10 @@ class PaperStory(Story):
     def response_tiles(self, scenario: str) -> list[Tile]:
         deaths = self.plan.table("districts").query("scenario == @scenario")["deaths"].sum()
         chance = say("{chance:.1%} likely, if one strikes", chance=self.scenario(scenario)["probability"])
-        return [Tile(say("Deaths"), rounded(deaths), "", chance), *self.tiles(scenario)]
+        return [
+            Tile(say("Deaths"), rounded(deaths), "", chance if len(self.case.scenarios) > 1 else ""),
+            *self.tiles(scenario),
+        ]
 
     def _cost_against(self, before: Plan) -> str:
         change = self.cost - before.expected_cost

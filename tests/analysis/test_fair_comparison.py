@@ -8,7 +8,7 @@ from bloodmodel import analysis, change, solve, wording
 from bloodmodel.analysis.shock import Shock, hold
 from bloodmodel.plan.options import Options
 from tests.helpers import village
-from tests.hospital_cases import clinic
+from tests.hospital_cases import clinic, two_earthquakes
 
 
 def cut_short(plan):
@@ -79,12 +79,16 @@ def test_a_plan_that_was_cut_short_is_not_given_as_advice():
 
 
 def test_nothing_is_said_of_today_by_a_plan_that_lacks_it():
-    told = wording.story(replace(solve(clinic(), gap=0), today=None))
+    told = wording.story(replace(solve(two_earthquakes(), gap=0), today=None))
     tiles = [*told.tiles(), *told.tiles("big"), *told.response_tiles("big")]
     said = " ".join([told.finding(), *told.key_figures(), *(f"{t.label} {t.value} {t.detail}" for t in tiles)])
-    assert told.finding() == "With this plan, urgent red cells missed are 5 on average, and 5 at the worst."
+    assert told.finding().startswith("With this plan, urgent red cells missed are")
     assert not {"today", "today,", "reached", "nan"} & set(said.split())
     assert told.today() == "Today's figures have not been worked out."
+
+
+def test_one_earthquake_has_no_average_and_no_worst():
+    assert wording.story(solve(clinic(), gap=0)).finding() == "Urgent red cells missed fall from 30 today to 5."
 
 
 def test_many_hospitals_that_are_cut_off_are_counted_and_few_are_named():

@@ -15,7 +15,6 @@ from tests.hospital_cases import clinic, two_earthquakes
     ("what_if", "missed", "unmet"),
     [
         ({"demand": "low"}, 0, 0),
-        ({"demand": "high"}, 0, 0),
         ({"laboratory_lost": "K"}, 5, 75),
         ({"centre_lost": "K", "laboratory_lost": "K"}, 30, 110),
         ({"roads_closed_longer": 3}, 17.5, 22.5),
@@ -27,7 +26,22 @@ def test_what_each_lever_does_to_the_clinics_plan(what_if, missed, unmet):
     case, plan = analysis.what_if(clinic(), **what_if), solve(clinic(), gap=0)
     held = analysis.evaluate(case, plan.open_sites, reserve=plan.commitment.reserve, gap=0)
     assert (held.expected("missed"), held.expected("unmet")) == pytest.approx((missed, unmet))
-    assert held.expected("patients") == {"low": 12.5, "high": pytest.approx(75)}.get(what_if.get("demand"), 200)
+    assert held.expected("patients") == (12.5 if "demand" in what_if else 200)
+
+
+@pytest.mark.parametrize(
+    ("own", "demand", "used"),
+    [
+        ((2, 0.07), "high", (3, 0.1)),
+        ((8.69, 0.07), "high", (8.69, 0.1)),
+        ((8.69, 0.07), "low", (1, 0.05)),
+        ((0.5, 0.08), "low", (0.5, 0.05)),
+    ],
+)
+def test_high_demand_never_lowers_the_need_and_low_never_raises_it(own, demand, used):
+    case = change(clinic(), {"demand.injured_per_death": own[0], "demand.transfused_share": own[1]})
+    figures = analysis.what_if(case, demand=demand).demand
+    assert (figures.injured_per_death, figures.transfused_share) == used
 
 
 @pytest.mark.parametrize(

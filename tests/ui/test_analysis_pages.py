@@ -69,7 +69,7 @@ def test_present_works_out_today_for_a_plan_that_lacks_it(open_app):  # noqa: F8
     assert headline(app) == "Today, 60% of urgent red cells would be missed in Big."
     app.press("Next")
     app.press("Next")
-    assert headline(app).startswith("With this plan, urgent red cells missed are 5 on average")
+    assert headline(app) == "With this plan, urgent red cells missed are 5."
 
 
 def test_an_answer_is_marked_once_its_settings_change(app):

@@ -78,6 +78,19 @@ def _worst(plan: Plan) -> str:
     return str(plan.table("districts").groupby("scenario", sort=False)["deaths"].sum().idxmax())
 
 
+def _earthquakes(count: int, deadliest: Any) -> str:
+    if count == 1:
+        return say("We plan for one earthquake: {name}.", name=deadliest["name"])
+    return together(
+        say_count("We plan for {count:,} earthquake.", "We plan for {count:,} earthquakes.", count),
+        say(
+            "The deadliest is {name}: {chance:.1%} likely, if one strikes.",
+            name=deadliest["name"],
+            chance=deadliest["probability"],
+        ),
+    )
+
+
 def threat(workshop: Workshop, plan: Plan) -> None:
     told, worst = wording.story(plan), _worst(plan)
     deaths, row = plan.table("districts").groupby("scenario")["deaths"].sum(), told.scenario(worst)
@@ -95,16 +108,7 @@ def threat(workshop: Workshop, plan: Plan) -> None:
         need = plan.table("shortage").set_index(["scenario", "product"]).loc[(worst, "blood"), "demand"]
         _words(
             [
-                together(
-                    say_count(
-                        "We plan for {count:,} earthquake.", "We plan for {count:,} earthquakes.", len(deaths)
-                    ),
-                    say(
-                        "The deadliest is {name}: {chance:.1%} likely, if one strikes.",
-                        name=row["name"],
-                        chance=row["probability"],
-                    ),
-                ),
+                _earthquakes(len(deaths), row),
                 say_count(
                     "Those who are treated would need {need} units of red cells in {count:g} hour.",
                     "Those who are treated would need {need} units of red cells in {count:g} hours.",
