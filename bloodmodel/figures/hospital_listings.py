@@ -103,7 +103,8 @@ def every_hospital(plan: Plan, scenario: str) -> pd.DataFrame:
         **_shortage(rows),
         say("Hours cut off"): rows["cut_off_hours"],
     }
-    return pd.DataFrame(columns | _supply(rows))
+    columns[say("Need met")] = rows["met"]  # in full, where the pages round it
+    return pd.DataFrame(columns | _supply(rows)).reset_index(drop=True)
 
 
 def hospitals_on_a_card(plan: Plan, scenario: str) -> pd.DataFrame:

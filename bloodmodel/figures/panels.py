@@ -199,8 +199,9 @@ class _HospitalPanels(Panels):
         if not has_many_hospitals(self.case):
             return []
         named, rest = self._at_hospitals(scenario, "blood", WHOLE_CITY)
+        note = say("Over the whole {hours:g} hours.", hours=sum(self.case.periods.hours))
         return [
-            Panel(named.title, hospital_listings.hospitals_on_a_card, (scenario,)),
+            Panel(named.title, hospital_listings.hospitals_on_a_card, (scenario,), together(note, named.note)),
             Panel(rest.title, hospital_listings.other_hospitals_on_a_card, (scenario,), rest.note),
         ]
 

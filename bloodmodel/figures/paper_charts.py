@@ -1,5 +1,7 @@
 """Charts of a plan of the paper's model."""
 
+from textwrap import fill
+
 import pandas as pd
 import plotly.graph_objects as go
 
@@ -10,6 +12,9 @@ from bloodmodel.figures.charts import charted_scenarios, cost_bars, costs_by_sce
 from bloodmodel.figures.style import bars, framed, named_rows, text
 from bloodmodel.language import isolated, raised, say, say_in
 from bloodmodel.plan.plan import Plan
+
+_LABEL_LETTERS = 10  # in a line of the flow chart
+_UNSEEN = "rgba(0,0,0,0)"
 
 
 def cost_by_component(plan: Plan) -> go.Figure:
@@ -71,41 +76,51 @@ def supply_flow(plan: Plan, scenario: str) -> go.Figure:
             (name, say("Left in stock"), left[product]),
         ]
     links.append((say("Not met by the city"), say("Patients"), totals["outside"].sum()))
-    links = [link for link in links if link[2] >= 0.5]
+    return _sankey([link for link in links if link[2] >= 0.5])
+
+
+def _sankey(links: list[tuple[str, str, float]]) -> go.Figure:
+    """Each label has the gap to the right of its bar to itself, so that none overprints another in a narrow chart.
+
+    Plotly puts the last column's labels on the left. So an unseen last column follows the bars where flows end.
+    """
     names = list(dict.fromkeys(name for link in links for name in link[:2]))
-    through = [
-        next(filter(None, (sum(link[2] for link in links if link[end] == name) for end in (1, 0))))
+    into = {name: sum(units for _, end, units in links if end == name) for name in names}
+    out_of = {name: sum(units for start, _, units in links if start == name) for name in names}
+    ends = [name for name in names if not out_of[name]]
+    labels = [
+        text(f"{fill(name, _LABEL_LETTERS, break_long_words=False)}\n{wording.whole(into[name] or out_of[name])}")
         for name in names
     ]
-    colours = {
+    not_met = say("Not met by the city")
+    colours: dict[str, str] = {
         say("Facilities"): style.FACILITY,
         say("Mobile units"): style.MOBILE,
         say("Pre-stock"): style.PRESTOCK,
-        say("Not met by the city"): style.OUTSIDE,
+        not_met: style.OUTSIDE,
     }
+    link_colours = ["rgba(213,94,0,0.3)" if start == not_met else "rgba(127,135,148,0.25)" for start, _, _ in links]
     sankey = go.Sankey(
         node={
-            "label": [text(f"{name}\n{wording.whole(units)}") for name, units in zip(names, through, strict=True)],
+            "label": [*labels, ""],
             "hoverinfo": "none",
-            "color": [colours.get(name, style.NEUTRAL) for name in names],
-            "pad": 34,
-            "thickness": 14,
+            "color": [*(colours.get(name, style.NEUTRAL) for name in names), _UNSEEN],
+            "align": "right",
+            "pad": 46,
+            "thickness": 8,
             "line": {"width": 0},
         },
         link={
-            "source": [names.index(link[0]) for link in links],
-            "target": [names.index(link[1]) for link in links],
-            "value": [link[2] for link in links],
-            "label": [text(wording.whole(link[2])) for link in links],
+            "source": [names.index(start) for start, _, _ in links] + [names.index(name) for name in ends],
+            "target": [names.index(end) for _, end, _ in links] + [len(names)] * len(ends),
+            "value": [units for _, _, units in links] + [1e-3] * len(ends),
+            "label": [text(wording.whole(units)) for _, _, units in links] + [""] * len(ends),
             "hovertemplate": "%{label}<extra></extra>",
-            "color": [
-                "rgba(213,94,0,0.3)" if link[0] == say("Not met by the city") else "rgba(127,135,148,0.25)"
-                for link in links
-            ],
+            "color": link_colours + [_UNSEEN] * len(ends),
         },
-        textfont={"size": 14, "shadow": "none"},
+        textfont={"size": 13, "shadow": "none"},
     )
-    return framed(go.Figure(sankey), 330, legend=False).update_layout(margin={"t": 20, "b": 24})
+    return framed(go.Figure(sankey), 400, legend=False).update_layout(margin={"t": 28, "b": 28, "r": 14})
 
 
 def supply_by_group(plan: Plan, scenario: str, product: str) -> go.Figure:

@@ -56,7 +56,7 @@ _SMALL_BARRIER = f'<g transform="translate(11 -1) scale(.84)">{_BARRIER}</g>'
 _BOLD = 'text-anchor="middle" font-family="Arial,sans-serif" font-weight="700"'
 _GREY = "#565E6C"
 # Many hospitals are pale, so that the plan's own choices stand out among them.
-_PALE_GREY, _PALE_MISSED, _PALE_MET = "#F4F5F7", "#F4AE7C", "#B5E5D3"
+PALE_GREY, PALE_MISSED, PALE_MET = "#F4F5F7", "#F4AE7C", "#B5E5D3"
 _FOUND = "#F0E442"
 
 
@@ -90,9 +90,9 @@ def _pale_hospital(marker: Marker) -> str:
             f'<text x="32" y="54" fill="{style.INK}" font-size="{size}" {_BOLD}>{number(marker.gathers)}</text>'
         )
     if marker.kind == "hospital":
-        return _house(_PALE_GREY, _PALE_GREY, 0, _GREY) + inside
+        return _house(PALE_GREY, PALE_GREY, 0, _GREY) + inside
     barrier = _SMALL_BARRIER if marker.kind == "cut_off" else ""
-    return _house(_PALE_MISSED, _PALE_MET, marker.count, _GREY) + inside + barrier
+    return _house(PALE_MISSED, PALE_MET, marker.count, _GREY) + inside + barrier
 
 
 def _drawing(kind: str, count: int) -> str:

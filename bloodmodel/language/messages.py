@@ -9,6 +9,11 @@ from typing import Any, SupportsIndex
 from bloodmodel.language.catalogues import ENGLISH, STORED, current, speaking
 
 _ISOLATE, _END_ISOLATE, _LEFT_TO_RIGHT = "\u2068", "\u2069", "\u200e"
+_END_EMBEDDING = "\u202c"
+_END_OF = dict.fromkeys("\u202a\u202b\u202d\u202e", _END_EMBEDDING) | dict.fromkeys(
+    "\u2066\u2067\u2068", _END_ISOLATE
+)
+_DIRECTION_MARK = re.compile("[\u202a-\u202e\u2066-\u2069]")
 
 
 class Message(str):
@@ -53,8 +58,28 @@ def english(text: object) -> str:
         return spoken(text)
 
 
+def _closed(text: str) -> str:
+    """With an end to each change of direction that it opens, and without the ends that close nothing of its own."""
+    kept = []
+    awaited: list[str] = []
+    for letter in text:
+        if letter in _END_OF:
+            awaited.append(_END_OF[letter])
+        elif letter in (_END_EMBEDDING, _END_ISOLATE):
+            if awaited[-1:] != [letter]:
+                continue
+            awaited.pop()
+        kept.append(letter)
+    return "".join([*kept, *reversed(awaited)])
+
+
 def isolated(text: str) -> str:
-    """Keeps O+ or a Latin name in its own order inside a sentence that runs right to left."""
+    """Keeps O+ or a Latin name in its own order inside a sentence that runs right to left.
+
+    In any language, it keeps a mark of direction in a name from turning the rest of the sentence round.
+    """
+    if _DIRECTION_MARK.search(text):
+        return f"{_ISOLATE}{_closed(text)}{_END_ISOLATE}"
     return f"{_ISOLATE}{text}{_END_ISOLATE}" if text and current().is_rtl else text
 
 
@@ -66,7 +91,7 @@ def directed(line: str) -> str:
 def without_marks(text: str) -> str:
     """For spreadsheets and terminals, some of which draw the marks of direction as boxes."""
     text = re.sub(f"(?<=[A-Za-z])([-+)]){_END_ISOLATE}", rf"\1{_LEFT_TO_RIGHT}", text)
-    return re.sub("[\u2067-\u2069]", "", text)
+    return re.sub("[\u2066-\u2069]", "", text)
 
 
 def in_numerals(text: str) -> str:

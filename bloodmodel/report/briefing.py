@@ -15,6 +15,7 @@ from bloodmodel import wording
 from bloodmodel.analysis.compare import can_compare, compare_as
 from bloodmodel.case.sources import status_label
 from bloodmodel.figures import analysis_charts, charts, listings, maps, style
+from bloodmodel.figures.focus import is_large
 from bloodmodel.figures.panels import Panel, panels
 from bloodmodel.figures.scene import Scene
 from bloodmodel.figures.svg import svg_of
@@ -51,7 +52,16 @@ def _chart(figure: go.Figure) -> Markup:
 
 
 def _map(scene: Scene, height: int = 370) -> Markup:
-    return Markup(svg_of(scene, _WIDTH, height) + legend_html(scene))
+    drawing = f'<div class="map" style="--height: {height}px">{svg_of(scene, _WIDTH, height)}</div>'  # not shown
+    return Markup(drawing + legend_html(scene))
+
+
+def _is_number(column: pd.Series) -> bool:
+    """Shares and days come as text, in the reader's digits."""
+    if pd.api.types.is_numeric_dtype(column):
+        return True
+    letters = "".join(map(str, column))
+    return any(letter.isdigit() for letter in letters) and not any(letter.isalpha() for letter in letters)
 
 
 def _panel(plan: Plan, panel: Panel, most_rows: int = 1000) -> dict[str, Any]:
@@ -59,7 +69,7 @@ def _panel(plan: Plan, panel: Panel, most_rows: int = 1000) -> dict[str, Any]:
     if isinstance(content, go.Figure):
         return panel._asdict() | {"chart": _chart(content)}
     rows = {"rows": listings.as_text(content.head(most_rows)), "more": max(len(content) - most_rows, 0)}
-    is_number = [pd.api.types.is_numeric_dtype(kind) for kind in content.dtypes]
+    is_number = [_is_number(column) for _, column in content.items()]
     return panel._asdict() | rows | {"chart": "", "is_number": is_number}
 
 
@@ -80,7 +90,7 @@ def _comparison(plan: Plan, baseline: Baseline) -> dict[str, Any]:
         "inputs": changes.inputs.head(_MOST_DIFFERENCES).to_dict("records"),
         "more": max(len(changes.inputs) - _MOST_DIFFERENCES, 0),
         "map": _map(maps.change_scene(baseline.plan, plan), 260),
-        "chart": _chart(analysis_charts.change_by_scenario(changes, plan)),
+        "chart": _chart(analysis_charts.change_by_scenario(changes, plan)) if changes.is_settled else "",
     }
 
 
@@ -128,7 +138,7 @@ def briefing(
         told=wording.story(plan),
         plotly=Markup(get_plotlyjs()),
         legend_css=Markup(LEGEND_CSS),
-        site_map=_map(maps.plan_scene(plan), 320),
+        site_map=_map(maps.plan_scene(plan), 380 if is_large(plan.case) else 320),
         first_panel=_panel(plan, first),
         panels=[_panel(plan, panel) for panel in (views.stock_in_brief(), *others, *chain(*views.details()))],
         charted=len(scenarios),

@@ -13,7 +13,6 @@ from bloodmodel.case.geography import cut_at_180, lon_lat
 from bloodmodel.case.schema import PRODUCTS
 from bloodmodel.figures import hospital_listings, listings
 from bloodmodel.figures.charts import charted_scenarios
-from bloodmodel.figures.hospital_outcomes import outcomes
 from bloodmodel.figures.maps import district_figures
 from bloodmodel.figures.panels import Panel, panels
 from bloodmodel.files import workbook_of
@@ -126,15 +125,10 @@ def _for_people(plan: Plan) -> dict[str, pd.DataFrame]:
         say("What to ask for (units)"): each(views.whom_to_ask),
     }
     if plan.case.rows("hospitals"):
-        sheets[say("Each hospital (red cells)")] = each(lambda scenario: Panel("", _every_hospital, (scenario,)))
+        sheets[say("Each hospital (red cells)")] = each(
+            lambda scenario: Panel("", hospital_listings.every_hospital, (scenario,))
+        )
     return {name: _plain(sheet).apply(_as_numbers) for name, sheet in sheets.items()}
-
-
-def _every_hospital(plan: Plan, scenario: str) -> pd.DataFrame:
-    """With the share that is met in full, where the pages round it."""
-    table = hospital_listings.every_hospital(plan, scenario)
-    table[say("Need met")] = outcomes(plan, scenario)["met"]
-    return table
 
 
 def _as_numbers(column: pd.Series) -> pd.Series:

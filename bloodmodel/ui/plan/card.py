@@ -10,6 +10,7 @@ from bloodmodel.language import dotted, mark, say, together
 from bloodmodel.plan.plan import Plan
 from bloodmodel.report.findings import site_verdict
 from bloodmodel.ui.inputs.fields import cell_field, editing
+from bloodmodel.ui.parts.echoes import own_key
 from bloodmodel.ui.parts.questions import ask
 from bloodmodel.ui.parts.results import scenario_names
 from bloodmodel.ui.parts.widgets import bound, md
@@ -65,7 +66,7 @@ def district_card(workshop: Workshop, plan: Plan, id_: str | None, scenario: str
         bound(
             st.segmented_control,
             say("Its site"),
-            "site_rule",
+            own_key(f"site_rule-{district.id}", drawn.scope),
             row["site"] if row["site"] in _RULES else None,
             set_rule,
             **rules,
