@@ -101,6 +101,7 @@ class Editing(Saving):
                     self.history.changes.append(Change(self.revision, author, self.setup.change_from(before)))
                     self._after_a_change()
                 self._show_a_run_of_the_inputs()
+                self.cities.earlier_edits.discard_like(self.setup)
 
     def _after_a_change(self) -> None:
         """For `Workshop`, which may solve."""
@@ -110,7 +111,6 @@ class Editing(Saving):
         with self.editing(is_a_step=False):
             if setup := self.history.step(self.setup.copy(), back):
                 self.setup = setup
-                self.cities.earlier_edits.discard_like(setup)
 
     def use(self, case: Case) -> None:
         """Take a changed case as edits to the loaded one."""

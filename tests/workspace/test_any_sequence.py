@@ -59,6 +59,7 @@ class Record:
             self.past[self.place].append(self.now)
             self.future[self.place].clear()
             self.inputs[self.place] = inputs
+        self.earlier_edits[self.place].pop(inputs.entries, None)
 
     def step(self, source, target):
         if source[self.place]:
@@ -72,7 +73,6 @@ class Record:
         is_the_opening_case = (place, old.entries) == (("Home", "paper"), (VALID[0], False))
         if not (self.has_run(old) or is_the_opening_case):
             self.earlier_edits[place][old.entries] = old
-        self.earlier_edits[place].pop(inputs.entries, None)
         self.edit(inputs)
 
 
