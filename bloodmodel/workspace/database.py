@@ -16,8 +16,8 @@ from bloodmodel.language import say
 from bloodmodel.workspace.errors import DAMAGED_WORKSHOP, DamagedError, WorkspaceError, using_sqlite
 
 # Of the database and of the downloaded file. Format 2 adds the hospital model, and the inputs of the model that is
-# not in use. Format 3 adds other cities' inputs, earlier edits and forms. Each only adds, so an older file is read
-# as it stands, and takes the new number when it is next written.
+# not in use. Format 3 adds other cities' inputs, earlier edits, forms, and a shorter way to write a plan. Each only
+# adds, so an older file is read as it stands, and takes the new number when it is next written.
 FORMAT = 3
 _SCHEMA_SQL = (
     "CREATE TABLE state (key TEXT PRIMARY KEY, value BLOB NOT NULL)",

@@ -1,5 +1,6 @@
 """Setups and plans as JSON. What is read back is validated and audited again, as it may come from anywhere."""
 
+import base64
 import json
 import re
 from dataclasses import asdict, replace
@@ -89,14 +90,41 @@ def read_setup(document: Document) -> Setup:
 
 
 def _entries_document(decisions: Decisions) -> Document:
-    return {name: [e.index.tolist(), e.value.tolist()] for name, e in decisions.entries.items()}
+    """A large city's plan has a million entries, so they are kept short, and exact.
+
+    Each entry's place in the flattened array is given as the step from the one before. The values are
+    64-bit floats, little-endian, in Base64.
+    """
+    document = {}
+    for name, entries in decisions.entries.items():
+        shape = [len(decisions.labels[axis]) for axis in decisions.axes(name)]
+        places = np.ravel_multi_index(tuple(entries.index.T), shape) if len(entries.value) else np.zeros(0, int)
+        document[name] = {
+            "steps": np.diff(places, prepend=0).tolist(),
+            "values": base64.b64encode(entries.value.astype("<f8").tobytes()).decode(),
+        }
+    return document
+
+
+def _entries(saved: Any, shape: list[int]) -> Entries:
+    if isinstance(saved, list):  # formats 1 and 2
+        index, value = saved
+    else:
+        places = np.cumsum(np.array(saved["steps"], np.int64))
+        index = np.column_stack(np.unravel_index(places, shape)) if len(places) else []
+        value = np.frombuffer(base64.b64decode(saved["values"], validate=True), "<f8")
+    entries = Entries(np.array(index, np.int32).reshape(-1, len(shape)), np.array(value, float))
+    if len(entries.index) != len(entries.value) or not np.isfinite(entries.value).all():
+        raise ValueError("not a plan")  # not shown
+    return entries
 
 
 def _decisions(case: Case, labels: Document, document: Document) -> Decisions:
-    declaration, entries = DECLARATIONS[case.model], {}
-    for name, decision in declaration.decisions.items():
-        index, value = document[name]
-        entries[name] = Entries(np.array(index, np.int32).reshape(-1, len(decision.axes)), np.array(value, float))
+    declaration = DECLARATIONS[case.model]
+    entries = {
+        name: _entries(document[name], [len(labels[axis]) for axis in decision.axes])
+        for name, decision in declaration.decisions.items()
+    }
     return Decisions(declaration, {axis: tuple(ids) for axis, ids in labels.items()}, entries)
 
 

@@ -59,6 +59,7 @@ def unpacked(blob: bytes) -> Any:
 
 
 def packed_run(name: str, created: str, setup: Setup, plan: Plan) -> tuple[Heading, Body]:
+    body = Body(packed(documents.setup_document(setup)), packed(documents.plan_document(plan)))
     story = wording.story(plan)
     summary = {
         "inputs": inputs_key(plan),
@@ -73,8 +74,8 @@ def packed_run(name: str, created: str, setup: Setup, plan: Plan) -> tuple[Headi
         "gap": plan.gap,
         "sites": plan.open_sites,
         "stock": story.stock,
+        "bytes": len(body.setup) + len(body.plan),
     }
-    body = Body(packed(documents.setup_document(setup)), packed(documents.plan_document(plan)))
     return Heading(name, created, json.dumps(summary)), body
 
 

@@ -9,6 +9,7 @@ from dataclasses import dataclass
 from datetime import datetime
 from typing import Any, NamedTuple
 
+from bloodmodel.case import limits
 from bloodmodel.language import english, mark, say
 from bloodmodel.workspace import documents
 from bloodmodel.workspace.cities import FORMS, Cities, Left
@@ -19,6 +20,7 @@ from bloodmodel.workspace.setup import Setup
 from bloodmodel.workspace.store import Store, packed, packed_run, unpacked
 
 MOST_UNPACKED = 200 * 2**20
+_SHARE_FOR_RUNS = 0.95  # of a file; the rest is for the inputs
 _KIND = "bloodmodel workspace"  # not shown
 _DAMAGED_FILE = mark("The file is damaged, or is not a bloodmodel workspace. Download the workspace again.")
 
@@ -71,6 +73,11 @@ def _run_documents(store: Store, runs: Runs) -> Iterator[documents.Document]:
                 "setup": unpacked(body.setup),
                 "plan": unpacked(body.plan),
             }
+
+
+def is_too_large_to_open(runs: Runs) -> bool:
+    """Whether a download would be refused as an upload. It is about as large as the runs are when stored."""
+    return sum(run.summary.get("bytes", 0) for run in runs.all) > _SHARE_FOR_RUNS * limits.FILE_BYTES
 
 
 def as_file(document: documents.Document) -> bytes:
@@ -171,6 +178,6 @@ def _is_same_run(store: Store, id_: int, run: _Run) -> bool:
         return False
     with suppress(DamagedError), reading():
         own, other = unpacked(store.body(id_).plan), unpacked(run.body.plan)
-        is_same_plan = all(own[part] == other[part] for part in ("seconds", "objective", "decisions"))
+        is_same_plan = all(own[part] == other[part] for part in ("seconds", "objective"))
         return is_same_plan and store.setup_of(id_).is_same(documents.read_setup(unpacked(run.body.setup)))
     return False

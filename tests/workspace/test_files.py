@@ -10,12 +10,15 @@ from dataclasses import replace
 import pytest
 
 from bloodmodel import load, solve
+from bloodmodel.case import limits
 from bloodmodel.workspace.database import FORMAT
+from bloodmodel.workspace.documents import plan_document, read_plan
 from bloodmodel.workspace.errors import WorkspaceError
 from bloodmodel.workspace.setup import Setup
 from bloodmodel.workspace.state import State
+from bloodmodel.workspace.transfer import is_too_large_to_open
 from tests.helpers import ROOT, village
-from tests.hospital_cases import clinic
+from tests.hospital_cases import clinic, random_hospital_case
 from tests.workspace.test_workspace import finished
 
 STORED = ROOT / "tests" / "stored"
@@ -56,6 +59,24 @@ def test_a_plan_cut_short_before_todays_figures_comes_back():
     assert (read.today, read.status, read.objective) == (None, "cancelled", plan.objective)
 
 
+def test_every_decision_comes_back_to_the_last_bit():
+    plan = solve(random_hospital_case(3))
+    read = read_plan(json.loads(json.dumps(plan_document(plan))))
+    for before, after in ((plan.decisions, read.decisions), (plan.today, read.today)):
+        for name, entries in before.entries.items():
+            assert after.entries[name].index.tolist() == entries.index.tolist()
+            assert after.entries[name].value.tolist() == entries.value.tolist()
+
+
+def test_a_workspace_is_known_to_be_too_large_before_it_is_downloaded(state, monkeypatch):
+    monkeypatch.setattr(limits, "FILE_BYTES", 10_000)
+    plan = solve(village())
+    while not is_too_large_to_open(state.runs):
+        assert len(state.download()) <= limits.FILE_BYTES
+        state.keep(plan, "One more")
+    assert len(state.runs.all) > 1
+
+
 def test_opening_a_workspace_again_adds_only_what_is_new(state):
     elsewhere = State(village(), None)
     for _ in range(2):
@@ -78,6 +99,10 @@ def test_a_name_given_to_a_run_on_either_computer_stays(state):
     assert [run.name for run in state.runs.all] == ["Named here", "Named there"]
 
 
+def sites(document):
+    return document["runs"][0]["plan"]["decisions"]["site"]
+
+
 def altered(content, alter):
     document = json.loads(gzip.decompress(content))
     alter(document)
@@ -94,6 +119,9 @@ def altered(content, alter):
         (lambda content: altered(content, lambda d: d["runs"].append({})), "damaged"),
         (lambda content: altered(content, lambda d: d["runs"][0]["plan"].update(objective=5)), "damaged"),
         (lambda content: altered(content, lambda d: d["runs"][0]["plan"].update(bound=1e9)), "damaged"),
+        (lambda content: altered(content, lambda d: sites(d).update(steps=[7])), "damaged"),
+        (lambda content: altered(content, lambda d: sites(d).update(steps=[0, 0])), "damaged"),
+        (lambda content: altered(content, lambda d: sites(d).update(values="?")), "damaged"),
         (lambda content: altered(content, lambda d: d["setup"]["solver"].update(gap=7)), "damaged"),
         (lambda content: altered(content, lambda d: d["setup"].update(city="a/b")), "damaged"),
         (lambda content: altered(content, lambda d: d["setup"]["draft"]["settings"].update(name={})), "damaged"),

@@ -8,6 +8,7 @@ from typing import Any
 import streamlit as st
 
 from bloodmodel.bundle import ROOT
+from bloodmodel.case import limits
 from bloodmodel.case.problems import CaseError
 from bloodmodel.figures.symbols import LEGEND_CSS, icon
 from bloodmodel.language import ENGLISH, Message, current, joined, mark, mark_in, reason, say, spoken, together
@@ -25,6 +26,7 @@ from bloodmodel.ui.shell.levers import levers, model_switch
 from bloodmodel.ui.shell.session import current_workshop, remember_browser, this_tab
 from bloodmodel.ui.shell.sharing import downloads
 from bloodmodel.ui.shell.toolbar import toolbar
+from bloodmodel.workspace.transfer import is_too_large_to_open
 from bloodmodel.workspace.workshop import Workshop
 
 PAGES = {
@@ -83,6 +85,7 @@ def open_page(
         toolbar(workshop, shows_points)
         with st.sidebar:
             downloads(workshop)
+            _size_warning(workshop)
             links.share_run(workshop)
             cities.city_removal(workshop)
             earlier_workshops()
@@ -93,6 +96,18 @@ def open_page(
         cities.offer_replaced_edits(workshop)
         _notices(workshop, name)
     return workshop
+
+
+def _size_warning(workshop: Workshop) -> None:
+    place = st.empty()  # always there, so that the panels under it stay as they are
+    if is_too_large_to_open(workshop.runs):
+        place.warning(
+            say(
+                "A download of the whole workspace would be over {most:,} MB, too large to open again. "
+                "Delete some runs first.",
+                most=limits.FILE_BYTES // limits.MB,
+            )
+        )
 
 
 def _workshop() -> Workshop:
