@@ -80,11 +80,11 @@ class Runs:
     def _beside(self, setup: Setup) -> list[Run]:
         return [run for run in self.of_city(setup.city) if run.summary["model"] == setup.model]
 
-    def like(self, _: object = None) -> dict[int, str]:
+    def like(self) -> dict[int, str]:
         """The names of those of the open city and model: only they can be compared."""
         return {run.id: self.name(run.id) for run in self._beside(self._in_use())}
 
-    def baseline(self, _: object = None) -> int | None:
+    def baseline(self) -> int | None:
         """Of the open city and model: the one pinned last, or else the first."""
         alike = [run.id for run in self._beside(self._in_use())]
         return next((id_ for id_ in (*reversed(self.pinned), *alike) if id_ in alike), None)

@@ -191,6 +191,24 @@ def test_what_format_2_stored_still_opens(tmp_path):
         assert (state.warning, state.mishap, state.rescue_notice, state.earlier_edits()) == ("", "", "", [])
 
 
+def test_what_format_3_stored_still_opens(tmp_path):
+    for state in opened("format-3", clinic(), tmp_path):
+        assert list(state.city_names().values()) == [clinic().name, "Town"]
+        assert (state.shown_run, state.is_out_of_date, state.runs.baseline()) == (2, False, 2)
+        assert state.runs.name(2) == "2. Donors halved"
+        setup, plan = state.runs.read(1)
+        assert (plan.objective, plan.expected("missed_today")) == pytest.approx((15_600, 30))
+        assert setup.baseline.fingerprint() == clinic().fingerprint()
+        assert [edits.setup.draft.settings["collection.release_hours"] for edits in state.earlier_edits()] == [
+            "soon"
+        ]
+        assert state.form("example") == {"sites": ["A"], "stock": {"K": 12.5}}
+        assert state.cities.left(state.setup.city, "paper").setup.draft.settings["prestock.cost"] == 60
+        town = state.cities.left(list(state.city_names())[1], "paper").setup
+        assert (town.origin, town.what_ifs) == ("town.xlsx", {"turnout": 0.8})
+        assert (state.warning, state.mishap, state.rescue_notice) == ("", "", "")
+
+
 def test_a_workshop_saved_on_tehran_by_format_1_opens_as_it_was_left(open_workshop, tmp_path):
     shutil.copy(STORED / "format-1-tehran.sqlite", tmp_path / "w.sqlite")
     workshop = open_workshop(load("tehran-hospitals"))

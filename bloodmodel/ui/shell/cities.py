@@ -3,6 +3,7 @@
 import streamlit as st
 
 from bloodmodel.language import say, say_count, timed
+from bloodmodel.ui.grid.inbox import after_entries
 from bloodmodel.ui.parts.widgets import bound, md
 from bloodmodel.workspace.earlier_edits import Edits
 from bloodmodel.workspace.workshop import Workshop
@@ -84,4 +85,9 @@ def offer_replaced_edits(workshop: Workshop) -> None:
 
 
 def _bring_back(workshop: Workshop, edits: Edits, place: str) -> None:
-    st.button(say("Bring back"), key=f"bring-back-{place}-{edits.key}", on_click=workshop.bring_back, args=(edits,))
+    st.button(
+        say("Bring back"),
+        key=f"bring-back-{place}-{edits.key}",
+        on_click=after_entries(workshop.bring_back),
+        args=(edits,),
+    )

@@ -15,6 +15,7 @@ from bloodmodel.language import ENGLISH, Message, current, joined, mark, mark_in
 from bloodmodel.plan.conflict import InfeasibleError
 from bloodmodel.plan.plan import Plan
 from bloodmodel.plan.solving import NoPlanError
+from bloodmodel.ui.grid.inbox import after_entries
 from bloodmodel.ui.parts.echoes import begin_page, stop_page
 from bloodmodel.ui.parts.moment import moment, wait_a_moment
 from bloodmodel.ui.parts.viewport import watch_window
@@ -147,7 +148,7 @@ def _notices(workshop: Workshop, name: str) -> None:
     if workshop.case_has_changed_on_disk:
         with st.container(horizontal=True, vertical_alignment="center"):
             st.info(say("The case's files have changed since this workshop began."))
-            st.button(say("Open the new files"), on_click=workshop.accept_case_on_disk, args=(True,))
+            st.button(say("Open the new files"), on_click=after_entries(workshop.accept_case_on_disk), args=(True,))
             st.button(say("Keep my inputs"), on_click=workshop.accept_case_on_disk, args=(False,))
     if workshop.problems:
         show_problems(

@@ -6,6 +6,7 @@ from urllib.parse import urlsplit
 import streamlit as st
 
 from bloodmodel.language import say
+from bloodmodel.ui.grid.inbox import after_entries
 from bloodmodel.ui.parts.widgets import md, tell
 from bloodmodel.ui.shell.hosting import serves_others
 from bloodmodel.workspace import links
@@ -97,8 +98,8 @@ def offer(workshop: Workshop) -> None:
         )
         st.button(
             say("Show it"),
-            on_click=answer,
+            on_click=after_entries(answer),
             args=(True,),
-            help=say("Its inputs take the place of yours. Undo goes back."),
+            help=say("Its inputs take the place of yours, which are kept under Earlier edits."),
         )
         st.button(say("Later"), on_click=answer, args=(False,), help=say("It is under Compare > All runs."))
