@@ -179,6 +179,7 @@ def test_a_daily_log_gives_its_mean(sum_rows, city):
     [
         ("Date 2025-03-01,HN,10 2025-03-02,HN,10 2025-03-03,HN,10 2025-03-05,HN,20", 10),
         ("Date 2025-03-03,HN,70 2025-03-10,HN,140", 15),
+        ("Date 45717,HN,70 45724,HN,140", 15),
         ("Week 1,HN,70 2,HN,140", 15),
     ],
 )
@@ -359,3 +360,14 @@ def test_a_column_that_equals_the_others_together_is_asked_about(city):
 def test_a_count_of_expired_units_does_not_condemn_its_row(city):
     result = preview(city, "shelves", "Hospital,Units,Expired\nHN,40,3\nHC,30,1\n", **RED_CELLS)
     assert (shelf(result.case).on_hand, "not taken off" in result.read.notices[0]) == (40, True)
+
+
+def test_the_mean_of_two_counts_on_one_day(city):
+    rows = ["08:00,HN,O+,50", "08:05,HN,A+,30", "20:00,HN,O+,52", "20:05,HN,A+,32"]
+    source = "\n2025-01-03 ".join(["updated_at,Hospital,Group,Units", *rows])
+    assert shelf(answered(city, "shelves", source, "mean", sum_rows=True, **RED_CELLS)).on_hand == 82
+
+
+def test_a_blank_in_a_log_is_told(city):
+    result = preview(city, "shelves", "Day,Hospital,Units\n1,HN,10\n2,HN,\n3,HN,20\n", **USE)
+    assert (shelf(result.case).daily_use, "is blank in row 3" in result.read.notices[0]) == (15, True)

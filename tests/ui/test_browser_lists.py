@@ -35,7 +35,7 @@ def test_a_list_with_gaps_and_two_filters_then_stock_by_group(browser, data_fold
         planner.upload("table", tmp_path / "list.csv")
         expect(planner.main).to_contain_text('"Status" says "Closed" in row 3')
         expect(planner.main).to_contain_text("2 of 5 rows have no usable hospital capacity")
-        planner.press("Sheet, headings and rows")
+        planner.press("Sheet, headings and filters")
         planner.pick("Only rows where", "Type")
         planner.page.get_by_role("textbox", name="Value").first.fill("Public")
         planner.page.keyboard.press("Enter")

@@ -30,6 +30,8 @@ def _in_figures(text: str) -> str:
 
 
 def _moment(text: str, order: _Order) -> datetime.datetime | None:
+    if re.fullmatch(r"[3-5]\d{4}(\.\d+)?", text):  # a spreadsheet's count of days, from 1982 to 2064
+        return datetime.datetime(1899, 12, 30) + datetime.timedelta(days=float(text))
     if not (found := _DATE.fullmatch(_in_figures(text))):
         return None
     first, second, third = found.groups()[:3]

@@ -1,6 +1,6 @@
 """Taking the selected rows out of an upload: filtered, told apart, matched to ids, mended and summed."""
 
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
@@ -10,20 +10,19 @@ from bloodmodel.case.catalogue import PLACES, Key, TableSpec
 from bloodmodel.case.cells import as_text, is_blank
 from bloodmodel.case.draft import Row
 from bloodmodel.case.names import Names, folded
-from bloodmodel.case.problems import MOST_LISTED, CaseError, Problem, refusal, shown
+from bloodmodel.case.problems import CaseError, Problem, refusal, shown
 from bloodmodel.case.schema import Source
 from bloodmodel.case.sources import assumed
 from bloodmodel.files.tables import sites
-from bloodmodel.files.tables.findings import TOGETHER, Findings, Question
+from bloodmodel.files.tables.findings import Findings, Question
 from bloodmodel.files.tables.gaps import Gap, GapFiller, key_of
 from bloodmodel.files.tables.identity import Identifier
-from bloodmodel.files.tables.loads import LOAD, keys_of_loads, respell_suppliers
+from bloodmodel.files.tables.loads import keys_of_loads, respell_suppliers
 from bloodmodel.files.tables.matching import Matcher, Unmatched, unmatched_problems
-from bloodmodel.files.tables.mix import groups_of_rows
-from bloodmodel.files.tables.namesakes import Marker, markers, of_one_whole, tell_namesakes_apart
-from bloodmodel.files.tables.repeats import means, settle_repeats
+from bloodmodel.files.tables.merging import Merger
+from bloodmodel.files.tables.namesakes import Marker, markers, tell_namesakes_apart
 from bloodmodel.files.tables.selected import Selected, selected
-from bloodmodel.files.tables.sums import Adder, Groups, Sum
+from bloodmodel.files.tables.sums import Sum
 from bloodmodel.files.tables.twins import settle_twins
 from bloodmodel.files.tables.unusable import unusable_rows
 from bloodmodel.files.tables.upload import Selection, Upload
@@ -78,7 +77,7 @@ def extract(
     placed = (replace(p, column=", ".join(selection.headings(p.column or "")) or p.column) for p in problems)
     mix: dict[str, float] = defaultdict(float)
     for reading in readings:
-        for group, units in reading.mix.items():
+        for group, units in reading.merger.mix.items():
             mix[group] += units
     return Extract(
         rows=tuple(row for _, row in rows),
@@ -86,7 +85,7 @@ def extract(
         problems=CaseError(dict.fromkeys(placed)).problems,
         notices=tuple(dict.fromkeys(findings.notices)),
         questions=tuple(findings.questions.values()),
-        sums=tuple(one for reading in readings for one in reading.sums),
+        sums=tuple(one for reading in readings for one in reading.merger.sums),
         gaps=tuple({gap.field: gap for reading in readings for gap in reading.filler.gaps}.values()),
         assumed=(*(mark for reading in readings for mark in reading.filler.assumed), *_same_for_all(selection)),
         keys=tuple(key for reading in readings for key in reading.keys),
@@ -142,11 +141,10 @@ class _Reading:
         self.table = selected(upload, selection, findings)
         self.file = self.table.grid.file
         self.filler = GapFiller(self.file, self.spec, self.spec.by_key(existing), selection.gaps, findings)
+        self.merger = Merger(self.table, selection, findings)
         self.any_matched = False
-        self.sums: list[Sum] = []
         self.keys: list[Key] = []
         self.emptied: list[Key] = []
-        self.mix: dict[str, float] = defaultdict(float)
 
     def rows(self) -> dict[int, Row]:
         """By the number of the first row of the file that went into each."""
@@ -159,7 +157,7 @@ class _Reading:
         rows = self.filler.parsed(matched)
         if self.spec.may_repeat:
             respell_suppliers(self.file, rows, self.existing, self.findings)
-        rows = self._merged(rows, marks)
+        rows = self.merger.merged(rows, marks)
         if self.spec.may_repeat:
             self.keys = keys_of_loads(self.file, rows, self.existing, self.spec, self.findings)
             return rows
@@ -196,12 +194,14 @@ class _Reading:
     def _matched(self, unusable: set[int]) -> dict[int, Row]:
         """The rows whose references are all placed, with the case's own ids in them."""
         rows = {}
+        # Only a road's target depends on its row.
+        targets = None if "kind" in self.spec.fields else self._targets({})
         for number, cells in self.table.rows.items():
-            row = cells | dict(self.selection.fixed)
+            row = {**cells, **self.selection.fixed}
             if self.spec.may_repeat and folded(as_text(row.get("group"))) in _ANY_GROUP_WORDS:
                 row["group"] = ""
             is_placed = True
-            for column, target in self._targets(row).items():
+            for column, target in (self._targets(row) if targets is None else targets).items():
                 if not is_blank(row.get(column)):
                     row[column] = self._id_of(as_text(row[column]), column, target, number in unusable)
                     is_placed = is_placed and row[column] is not None
@@ -244,55 +244,6 @@ class _Reading:
                     names=listed(map(shown, doses)),
                 )
             )
-
-    def _merged(self, rows: dict[int, Row], marks: list[Marker]) -> dict[int, Row]:
-        """One row for each key."""
-        key = LOAD if self.spec.may_repeat else self.spec.key
-        by_key = defaultdict(list)
-        for number, row in rows.items():
-            by_key[tuple(row.get(column) for column in key)].append(number)
-        has_groups = "product" in self.spec.key and "group" not in self.table.columns
-        blood_groups = groups_of_rows(self.table) if has_groups else {}
-        whole = of_one_whole(self.table, by_key, marks, self.spec, self.findings)
-        settled = whole is not None and settle_repeats(self.table, whole, blood_groups, self.spec, self.findings)
-        if not settled:
-            return {}
-        answers = (question.answer for question in self.findings.questions.values())
-        if self.selection.sum_rows or TOGETHER in answers or _are_by_group(settled.groups, blood_groups):
-            columns = {name: at for name, at in self.table.columns.items() if name not in self.selection.fixed}
-            adder = Adder(
-                self.table.grid, rows, columns, list(self.table.spare), self.spec, self.findings, blood_groups
-            )
-            merged, self.sums = adder.add_up(settled.groups)
-        else:
-            merged = self._firsts(rows, settled.groups)
-        self._count_mix(rows, settled.groups, blood_groups)
-        return means(merged, settled.divisors, self.spec, key) if settled.is_mean else merged
-
-    def _firsts(self, rows: Mapping[int, Row], groups: Groups) -> dict[int, Row]:
-        for key, (first, *others) in groups.items():
-            if others and len(self.findings.problems) <= MOST_LISTED:
-                remedy = say("Filter the rows, remove one, or add them up if they are parts of one place.")
-                message = say("It repeats row {row}.", row=first)
-                name = " / ".join(as_text(part) for part in key if part is not None)
-                self.findings.problems.append(
-                    Problem(self.file, others[0], None, message, remedy, name, "sum_rows")
-                )
-        return {numbers[0]: rows[numbers[0]] for numbers in groups.values()}
-
-    def _count_mix(self, rows: Mapping[int, Row], groups: Groups, blood_groups: Mapping[int, str]) -> None:
-        name = "units" if self.spec.may_repeat else "on_hand"
-        for number in (number for numbers in groups.values() for number in numbers):
-            if number in blood_groups:
-                self.mix[blood_groups[number]] += rows[number].get(name) or 0
-            for group, units in self.table.by_group.get(name, {}).get(number, {}).items():
-                self.mix[group] += units
-
-
-def _are_by_group(groups: Groups, blood_groups: Mapping[int, str]) -> bool:
-    """Rows that differ in their blood group are parts of one stock, so the planner need not say so."""
-    counts = (Counter(map(blood_groups.get, numbers)) for numbers in groups.values())
-    return bool(blood_groups) and all(max(count.values()) == 1 for count in counts)
 
 
 def _check_length(table: Selected, spec: TableSpec) -> None:

@@ -63,5 +63,5 @@ def _are_times(texts: set[str]) -> bool:
         return True
     # Codes such as 1.2.10 could be dates too, so a year must be written out or the month named.
     sample = sorted(texts)[:_SAMPLE]
-    has_years = all(re.search(r"(19|20|13|14)\d\d|[a-z]{3}", text, re.I) for text in sample)
+    has_years = all(re.search(r"\b(19|20|13|14)\d\d\b|[a-z]{3}", text, re.I) for text in sample)
     return all(map(_NUMBERED_PERIOD.fullmatch, sample)) or (has_years and bool(dates.readings(sample)))

@@ -75,9 +75,11 @@ def settle_repeats(
         return Settled(groups)
     if answer in (_MEAN, _SPREAD):
         by_time = defaultdict(list)
-        for key, numbers in groups.items():
+        for (key, _), numbers in series.items():
+            # Each blood group may have been counted at a minute of its own, so counts are paired in their turn.
+            turns = {time: turn for turn, time in enumerate(dict.fromkeys(times[number] for number in numbers))}
             for number in numbers:
-                by_time[*key, _day(times[number]) if blood_groups or divisors else times[number]].append(number)
+                by_time[*key, _day(times[number]) if divisors else turns[times[number]]].append(number)
         return Settled(by_time, is_mean=True, divisors=divisors if answer == _SPREAD else {})
     kept: dict[Key, list[int]] = defaultdict(list)
     for (key, _), numbers in series.items():
@@ -133,7 +135,8 @@ def _spread(
     a log with a row for every day.
     """
     amounts = [name for name in table.columns if spec.fields[name].is_amount]
-    rates = [name for name in amounts if spec.fields[name].unit == "units a day" and name not in table.scaled]
+    daily = [name for name in amounts if spec.fields[name].unit == "units a day"]  # not shown
+    rates = [name for name in daily if name not in table.scaled]
     every = set(times.values()) - {""}
     dated = dates.readings(every)
     period = period_days(table.spare[columns[-1]])

@@ -116,7 +116,7 @@ def is_rate(text: str) -> bool:
 
 def millilitres_in(text: str, spec: FieldSpec) -> int | None:
     """Where blood is given by volume: the millilitres that 1 stands for."""
-    if spec.unit not in ("units", "units a day"):
+    if spec.unit not in ("units", "units a day"):  # not shown
         return None
     return next((size for size, pattern in _VOLUME_PATTERNS.items() if re.search(pattern, _plain(text))), None)
 

@@ -19,6 +19,7 @@ from bloodmodel.ui.parts.entries import Form, figure
 from bloodmodel.ui.parts.widgets import KEPT, table
 
 _MOST_SHOWN = 30  # rows, and columns
+_WIDTH = 190
 
 
 def pick_columns(
@@ -27,7 +28,7 @@ def pick_columns(
     """Which sheet, headings, columns and rows to read. `fields` gives the label of each field on offer."""
     key = f"{scope(name)}-{table_name}"
     suggested = files.suggest_selection(upload, table_name, model=model)
-    with st.expander(say("Sheet, headings and rows"), expanded=not suggested.columns):
+    with st.expander(say("Sheet, headings and filters"), expanded=not suggested.columns):
         layout = _pick_layout(key, upload, suggested)
         grid = upload.grid(layout.sheet)
         _show_first_rows(grid)
@@ -138,13 +139,13 @@ def _pick_headings(
         chosen: str | list[str] | None
         if takes_several and can_combine(suggested.spec.fields[field]):
             state.setdefault(f"{key}-{field}-all", [single] if single else usual[field])
-            width = 380 if len(state[f"{key}-{field}-all"]) > 1 else 190
+            width = min(max(_WIDTH, 90 + sum(42 + 9 * len(name) for name in state[f"{key}-{field}-all"])), 800)
             chosen = st.multiselect(
                 spoken(label), names, key=f"{key}-{field}-all", placeholder=absent, width=width, **KEPT
             )
         else:
             chosen = st.selectbox(
-                spoken(label), names, None, key=f"{key}-{field}", placeholder=absent, width=190, **KEPT
+                spoken(label), names, None, key=f"{key}-{field}", placeholder=absent, width=_WIDTH, **KEPT
             )
         if chosen:
             columns[field] = chosen
