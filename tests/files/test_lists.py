@@ -198,7 +198,15 @@ def test_a_closed_hospital_that_the_case_has_loses_its_beds(city):
     assert beds(case) == beds(city) | {"North hospitals": 0, "Centre hospitals": 7000}
 
 
-@pytest.mark.parametrize("twin", ["Alder Hospital,35.701,51.401,300", "ALDER,35.70,51.40,", ",35.7003,51.40,300"])
+@pytest.mark.parametrize(
+    "twin",
+    [
+        "Alder Hospital,35.701,51.401,300",
+        "ALDER,35.70,51.40,",
+        "Alder General,35.7003,51.40,300",
+        ",35.7003,51.40,300",
+    ],
+)
 def test_a_hospital_that_is_listed_twice_counts_once(twin):
     found = listed(f"{ALDER_AND_BIRCH}{twin}\n")
     assert (found.problems, [row["capacity"] for row in found.rows]) == ((), [300, 200])
@@ -256,3 +264,10 @@ def test_latitude_and_longitude_in_one_cell(heading, cell):
 def test_one_row_with_latitude_and_longitude_swapped(answer, latitudes, city):
     case = answered(city, "hospitals", f"{ALDER_AND_BIRCH}Cedar,51.44,35.72,100\n", answer, "replace")
     assert [row.lat for row in case.hospitals] == latitudes
+
+
+def test_round_thousands_with_nothing_to_go_by_are_asked_about():
+    source = "name;lat;lon;beds\nAlder;35.7012;51.4011;1.000\n"
+    assert [problem.option for problem in listed(source).problems] == ["decimal"]
+    (row,) = listed(source, decimal=",").rows
+    assert (row["lat"], row["capacity"]) == (35.7012, 1000)

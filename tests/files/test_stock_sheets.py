@@ -371,3 +371,14 @@ def test_the_mean_of_two_counts_on_one_day(city):
 def test_a_blank_in_a_log_is_told(city):
     result = preview(city, "shelves", "Day,Hospital,Units\n1,HN,10\n2,HN,\n3,HN,20\n", **USE)
     assert (shelf(result.case).daily_use, "is blank in row 3" in result.read.notices[0]) == (15, True)
+
+
+def test_a_hospital_that_is_named_only_in_its_first_row(city):
+    source = "Hospital,Group,Units\nHN,O+,60\n,A+,40\nHC,O+,7\n,A+,2\n"
+    case = answered(city, "shelves", source, "above", **RED_CELLS)
+    assert (shelf(case).on_hand, shelf(case, place="HC").on_hand) == (100, 9)
+
+
+def test_a_measure_in_a_column_of_its_own_is_told(city):
+    result = preview(city, "shelves", "Hospital,Product,Quantity,Unit\nHN,RBC,40,bags\nHN,FFP,5000,mL\n")
+    assert '"Unit" says "mL"' in result.read.notices[0]

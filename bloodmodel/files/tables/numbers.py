@@ -112,11 +112,14 @@ def plain_numbers(
     Text that is no number at all is left for validation to report.
     """
     evidence = set().union(*(column.evidence for column in columns.values()))
+    # A point in the coordinates does not make 1.000 beds one bed.
+    for_counts = evidence - {"."}
+    for_counts.update(*(column.evidence for name, column in columns.items() if name not in ("lat", "lon")))
     for name, column in columns.items():
         doubts: dict[str, tuple[str, str, str | None]] = {}
         # Coordinates are pasted in from a map, whose mark need not be that of the figures beside them.
         decimal = None if name in ("lat", "lon") and column.evidence else chosen
-        mark = decimal or column.mark(evidence, standard)
+        mark = decimal or column.mark(for_counts if name in COUNTS and not standard else evidence, standard)
         if mark is None and column.doubtful:
             text = column.doubtful[0]
             message = say(

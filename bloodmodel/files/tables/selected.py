@@ -1,5 +1,6 @@
 """The rows and columns of an upload that a selection names, with their figures in each field's own unit."""
 
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
@@ -9,19 +10,22 @@ from bloodmodel.case.cells import UNCALCULATED, as_text
 from bloodmodel.case.draft import Row
 from bloodmodel.case.problems import Problem, nearest_hint, refusal, shown
 from bloodmodel.files.tables.coordinates import mend_swapped, split_pairs
-from bloodmodel.files.tables.findings import Findings, rows_named
+from bloodmodel.files.tables.findings import LEAVE_OUT, Findings, rows_named
 from bloodmodel.files.tables.grid import Grid
 from bloodmodel.files.tables.reader import read_rows
 from bloodmodel.files.tables.scales import millilitres_in, scale_in
 from bloodmodel.files.tables.several_columns import can_combine, combine
 from bloodmodel.files.tables.sites import TABLES as SITE_TABLES
 from bloodmodel.files.tables.structure import body, titles_above, units_under
+from bloodmodel.files.tables.synonyms import words_of
 from bloodmodel.files.tables.thousands import mend_thousands
 from bloodmodel.files.tables.upload import Filter, Selection, Upload, headings, position, suggest_header
 from bloodmodel.language import listed, say, say_count, together
 
 _SCALE_OF = "scale of "  # not shown
 _UNIT_MILLILITRES = (50, 200, 250, 280, 300, 350, 450, 500)  # from one donation's platelets to its whole blood
+_MEASURE_PATTERN = r"units?(?: of measure\w*)?|uom|measure|per|basis|frequency"
+_OTHER_MEASURE_PATTERN = r"\b(?:ml|cc|l|lit(?:re|er)s?|wk|yr|annu\w+|(?:week|month|year)(?:ly)?)\b"
 Lines = dict[int, list[Any]]
 
 
@@ -47,6 +51,9 @@ def selected(upload: Upload, selection: Selection, findings: Findings) -> Select
     }
     columns = {name: ats[0] for name, ats in chosen.items()}
     lines, titles, units = _lines(grid, header, names, columns, selection, findings)
+    if spec.name in ("shelves", "suppliers"):
+        for at in (columns[name] for name in spec.key if name in columns):
+            lines = _filled_down(grid.file, lines, at, names[at], findings)
     total = len(lines)
     for rule in selection.filters:
         kept = _passing(grid, list(lines), rule, position(grid, names, rule.column), findings)
@@ -80,6 +87,8 @@ def selected(upload: Upload, selection: Selection, findings: Findings) -> Select
         )
     read_ats = {at for ats in chosen.values() for at in ats}
     spare = {at: name for at, name in enumerate(names) if at not in read_ats}
+    if spec.name in ("shelves", "suppliers"):
+        _notice_measures(grid, lines, spare, findings)
     table = Selected(grid, rows, columns, names, spare, frozenset(factors_of(columns)), {})
     for name, ats in chosen.items():
         if len(ats) > 1:
@@ -142,6 +151,45 @@ def _lines(
         as_text(grid.rows[n][0]) for n in skipped[-5:] if n > header + 1
     ]
     return lines, titles, [as_text(units[at]) if at < len(units) else "" for at in range(len(names))]
+
+
+def _filled_down(file: str, lines: Lines, at: int, heading: str, findings: Findings) -> Lines:
+    """A stock sheet often names a hospital only in the first of its rows."""
+    filled = {}
+    above = ""
+    for number, cells in lines.items():
+        if at < len(cells) and cells[at] != "":
+            above = cells[at]
+        elif above != "":
+            padded = cells + [""] * (at + 1 - len(cells))
+            filled[number] = [*padded[:at], above, *padded[at + 1 :]]
+    if not filled:
+        return lines
+    text = say(
+        "{column} is blank in {rows}. Does the entry above hold for them?",
+        column=shown(heading),
+        rows=rows_named(list(filled)),
+    )
+    choices = {"above": say("Yes: fill it down"), LEAVE_OUT: say("No: leave them out")}
+    if findings.ask(file, f"blanks in {heading}", text, choices) == "above":  # not shown
+        return lines | filled
+    return {number: cells for number, cells in lines.items() if number not in filled}
+
+
+def _notice_measures(grid: Grid, lines: Lines, spare: Mapping[int, str], findings: Findings) -> None:
+    """Only a heading's measure is converted, and not one that each row gives for itself."""
+    for at, heading in spare.items():
+        if re.fullmatch(_MEASURE_PATTERN, words_of(heading)):
+            texts = dict.fromkeys(as_text(grid.cell(number, at)) for number in lines)
+            if others := [text for text in texts if re.search(_OTHER_MEASURE_PATTERN, words_of(text))]:
+                findings.notices.append(
+                    say(
+                        "{column} says {values}, but all figures were read as units, or units a day. To have them "
+                        "converted, put the measure in their heading.",
+                        column=shown(heading),
+                        values=listed(map(shown, others), 4),
+                    )
+                )
 
 
 def _check_widths(grid: Grid, header: int, lines: Lines, findings: Findings) -> None:

@@ -17,7 +17,7 @@ _ONCE = "once"
 
 
 def twins_among(rows: Mapping[int, Row]) -> list[list[int]]:
-    """Rows with one name on one campus, or in one building if either has no name."""
+    """Rows with one name on one campus, or in one building if either has no name or they are otherwise alike."""
     numbers = list(rows)
     sites = [Site.of(row) for row in rows.values()]
     points = Points(sites)
@@ -28,12 +28,23 @@ def twins_among(rows: Mapping[int, Row]) -> list[list[int]]:
             continue
         site = sites[at]
         same = {other for other in points.within(site, CAMPUS_KM) if site.name and sites[other].core == site.core}
-        same |= {other for other in points.within(site, BUILDING_KM) if not sites[other].name}
+        same |= {
+            other
+            for other in points.within(site, BUILDING_KM)
+            if not sites[other].name or _are_alike(rows[numbers[at]], rows[numbers[other]])
+        }
         same -= taken
         taken |= same
         if len(same) > 1:
             found.append(sorted(numbers[other] for other in same))
     return found
+
+
+def _are_alike(one: Row, other: Row) -> bool:
+    """Such as "Alder" and "Alder General", with the same beds."""
+    short, long = sorted((Site.of(one).core, Site.of(other).core), key=len)
+    has_same_beds = as_id(one.get("capacity", "")) == as_id(other.get("capacity", "")) and one.get("capacity")
+    return bool(has_same_beds) and short in long and not long[len(short) :].isdigit()
 
 
 def settle_twins(

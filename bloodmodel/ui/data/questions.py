@@ -78,7 +78,7 @@ def gap_answers(name: str) -> dict[str, Any]:
 def _ask_about_gap(name: str, gap: Gap) -> None:
     given = gap_answers(name)
     key = f"{scope(name)}-gap-{gap.field}"
-    options = gap.choices | ({_OWN_FIGURE: say("Fill in a figure of mine")} if gap.takes_figure else {})
+    options = dict(gap.choices) | ({_OWN_FIGURE: say("Fill in a figure of mine")} if gap.takes_figure else {})
     chosen = given.get(gap.field, gap.answer)
     if chosen not in options:
         chosen = _OWN_FIGURE if gap.takes_figure and isinstance(chosen, int | float) else None
