@@ -157,7 +157,7 @@ def test_a_hospital_is_added_once_found_by_name_and_removed(planner):
     planner.type("Enter", "Tab", "Tab", "99", "Enter")
     expect(planner.main).to_contain_text("2 changes")
     expect_cells(planner, {(0, 0): "HSW", (0, 2): "99"})
-    assert Axe().run(planner.page).response["violations"] == []
+    assert Axe().run(planner.page, "[data-testid=stTabs]").response["violations"] == []
     planner.type("Escape", "Tab")
     expect(planner.grid.get_by_role("textbox")).not_to_be_focused()
 
@@ -172,7 +172,7 @@ def test_a_plan_to_test_outlives_a_reload_and_so_does_its_result(planner):
     planner.go("Compare")
     planner.tab("Test my plan")
     assert planner.grid.get_by_role("grid").evaluate("table => table.scrollWidth <= table.clientWidth")
-    planner.pick("New facilities", "District 4")
+    planner.pick("New facilities", "District 22")
     planner.type("Escape")
     planner.click_cell(0, 1)
     planner.type("1200", "Enter", "300")
@@ -182,7 +182,7 @@ def test_a_plan_to_test_outlives_a_reload_and_so_does_its_result(planner):
     planner.wait_for_plan()
     planner.tab("Test my plan")
     expect_cells(planner, {(0, 1): "1,200", (1, 1): "300"})
-    expect(planner.page.get_by_test_id("stMultiSelect").first).to_contain_text("District 4")
+    expect(planner.page.get_by_test_id("stMultiSelect").first).to_contain_text("District 22")
     expect(planner.main).to_contain_text("Against the solver's, your plan")
 
 

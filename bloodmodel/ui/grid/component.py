@@ -2,19 +2,15 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from pathlib import Path
 from typing import Any
 
 import streamlit as st
 
 from bloodmodel.language import current, say, spoken
 from bloodmodel.ui.grid.inbox import Receiver, inbox
+from bloodmodel.ui.grid.scripts import GRID_CSS, GRID_JS
 from bloodmodel.ui.parts.viewport import window
 
-_FOLDER = Path(__file__).parent
-# Streamlit loads a component as one module, so its parts are joined. Each uses only those before it.
-_SCRIPT = "\n".join((_FOLDER / f"{name}.js").read_text("utf-8") for name in ("texts", "sheet", "view", "grid"))
-_STYLE = (_FOLDER / "grid.css").read_text("utf-8")
 _ROW_PIXELS = 28
 
 
@@ -98,5 +94,5 @@ def grid(
         "digits": "0123456789".translate(language.numerals),
         "isRightToLeft": language.is_rtl,
     }
-    draw = st.components.v2.component("grid", js=_SCRIPT, css=_STYLE)
+    draw = st.components.v2.component("grid", js=GRID_JS, css=GRID_CSS)
     draw(key="grid-" + key.replace("_", "-"), data=data)  # Streamlit refuses a key with two underscores in a row

@@ -397,15 +397,18 @@ class Grid {
   }
 }
 
-// Streamlit calls this again with each new set of data, and may give it a new parent. The grid outlives both.
-const grids = new Map();
+// Streamlit calls a component again with each new set of data, and may give it a new parent. A grid outlives both.
+const mountsByGrid = new Map();
 
-export default function ({ parentElement, data }) {
-  if (!grids.has(data.key)) grids.set(data.key, new Grid());
-  const grid = grids.get(data.key);
-  const call = setTimeout(() => grid.show(parentElement, data)); // put off for the reason that outbox.js gives
-  return () => {
-    clearTimeout(call);
-    setTimeout(() => grid.onLeavingThePage(), REMOUNT_MILLISECONDS);
-  };
+function mountsOfNewGrid() {
+  const grid = new Grid();
+  return new Mounts((call) => {
+    if (call) grid.show(call.parentElement, call.data);
+    else setTimeout(() => grid.onLeavingThePage(), REMOUNT_MILLISECONDS);
+  });
+}
+
+export default function (call) {
+  if (!mountsByGrid.has(call.data.key)) mountsByGrid.set(call.data.key, mountsOfNewGrid());
+  return mountsByGrid.get(call.data.key).add(call);
 }

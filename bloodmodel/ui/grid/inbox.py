@@ -10,16 +10,15 @@ from collections import defaultdict, deque
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import partial
-from pathlib import Path
 from typing import Any, NamedTuple
 
 import streamlit as st
 from streamlit.runtime.scriptrunner import get_script_run_ctx
 
 from bloodmodel.language import say
+from bloodmodel.ui.grid.scripts import OUTBOX_JS
 from bloodmodel.workspace.grid_entries import Entry
 
-_SCRIPT = (Path(__file__).parent / "outbox.js").read_text("utf-8")
 _OUTBOX, _INBOX = "outbox", "inbox"
 _MOST_NOTES = 3
 
@@ -100,6 +99,6 @@ def after_entries(callback: Callable[..., object]) -> Callable[..., None]:
 def open_inbox(is_first_run: bool) -> None:
     """Every page starts with this, so that entries arrive even if their grid has left the screen."""
     receive_entries(may_wait=is_first_run)
-    outbox = st.components.v2.component(_OUTBOX, js=_SCRIPT, isolate_styles=False)
+    outbox = st.components.v2.component(_OUTBOX, js=OUTBOX_JS, isolate_styles=False)
     with st.container(key="outbox_holder"):
         outbox(key=_OUTBOX, data={"received": inbox().received}, on_queue_change=lambda: None)

@@ -44,8 +44,6 @@ function connect({ parentElement, data, setStateValue }) {
   holder = parentElement;
 }
 
-// Calls that waited for this module to load come in any order. Streamlit cleans up those that are out of date at once.
-export default function (component) {
-  const call = setTimeout(() => connect(component));
-  return () => clearTimeout(call);
-}
+const mounts = new Mounts((call) => call && connect(call));
+
+export default (call) => mounts.add(call);
