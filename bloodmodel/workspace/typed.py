@@ -71,7 +71,12 @@ def _number(text: str, column: Column, mark: str | None, old: Any) -> Typed:
         return Typed(text)
     if len(numbers) == 1:
         return Typed(numbers[0], say("A dash was read as 0.") if is_dash(text) else "")
-    number = readings[mark] if mark else _likelier(text, numbers, column.spec, old)
+    # That a field counts things is only a hint: the app itself may show 12.345 units in it.
+    is_proven = bool(column.evidence) or column.spec.kind == "integer"
+    if mark and (is_proven or not any(_is_written_so(number, text) for number in numbers)):
+        number: float | None = readings[mark]
+    else:
+        number = _likelier(text, numbers, column.spec, old)
     if number is None:
         return _in_doubt(text, _unmistakable(numbers[0]), f"{numbers[1]:.12g}")
     if _is_written_so(number, text):
@@ -90,8 +95,8 @@ def _likelier(text: str, numbers: list[float], spec: FieldSpec, old: Any) -> flo
     is_count = spec.unit in _COUNTED
     for number in numbers:
         if _is_written_so(number, text):
-            # 1.234 donors in place of 1,800 are far likelier to be a point between the thousands.
-            is_suspect = is_count and not number.is_integer() and near == numbers[1:]
+            # 1.234 units in place of 1,800 are far likelier to be a point between the thousands.
+            is_suspect = is_count and not number.is_integer() and number not in near
             return None if is_suspect else number
     if near:
         return near[0]

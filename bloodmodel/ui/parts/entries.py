@@ -109,7 +109,8 @@ def checked_field(
         del refused[key]
     if key in refused:
         _, text, why = refused[key]
-        remarked_field(label, key, text, check, f":red[:small[{say('Not used.')} {md(why)}]]", **options)
+        remark = together(say("Not used."), why)
+        remarked_field(label, key, text, check, f":red[:small[{md(remark)}]]", **options)
     else:
         remarked_field(label, key, typed.as_typed(value), check, _remark(key, value), **options)
     return key not in refused

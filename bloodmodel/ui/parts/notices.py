@@ -20,7 +20,5 @@ def show_notices(notices: Iterable[str]) -> None:
 def show_doubts(doubts: Iterable[str]) -> None:
     """The plausibility review's."""
     if listed := _bullets(doubts):
-        st.warning(
-            f"{say('**Hard to believe.** The case can be solved, but check this first:')}\n{listed}",
-            icon=":material/rule:",
-        )
+        opening = say("**Hard to believe.** The case can be solved, but check this first:")
+        st.warning(f"{opening}\n{listed}", icon=":material/rule:")

@@ -35,7 +35,7 @@ _GAPS = (0.01, 0.001, 0.0001, 0.0)
 _FACTORS = (1, 1.25, 1.5, 2, 3, 5, 10)
 _DEMAND_HELP = mark(
     "Low is 1 injured for each death, of whom 5% are transfused; high is 3 and 10%: the range that Tabatabaie et "
-    "al. 2010 try. Central is the case's own figures."
+    "al. 2010 try. Central is the case's own figures. Low never raises the need, and high never lowers it."
 )
 
 
