@@ -18,10 +18,10 @@ Fir (annex),Public,Open,35.66,51.36,20
 """
 
 
-def test_a_list_with_gaps_and_two_filters_then_stock_by_group(browser, data_folder, tmp_path):
+def test_a_list_with_gaps_and_two_filters_then_stock_by_group(browser_without_webgl, data_folder, tmp_path):
     (tmp_path / "list.csv").write_text(LIST)
     with server(data_folder) as app:
-        planner = Planner(browser, app.url)
+        planner = Planner(browser_without_webgl, app.url)
         planner.wait_for_plan()
         planner.go("Data")
         planner.tab("Upload a table")

@@ -1,31 +1,26 @@
 """The rows and columns of an upload that a selection names, with their figures in each field's own unit."""
 
-import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from bloodmodel.case.catalogue import FieldSpec, TableSpec
+from bloodmodel.case.catalogue import TableSpec
 from bloodmodel.case.cells import UNCALCULATED, as_text
 from bloodmodel.case.draft import Row
 from bloodmodel.case.problems import Problem, nearest_hint, refusal, shown
 from bloodmodel.files.tables.coordinates import mend_swapped, split_pairs
+from bloodmodel.files.tables.factors import factor_of, notice_measures
 from bloodmodel.files.tables.findings import LEAVE_OUT, Findings, rows_named
 from bloodmodel.files.tables.grid import Grid
 from bloodmodel.files.tables.reader import read_rows
-from bloodmodel.files.tables.scales import millilitres_in, scale_in
 from bloodmodel.files.tables.several_columns import can_combine, combine
 from bloodmodel.files.tables.sites import TABLES as SITE_TABLES
 from bloodmodel.files.tables.structure import body, titles_above, units_under
-from bloodmodel.files.tables.synonyms import words_of
 from bloodmodel.files.tables.thousands import mend_thousands
 from bloodmodel.files.tables.upload import Filter, Selection, Upload, headings, position, suggest_header
 from bloodmodel.language import listed, say, say_count, together
 
-_SCALE_OF = "scale of "  # not shown
-_UNIT_MILLILITRES = (50, 200, 250, 280, 300, 350, 450, 500)  # from one donation's platelets to its whole blood
-_MEASURE_PATTERN = r"units?(?: of measure\w*)?|uom|measure|per|basis|frequency"
-_OTHER_MEASURE_PATTERN = r"\b(?:ml|cc|l|lit(?:re|er)s?|wk|yr|annu\w+|(?:week|month|year)(?:ly)?)\b"
+_STOCK_TABLES = ("shelves", "suppliers")
 Lines = dict[int, list[Any]]
 
 
@@ -51,7 +46,7 @@ def selected(upload: Upload, selection: Selection, findings: Findings) -> Select
     }
     columns = {name: ats[0] for name, ats in chosen.items()}
     lines, titles, units = _lines(grid, header, names, columns, selection, findings)
-    if spec.name in ("shelves", "suppliers"):
+    if spec.name in _STOCK_TABLES:
         for at in (columns[name] for name in spec.key if name in columns):
             lines = _filled_down(grid.file, lines, at, names[at], findings)
     total = len(lines)
@@ -63,7 +58,7 @@ def selected(upload: Upload, selection: Selection, findings: Findings) -> Select
 
     def factors_of(own: Mapping[str, int]) -> dict[str, float]:
         found = {
-            name: _factor(grid, lines, at, described[at], titles, spec.fields[name], findings)
+            name: factor_of(grid, lines, at, described[at], titles, spec.fields[name], findings)
             for name, at in own.items()
         }
         return {name: factor for name, factor in found.items() if factor}
@@ -87,8 +82,8 @@ def selected(upload: Upload, selection: Selection, findings: Findings) -> Select
         )
     read_ats = {at for ats in chosen.values() for at in ats}
     spare = {at: name for at, name in enumerate(names) if at not in read_ats}
-    if spec.name in ("shelves", "suppliers"):
-        _notice_measures(grid, lines, spare, findings)
+    if spec.name in _STOCK_TABLES:
+        notice_measures(grid, lines, spare, findings)
     table = Selected(grid, rows, columns, names, spare, frozenset(factors_of(columns)), {})
     for name, ats in chosen.items():
         if len(ats) > 1:
@@ -176,22 +171,6 @@ def _filled_down(file: str, lines: Lines, at: int, heading: str, findings: Findi
     return {number: cells for number, cells in lines.items() if number not in filled}
 
 
-def _notice_measures(grid: Grid, lines: Lines, spare: Mapping[int, str], findings: Findings) -> None:
-    """Only a heading's measure is converted, and not one that each row gives for itself."""
-    for at, heading in spare.items():
-        if re.fullmatch(_MEASURE_PATTERN, words_of(heading)):
-            texts = dict.fromkeys(as_text(grid.cell(number, at)) for number in lines)
-            if others := [text for text in texts if re.search(_OTHER_MEASURE_PATTERN, words_of(text))]:
-                findings.notices.append(
-                    say(
-                        "{column} says {values}, but all figures were read as units, or units a day. To have them "
-                        "converted, put the measure in their heading.",
-                        column=shown(heading),
-                        values=listed(map(shown, others), 4),
-                    )
-                )
-
-
 def _check_widths(grid: Grid, header: int, lines: Lines, findings: Findings) -> None:
     if grid.delimiter == "," and header in grid.rows:
         # An unquoted 1,234 would shift every later cell, and be read as 1.
@@ -224,56 +203,3 @@ def _passing(grid: Grid, numbers: list[int], rule: Filter, at: int, findings: Fi
             together(fate, say("If a value is meant to hold for the rows below it, fill it down."))
         )
     return kept
-
-
-def _factor(
-    grid: Grid, lines: Lines, at: int, heading: str, titles: list[str], spec: FieldSpec, findings: Findings
-) -> float | None:
-    """What the figures of a column must be multiplied by. None if they stand as they are."""
-    scale = scale_in(heading, spec)
-    cells = (grid.cell(number, at) for number in lines)
-    if scale and scale.factor == 0.01 and all(isinstance(cell, float | int) and cell <= 1 for cell in cells):
-        return None  # a spreadsheet keeps 80% as 0.8
-    factor = _scale_factor(grid, heading, titles, spec, findings)
-    if millilitres := millilitres_in(heading, spec):
-        text = together(
-            say("The file says {value}.", value=shown(heading)),
-            say("The model counts units. How much is one unit?"),
-        )
-        choices = {str(size): say("{size} mL", size=size) for size in _UNIT_MILLILITRES}
-        choices["plain"] = say("The figures are units already")
-        answer = findings.ask(grid.file, f"volume of {spec.name}", text, choices)  # not shown
-        if answer and answer != "plain":
-            return (factor or 1) * millilitres / int(answer)
-    return factor
-
-
-def _scale_factor(
-    grid: Grid, heading: str, titles: list[str], field: FieldSpec, findings: Findings
-) -> float | None:
-    """A heading's scale is taken. A title's is asked about, as it may be meant for other columns."""
-    if field.kind not in ("number", "integer"):
-        return None
-    for text in (heading, *titles):
-        if (scale := scale_in(text, field)) and (text is heading or (scale.is_sure and field.is_amount)):
-            choices: dict[str, str] = {}
-            if scale.factor:
-                choices["scaled"] = (
-                    say("Yes: multiply them by {factor:,.10g}", factor=scale.factor)
-                    if scale.factor >= 1
-                    else say("Yes: divide them by {divisor:,.4g}", divisor=1 / scale.factor)
-                )
-                doubt = say("Are the figures for {label} in {scale}?", label=field.noun, scale=scale.name)
-            else:
-                doubt = say(
-                    "Are the figures for {label} {scale}, which cannot be used?", label=field.noun, scale=scale.name
-                )
-            choices["plain"] = say("No: take them as they stand")
-            question = together(say("The file says {value}.", value=shown(text)), doubt)
-            usual = "scaled" if text is heading and scale.is_sure else None
-            return (
-                scale.factor
-                if findings.ask(grid.file, _SCALE_OF + field.name, question, choices, usual) == "scaled"
-                else None
-            )
-    return None

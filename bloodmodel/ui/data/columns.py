@@ -13,6 +13,7 @@ from bloodmodel.case.cells import as_text
 from bloodmodel.files.tables.several_columns import can_combine
 from bloodmodel.files.tables.upload import TESTS
 from bloodmodel.language import say, spoken
+from bloodmodel.language.messages import isolated
 from bloodmodel.ui.data.questions import answers, gap_answers, resolutions
 from bloodmodel.ui.data.uploads import choice_name, scope
 from bloodmodel.ui.parts.entries import Form, figure
@@ -141,7 +142,13 @@ def _pick_headings(
             state.setdefault(f"{key}-{field}-all", [single] if single else usual[field])
             width = min(max(_WIDTH, 90 + sum(42 + 9 * len(name) for name in state[f"{key}-{field}-all"])), 800)
             chosen = st.multiselect(
-                spoken(label), names, key=f"{key}-{field}-all", placeholder=absent, width=width, **KEPT
+                spoken(label),
+                names,
+                format_func=isolated,
+                key=f"{key}-{field}-all",
+                placeholder=absent,
+                width=width,
+                **KEPT,
             )
         else:
             chosen = st.selectbox(
