@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from bloodmodel.language import say, say_count, timed
+from bloodmodel.language import say, timed
 from bloodmodel.ui.grid.inbox import after_entries
 from bloodmodel.ui.parts.widgets import bound, md
 from bloodmodel.workspace.earlier_edits import Edits
@@ -34,13 +34,7 @@ def city_removal(workshop: Workshop) -> None:
     with st.expander(say("Remove another city")):
         for city, name in others.items():
             with st.popover(say("Remove {city}", city=md(name)), key=f"ask-remove-{city}", width="stretch"):
-                st.caption(
-                    say_count(
-                        "Its inputs and its {count:,} run are deleted. Undo does not bring them back.",
-                        "Its inputs and its {count:,} runs are deleted. Undo does not bring them back.",
-                        len(workshop.runs.of_city(city)),
-                    )
-                )
+                st.caption(say("All its inputs and runs are deleted. Undo does not bring them back."))
                 st.button(
                     say("Delete for good"),
                     key=f"remove-{city}",
@@ -72,7 +66,7 @@ def _earlier_edits(workshop: Workshop) -> None:
 def offer_replaced_edits(workshop: Workshop) -> None:
     """Says where the planner's edits have gone, until that is seen."""
     if edits := next((edits for edits in workshop.earlier_edits() if edits.is_news), None):
-        with st.container(horizontal=True, vertical_alignment="center"):
+        with st.container(horizontal=True, vertical_alignment="center", wrap=False):
             st.info(
                 say(
                     "**Your edits are kept** under Earlier edits, in the sidebar: {edits}.",

@@ -142,7 +142,7 @@ def _notices(workshop: Workshop, name: str) -> None:
         st.warning(md(warning), icon=":material/save:")
     workshop.mishap = ""
     if workshop.rescue_notice:
-        with st.container(horizontal=True, vertical_alignment="center"):
+        with st.container(horizontal=True, vertical_alignment="center", wrap=False):
             st.warning(md(workshop.rescue_notice), icon=":material/healing:")
             st.button(say("Seen"), key="rescue_seen", on_click=setattr, args=(workshop, "rescue_notice", ""))
     if workshop.case_has_changed_on_disk:
