@@ -28,6 +28,7 @@ class Comparison:
     scenarios: pd.DataFrame  # cost, waiting, outside and the model's own figures, each _before, _after and _change
     may_be_a_tie: bool = False
     is_settled: bool = True  # both plans are proven; if not, a difference may be only work left undone
+    parts: tuple[str, ...] = ()  # of the summary: what must be told first, and then the rest
 
 
 def can_compare(one: Plan, other: Plan) -> bool:
@@ -59,15 +60,15 @@ def compare_as(subject: str, before: Plan, after: Plan) -> Comparison:
     opened, closed = _only_in(after.open_sites, before.open_sites), _only_in(before.open_sites, after.open_sites)
     is_settled = wording.is_proven(before) and wording.is_proven(after)
     if not can_compare(before, after):
-        summary: str = say("These plans are for different cities, so their figures say nothing of each other.")
+        parts: list[str] = [
+            say("These plans are for different cities, so their figures say nothing of each other.")
+        ]
     elif is_settled:
-        summary = together(
-            told.left_out_against(before), _summary(subject, before, after, sites, within_gap, are_alike)
-        )
+        parts = [told.left_out_against(before), _summary(subject, before, after, sites, within_gap, are_alike)]
     else:
-        summary = together(told.left_out_against(before), _not_settled(before, after))
+        parts = [told.left_out_against(before), _not_settled(before, after)]
     return Comparison(
-        summary,
+        together(*parts),
         opened,
         closed,
         cost_change,
@@ -77,6 +78,7 @@ def compare_as(subject: str, before: Plan, after: Plan) -> Comparison:
         _by_scenario(before, after),
         is_settled and within_gap and are_alike,
         is_settled,
+        tuple(filter(None, parts)),
     )
 
 

@@ -16,7 +16,7 @@ from bloodmodel.case.sources import status_label
 from bloodmodel.figures import style
 from bloodmodel.figures.charts import MOST_SCENARIOS, charted_scenarios
 from bloodmodel.figures.style import bars, framed, hover, named_rows, text
-from bloodmodel.language import english, known, listed, number, say, spoken, together
+from bloodmodel.language import english, known, listed, number, raised, say, say_in, spoken, together
 from bloodmodel.plan.decisions import DECLARATIONS, Figure
 from bloodmodel.plan.plan import Plan
 
@@ -80,6 +80,7 @@ def curve(rows: pd.DataFrame, x: str, x_title: str, case: Case, now: float | Non
     for at in [at for at, switch in enumerate(rows.get("switch", ())) if switch]:
         band = {"fillcolor": style.FACILITY, "opacity": 0.14, "line_width": 0}
         figure.add_vrect(rows[x].iloc[at - 1], rows[x].iloc[at], **band)
+    _explain_hollow_points(figure, rows)
     _mark_now(figure, rows[x], now)
     figure.update_xaxes(title=text(x_title), zeroline=False, **style.ticks(rows[x], steps=3))
     figure.update_yaxes(col=1, **style.ticks(rows[price.column]))
@@ -95,6 +96,12 @@ def _hollow_if_unproven(rows: pd.DataFrame) -> dict[str, Any]:
         return {}
     symbols = ["circle" if proven else "circle-open" for proven in is_proven]
     return {"marker_symbol": symbols, "line_dash": "dot"}
+
+
+def _explain_hollow_points(figure: go.Figure, rows: pd.DataFrame) -> None:
+    if _hollow_if_unproven(rows):
+        marker = {"symbol": "circle-open", "size": 11, "color": style.NEUTRAL}
+        figure.add_scatter(x=[None], y=[None], mode="markers", marker=marker, name=text(raised(say("not proven"))))
 
 
 def _mark_now(figure: go.Figure, values: pd.Series, now: float | None) -> None:
@@ -144,6 +151,7 @@ def need_met_by_spending(
             for spent, share in zip(rows["spent"].fillna(0), shares, strict=True)
         )
         figure.add_scatter(x=rows["spent"], y=shares, text=labels, name=text(name), cliponaxis=False, **look)
+    _explain_hollow_points(figure, rows)
     _mark_now(figure, rows[x], now)
     figure.update_xaxes(
         title=text(wording.with_unit(say("Spent a year"), case.currency)),
@@ -237,48 +245,38 @@ def site_name(row: Any, case: Case) -> str:
 
 
 def site_stakes(rows: pd.DataFrame, plan: Plan) -> go.Figure:
-    """What reversing each site's choice would add to the objective, with the range that the gaps leave."""
-    rows = rows.dropna(subset="extra_most").sort_values(["is_open", "extra_most"], ascending=[False, True])
-    least, most = (rows[end] / (plan.objective or 1) for end in ("extra_least", "extra_most"))
+    """What reversing each site's choice would add to the objective, with the range that the gaps leave.
+
+    A solve that ended early leaves a range that would dwarf the rest, so its bar is only what is certain.
+    """
+    rows = rows.dropna(subset="extra_most")
+    is_proven = rows["status"] == "optimal"
+    certain = rows["extra_least"].clip(lower=0)
+    size = plan.objective or 1
+    rows = rows.assign(
+        least=rows["extra_least"].where(is_proven, certain) / size,
+        most=rows["extra_most"].where(is_proven, certain) / size,
+    ).sort_values(["is_open", "most"], ascending=[False, True])
     colours = [style.FACILITY if is_open else style.FAINT for is_open in rows["is_open"]]
-    middle = (least + most) / 2
-    is_proven = rows["settled"] & (rows["status"] == "optimal")
-    length = middle.where(is_proven, least.clip(lower=0))  # an unproven bar shows only what is certain
-    whiskers = {
-        "array": (most - length).clip(lower=0),
-        "arrayminus": (length - least).clip(lower=0),
-        "symmetric": False,
-        "color": style.NEUTRAL,
-        "thickness": 1.5,
-    }
-    figure = go.Figure(
-        bars(
-            length,
-            colours,
-            error_x=whiskers,
-            **hover(
-                wording.between(number(low, ".2%"), number(high, ".2%"))
-                for low, high in zip(least, most, strict=True)
-            ),
-        )
-    )
+    middle = (rows["least"] + rows["most"]) / 2
+    whiskers = {"array": rows["most"] - middle, "color": style.NEUTRAL, "thickness": 1.5}
+    figure = go.Figure(bars(middle, colours, error_x=whiskers, **hover(number(share, ".2%") for share in middle)))
     figure.update_xaxes(
         title=text(say("How much worse the plan gets")),
         zeroline=True,
         zerolinecolor=style.NEUTRAL,
-        **style.ticks([0, *least, *most], style.percentage),
+        **style.ticks([0, *rows["least"], *rows["most"]], style.percentage),
     )
-    labels: list[str] = [
-        say("Close {name}", name=site_name(row, plan.case))
-        if row.is_open
-        else say("Open {name}", name=site_name(row, plan.case))
-        for row in rows.itertuples()
-    ]
-    labels = [
-        label if is_settled else wording.with_unit(label, say("not settled"))
-        for label, is_settled in zip(labels, rows["settled"], strict=True)
-    ]
-    return framed(named_rows(figure, labels), 60 + 22 * len(rows), legend=False)
+    labels = [_reversal(row, plan.case) for row in rows.itertuples()]
+    return framed(named_rows(figure, labels, 44), 60 + 22 * len(rows), legend=False)
+
+
+def _reversal(row: Any, case: Case) -> str:
+    name = site_name(row, case)
+    label = say("Close {name}", name=name) if row.is_open else say("Open {name}", name=name)
+    if not row.settled:
+        return wording.with_unit(label, say("not settled"))
+    return label if row.status == "optimal" else wording.with_unit(label, say_in("bar", "at least"))
 
 
 def runs_side_by_side(plans: dict[str, Plan]) -> go.Figure:

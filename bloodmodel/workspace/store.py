@@ -17,7 +17,6 @@ from bloodmodel.language import mark
 from bloodmodel.plan.plan import Plan
 from bloodmodel.workspace import documents
 from bloodmodel.workspace.database import Body, Database, Heading
-from bloodmodel.workspace.errors import WorkspaceError as WorkspaceError
 from bloodmodel.workspace.errors import reading
 from bloodmodel.workspace.setup import Setup
 

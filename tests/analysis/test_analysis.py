@@ -202,3 +202,9 @@ def test_what_ifs_combine_and_lose_their_published_standing(tehran):
     outside = solve(tight, gap=0.01).table("shortage").query("product == 'blood'")["outside"]
     assert outside.max() == pytest.approx(tight.products.blood.outside_limit)
     assert analysis.what_if(tight, outside="unlimited").fingerprint() == tehran.fingerprint()
+
+
+def test_a_bottleneck_tells_what_its_gain_is_traded_for():
+    plan = solve(village(), gap=0)
+    rows = analysis.bottlenecks(plan).assign(waiting_saved=-204.0)
+    assert in_words(plan, rows)["severe"][1].endswith("In exchange, the units waiting would rise by 204.")

@@ -1,23 +1,26 @@
 """No analysis concludes from work that was cancelled or ran out of time, and each can go on from there."""
 
+import json
 import pickle
 from dataclasses import replace
 
 import pytest
 
-from bloodmodel import NoPlanError, analysis, change, solve, wording
+from bloodmodel import NoPlanError, analysis, change, export, solve, wording
 from bloodmodel.analysis import information, variants
 from bloodmodel.analysis.budget import never_worse
 from bloodmodel.analysis.completeness import completeness_of
 from bloodmodel.analysis.firmness import firmness
 from bloodmodel.analysis.sweeps import Swept
 from bloodmodel.analysis.switches import real_switch
+from bloodmodel.cli import main
 from bloodmodel.hazard.sampling import Sampling
 from bloodmodel.hazard.stress import stress_test
 from bloodmodel.plan import solving
 from bloodmodel.plan.options import Options
 from bloodmodel.plan.solving import Watch
 from bloodmodel.report.findings import FINDINGS
+from bloodmodel.workspace import documents
 from bloodmodel.workspace.answers import Answers
 from tests.helpers import village
 from tests.hospital_cases import two_earthquakes
@@ -224,3 +227,21 @@ def test_a_curve_of_one_point_does_not_call_needed_spending_worthless():
     case = change(village(), {("districts", "A", "site"): "required", "prestock.cost": 500})
     told = FINDINGS["budget"][1](analysis.budget_curve(case), case).answer
     assert told.startswith("The case's limits and required sites take 1,000 USD.")
+
+
+def test_a_plan_that_a_point_takes_over_passes_the_audit_of_a_saved_run(plan):
+    rows = run("budget", plan)
+    nothing = variants.figures_of(replace(rows["plan"][0], status="time_limit", bound=0.0))
+    rows = rows.assign(**{name: [value] * len(rows) for name, value in nothing.items()})
+    taken = never_worse(rows, plan)["plan"].iloc[-1]
+    assert documents.read_plan(documents.plan_document(taken)).objective == pytest.approx(plan.objective)
+
+
+def test_the_command_does_not_call_a_starved_analysis_optimal(tmp_path, monkeypatch, capsys):
+    export(village(), tmp_path / "case")
+    run_method = solving.run_method
+    starve(monkeypatch)
+    monkeypatch.setattr(solving, "run_method", run_method)  # the plan itself is proven
+    assert main(["analyse", str(tmp_path / "case"), "--json"]) == 0
+    answer = json.loads(capsys.readouterr().out)
+    assert (answer["status"], answer["gap"] <= 0.001) == ("time_limit", True)

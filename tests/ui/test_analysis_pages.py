@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import pytest
 
-from bloodmodel import analysis, change
+from bloodmodel import analysis, change, solve
 from bloodmodel.case.exchange import Exchange
 from bloodmodel.plan.solving import NoPlanError, Watch
 from bloodmodel.ui.shell import session
@@ -130,3 +130,19 @@ def test_each_answer_outlives_a_change_of_currency_with_its_sums_converted(open_
     app.workshop.step(back=True)
     app.go("analysis", analysis_tab="Budget")
     assert headline(app) == tabs["Budget"]
+
+
+def test_runs_side_by_side_tell_lost_beds_first_and_conclude_nothing_from_an_unproven_one(open_app):  # noqa: F811
+    app = open_app(clinic())
+    fewer_beds = solve(change(clinic(), {("hospitals", "H", "capacity"): 60}))
+    app.workshop.keep(fewer_beds, "Fewer beds")
+    app.go("compare", compare_tab="Side by side")
+    assert headline(app).startswith("Patients with no bed over these runs: from 50 to 190. Urgent red cells missed")
+    app.workshop.keep(replace(fewer_beds, status="cancelled", bound=0.0), "Cut short")
+    app.again()
+    assert headline(app).endswith("are not proven, and may look worse than they are: 3. Cut short.")
+
+
+def test_bottlenecks_open_on_the_measure_that_ranks_them(app):
+    app.go("analysis", analysis_tab="Bottlenecks")
+    assert app.press("Find the").segmented_control("bought").value == "cost_saved"

@@ -20,7 +20,7 @@ from bloodmodel.plan.decisions import Figure
 from bloodmodel.plan.plan import Plan
 from bloodmodel.ui.parts.maps import show_map
 from bloodmodel.ui.parts.widgets import answer, chart, choice, heading, md, table
-from bloodmodel.workspace.store import WorkspaceError
+from bloodmodel.workspace.errors import WorkspaceError
 from bloodmodel.workspace.workshop import Workshop
 
 _MOST_SIDE_BY_SIDE = 6
@@ -94,7 +94,10 @@ def show_comparison(plans: dict[str, Plan], opening: str, top: Any) -> None:
     before, after = plans.values()
     changes = compare_as(opening, before, after)
     with top:
-        answer(changes.summary)
+        first, *rest = changes.parts
+        answer(first)
+        for sentences in rest:
+            st.markdown(md(sentences))
     if not can_compare(before, after):
         return
     left, right = st.columns(2, gap="medium")
