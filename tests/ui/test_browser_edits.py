@@ -102,3 +102,21 @@ def test_a_browser_that_lags_does_not_send_old_values_back_as_entries(browser, d
         expect(planner.field("Pre-stock cost")).to_have_value(usual)
         planner.enter("Pre-stock cost", 91)  # now that the browser has caught up, the same value is an entry
         expect(planner.main).to_contain_text("Out of date")
+
+
+def test_switching_the_model_on_a_browser_that_lags_enters_nothing(browser, data_folder):
+    with server(data_folder) as app:
+        planner = Planner(browser, app.url, script=SLOW_BROWSER)
+        planner.wait_for_plan()
+        planner.throttle(4)
+        planner.page.evaluate("window.held = []")
+        planner.sidebar.get_by_text("As in the paper").click()
+        planner.page.wait_for_function("held.length > 50")  # the server has drawn the other model's levers
+        planner.toolbar.get_by_text("Solve after each change").click()  # it sends all that the old ones hold
+        planner.page.evaluate("catchUp()")
+        planner.throttle(1)
+        for run in ("2. Tehran as loaded", "1. Tehran as loaded"):
+            expect(planner.toolbar).to_contain_text(f"Showing run {run}")
+            planner.settle()
+            expect(planner.toolbar.get_by_role("button", name="Undo")).to_be_disabled()
+            planner.press("With hospitals")

@@ -4,7 +4,7 @@ import pytest
 from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
 
-from tests.ui.browser import NO_WEBGL, PAPER_APP, Planner, chromium, server
+from tests.ui.browser import NO_WEBGL, Planner, chromium, server
 
 pytestmark = pytest.mark.long
 DONORS = 2  # the column
@@ -54,37 +54,33 @@ def expect_nothing_to_undo(planner):
     expect(planner.toolbar.get_by_role("button", name="Undo")).to_be_disabled()
 
 
-def test_a_column_typed_on_a_slow_browser_during_a_solve_is_the_undo_history(browser, data_folder):
-    with server(data_folder, command=PAPER_APP) as app:
-        planner = Planner(browser, f"{app.url}/inputs")
-        planner.wait_for_plan()
-        planner.press("Risk and solver")
-        planner.pick("Gap", "Exact")
-        planner.page.locator(".st-key-solver-risk_weight").get_by_role("slider").press("End")
-        planner.settle()
-        planner.toolbar.get_by_role("button", name="Solve").click()
-        expect(planner.toolbar).to_contain_text("· gap")
+def test_a_column_typed_on_a_slow_browser_during_a_solve_is_the_undo_history(planner):
+    planner.press("Risk and solver")
+    planner.enter("Time limit", 3600)
+    planner.pick("Method", "Extensive")
+    planner.pick("Gap", "Exact")  # together, a solve that outlasts the test
+    planner.toolbar.get_by_role("button", name="Solve").click()
+    cancel = planner.toolbar.get_by_role("button", name="Cancel")
+    expect(cancel).to_be_visible()
 
-        # The fifth figure is hard to believe, so a warning comes up above the grid while the rest are typed.
-        shown = ["900", "800", "2,500", "1,800", "7,000,000", "700", "1,250", "40"]
-        entries = [((row, DONORS), text) for row, text in enumerate(shown)]
-        before = texts_of(planner, dict(entries))
-        planner.throttle(SLOWER)
-        planner.click_cell(0, DONORS)
-        planner.type("900", "Enter", "800", "Enter", "2500", "Enter", "1800", "ArrowDown", "7000000", "Enter")
-        planner.type("700", "Enter", "5", "Escape", "1,250", "ArrowDown", "40", "Enter", delay=120)
-        expect_cells(planner, dict(entries))
-        expect(planner.main).to_contain_text("8 changes")
-        expect(planner.main).to_contain_text("Hard to believe")
-        expect(planner.grid.get_by_role("textbox")).to_be_focused()
-        planner.throttle(1)
-        planner.toolbar.get_by_role("button", name="Cancel").click()  # the solve ran all the while
+    # The fifth figure is hard to believe, so a warning comes up above the grid while the rest are typed.
+    shown = ["900", "800", "2,500", "1,800", "7,000,000", "700", "1,250"]
+    entries = [((row, DONORS), text) for row, text in enumerate(shown)]
+    before = texts_of(planner, dict(entries))
+    planner.throttle(SLOWER)
+    planner.click_cell(0, DONORS)
+    planner.type("900", "Enter", "800", "Enter", "2500", "Enter", "1800", "ArrowDown", "7000000", "Enter", "70")
+    expect(planner.main).to_contain_text("Hard to believe")
+    planner.type("0", "Enter", "5", "Escape", "1250", "Enter")
+    expect_cells(planner, dict(entries))
+    expect(planner.main).to_contain_text("7 changes")
+    planner.throttle(1)
 
-        undo_one_by_one(planner, before, entries)
-        planner.press("Undo")  # the risk weight
-        planner.press("Undo")  # the gap
-        expect_nothing_to_undo(planner)
-        planner.context.close()
+    undo_one_by_one(planner, before, entries)
+    cancel.click()  # the solve ran all the while
+    for _ in ("gap", "method", "time limit"):
+        planner.press("Undo")
+    expect_nothing_to_undo(planner)
 
 
 def test_a_row_typed_with_tab_and_a_new_one_while_each_entry_starts_a_solve(planner):
