@@ -11,6 +11,7 @@ from bloodmodel import change
 _STAYS_LATIN = re.compile(
     r"Advances in Industrial Engineering|GEM Global Active Faults|OpenStreetMap|bloodmodel|English|tehran[-\w]*"
     r"|(Geo|Topo)JSON|GeoPackage|ShakeMap|CVaR|theta|beta|\b(VSS|EVPI|USGS|PAGER|CSV|HTML|KM[LZ]|GIS|JICA)\b"
+    r"|\b(Enter|Escape|Tab)\b"  # as keyboards name them
     r"|\w*\.(csv|toml|xml|geojson|zip|xlsx?|ods)"
     r"|:material/\w+:|:[a-z]+(-badge)?\[|&nbsp;"  # Streamlit's markup
 )
@@ -34,8 +35,18 @@ def words_in_chart(spec):
     return re.sub(r"<.*?>|\\u\w{4}|\\n", " ", words)
 
 
+def words_in_grid(sent):
+    """Its cells hold ids, and its help lists them, so neither counts."""
+    grid = json.loads(sent)
+    marks = [
+        text for row in grid["rows"] for kind in ("changes", "problems") for text in row.get(kind, {}).values()
+    ]
+    words = [grid["label"], *(column["label"] for column in grid["columns"]), *grid["words"].values(), *marks]
+    return " ".join(words).replace("{count}", "")
+
+
 def words_on(app):
-    """Of an AppTest. A grid that can be edited holds ids, so only its headings count."""
+    """Of an AppTest."""
     words = []
     for element in (*app.main, *app.sidebar):
         proto = getattr(element, "proto", None)
@@ -44,8 +55,10 @@ def words_on(app):
                 words.append(value)
             elif field.name == "options":
                 words += [getattr(option, "content", option) for option in value]
+            elif field.name == "json" and getattr(proto, "component_name", "") == "grid":
+                words.append(words_in_grid(value))
             elif field.name in ("spec", "json", "columns"):
                 words.append(words_in_chart(value))
-            elif field.name == "arrow_data" and not getattr(proto, "editing_mode", 0):
+            elif field.name == "arrow_data":
                 words += map(str, convert_arrow_bytes_to_pandas_df(value.data).to_numpy().ravel())
     return " ".join(map(str, words)).replace("\\", "").replace("\u2060", "")
