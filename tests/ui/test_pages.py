@@ -296,7 +296,7 @@ def test_an_uploaded_table_is_previewed_and_applied_and_a_bad_one_changes_nothin
     }
     app.again().selectbox("table-0-is-Ay").set_value("A")
     assert app.again().dataframe[-1].value.to_numpy().tolist() == [
-        ["Districts", "A", "Donation capacity", "150", "1,200.5"]
+        ["Districts", "A", "Donation capacity", "150", "1,200.5", "your file"]
     ]
     assert not app.workshop.is_out_of_date
     app.press("Apply 1 change")

@@ -208,13 +208,14 @@ class GapFiller:
             )
         elif answer not in (KEEP, ZERO, NAME):
             figures = list(dict.fromkeys(values.values()))
+            written = [say("{figure:,.10g}", figure=figure) for figure in figures]
             self.findings.notices.append(
                 say_count(
                     "In {count:,} row the {label} is assumed to be {figures}: {rows}.",
                     "In {count:,} rows the {label} is assumed to be {figures}: {rows}.",
                     len(numbers),
                     label=field.noun,
-                    figures=listed((say("{figure:,.10g}", figure=figure) for figure in figures), 5),
+                    figures=listed(written, 5),
                     rows=rows_named(numbers),
                 )
             )
