@@ -127,8 +127,13 @@ def test_new_hospitals_in_an_update_point_to_the_other_modes(city):
     ("choice", "expected", "status", "told"),
     [
         ("leave out", [300], "edited", "3 rows with no usable hospital capacity are left out: rows 3, 4, 5."),
-        ("median", [300, 300, 300, 125], "assumption", "In 3 rows the hospital capacity is assumed to be 300, 125"),
-        (80, [300, 80, 80, 80], "assumption", "In 3 rows the hospital capacity is assumed to be 80"),
+        (
+            "median",
+            [300, 300, 300, 125],
+            "assumption",
+            "For 3 rows, the hospital capacity is assumed to be 300, 125",
+        ),
+        (80, [300, 80, 80, 80], "assumption", "For 3 rows, the hospital capacity is assumed to be 80"),
     ],
 )
 def test_gaps_are_left_out_or_filled_in(choice, expected, status, told, city):

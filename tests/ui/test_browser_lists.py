@@ -49,7 +49,7 @@ def test_a_list_with_gaps_and_two_filters_then_stock_by_group(browser_without_we
         expect(planner.main).to_contain_text("Filtering keeps 3 rows of 6.")
         planner.pick("What to do with these rows", "Fill in a figure of mine")
         planner.enter("The figure to fill in", 120)
-        expect(planner.main).to_contain_text("In 1 row the hospital capacity is assumed to be 120: row 6.")
+        expect(planner.main).to_contain_text("For 1 row, the hospital capacity is assumed to be 120: row 6.")
         planner.press("Apply")
         planner.pick("Table", "Hospitals")
         rows = planner.download("The table as it is").path().read_text("utf-8-sig").splitlines()

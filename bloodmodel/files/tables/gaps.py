@@ -211,8 +211,8 @@ class GapFiller:
             written = [say("{figure:,.10g}", figure=figure) for figure in figures]
             self.findings.notices.append(
                 say_count(
-                    "In {count:,} row the {label} is assumed to be {figures}: {rows}.",
-                    "In {count:,} rows the {label} is assumed to be {figures}: {rows}.",
+                    "For {count:,} row, the {label} is assumed to be {figures}: {rows}.",
+                    "For {count:,} rows, the {label} is assumed to be {figures}: {rows}.",
                     len(numbers),
                     label=field.noun,
                     figures=listed(written, 5),
