@@ -19,6 +19,14 @@ from bloodmodel.language import without_marks
 _EMPTY_STYLE = "data:application/json," + quote('{"version":8,"sources":{},"layers":[]}')
 _TILE = 512  # pixels that span the world at zoom 0
 _PIXELS = String("pixels")
+_FONT = String("Arial, sans-serif")  # not shown
+_LABEL_GROUND = [255, 255, 255, 225]
+_ICON_FEATURES = {
+    "point_type": String("icon"),
+    "get_icon": "properties.icon",
+    "get_icon_size": "properties.size",
+    "get_icon_pixel_offset": "properties.shift",
+}
 _TOOLTIP = {"fontSize": "13px", "lineHeight": "1.3", "color": "#fff", "borderRadius": "6px", "padding": "6px 9px"}
 
 Rows = list[dict[str, Any]]
@@ -52,11 +60,11 @@ def deck_of(
         closer = Layout(scene.zoomed(), 2 * width, 2 * height)
         far = {"visible_max_zoom": zoom + 0.5}
         near = {"visible_min_zoom": zoom + 0.5}
-        layers.add_for_zoom("gathered", _leaders(layout) + _marker_features(layout, layout.behind), **far)
-        layers.add_for_zoom("hospitals", _leaders(closer) + _marker_features(closer, closer.behind), **near)
+        layers.add_hospitals_for_zoom("gathered", layout, **far)
+        layers.add_hospitals_for_zoom("hospitals", closer, **near)
         layers.add_lines()
-        layers.add_for_zoom("names", _label_features(layout), pickable=False, **far)
-        layers.add_for_zoom("more-names", _label_features(closer), pickable=False, **near)
+        layers.add_labels_for_zoom("names", layout, **far)
+        layers.add_labels_for_zoom("more-names", closer, **near)
         layers.add_labels(layout.captions)
     else:
         layers.add_markers("hospitals", layout.behind)
@@ -91,25 +99,25 @@ def _marker_rows(layout: Layout, markers: list[Placed]) -> Rows:
     ]
 
 
-def _lettered_row(layout: Layout, label: Label) -> dict[str, Any]:
-    icon = symbols.lettering(label.text, label.colour)
-    return {"icon": icon, "point": label.point, "shift": label.shift, "size": 2 * layout.font_size}
+def _label_rows(layout: Layout, labels: list[Label]) -> tuple[Rows, Rows]:
+    """Those that deck.gl can set as text, and those that run leftwards, as images."""
+    texts = []
+    images = []
+    for label in labels:
+        row: dict[str, Any] = {"point": label.point, "shift": label.shift}
+        if symbols.runs_leftwards(label.text):
+            images.append(row | {"icon": symbols.lettering(label.text, label.colour), "size": 2 * layout.font_size})
+        else:
+            texts.append(row | {"text": _plain(without_marks(label.text)), "ink": _rgb(label.colour)})
+    return texts, images
 
 
 def _feature(kind: str, coordinates: Any, properties: dict[str, Any]) -> dict[str, Any]:
     return {"type": "Feature", "geometry": {"type": kind, "coordinates": coordinates}, "properties": properties}
 
 
-def _marker_features(layout: Layout, markers: list[Placed]) -> Rows:
-    return [_feature("Point", row["point"], row) for row in _marker_rows(layout, markers)]  # not shown
-
-
-def _label_features(layout: Layout) -> Rows:
-    return [_feature("Point", label.point, _lettered_row(layout, label)) for label in layout.labels]  # not shown
-
-
-def _leaders(layout: Layout) -> Rows:
-    return [_feature("LineString", label.leader, {"tip": label.text}) for label in layout.labels if label.leader]
+def _points(rows: Rows) -> Rows:
+    return [_feature("Point", row["point"], row) for row in rows]  # not shown
 
 
 class _Layers:
@@ -185,16 +193,7 @@ class _Layers:
         self._add("SolidPolygonLayer", "heads", arrows, get_polygon="head", get_fill_color="colour")
 
     def add_labels(self, labels: list[Label]) -> None:
-        texts = [
-            {
-                "text": _plain(without_marks(label.text)),
-                "point": label.point,
-                "shift": label.shift,
-                "ink": _rgb(label.colour),
-            }
-            for label in labels
-            if not symbols.runs_leftwards(label.text)
-        ]
+        texts, images = _label_rows(self.layout, labels)
         self._add(
             "TextLayer",
             "labels",
@@ -205,20 +204,52 @@ class _Layers:
             get_pixel_offset="shift",
             get_size=self.layout.font_size,
             get_color="ink",
-            font_family=String("Arial, sans-serif"),  # not shown
+            font_family=_FONT,
             font_weight=600,
             character_set=String("auto"),
             background=True,
-            get_background_color=[255, 255, 255, 225],
+            get_background_color=_LABEL_GROUND,
         )
-        lettered = [_lettered_row(self.layout, label) for label in labels if symbols.runs_leftwards(label.text)]
-        self._add_icons("lettered", lettered, pickable=False)
+        self._add_icons("lettered", images, pickable=False)
 
     def add_markers(self, name: str, markers: list[Placed]) -> None:
         self._add_icons(name, _marker_rows(self.layout, markers))
 
-    def add_for_zoom(self, name: str, features: Rows, **options: Any) -> None:
-        """Icons and leader lines that show only within a range of zoom.
+    def add_hospitals_for_zoom(self, name: str, layout: Layout, **zooms: float) -> None:
+        """With the leader lines of the names, which go under them."""
+        leaders = [_feature("LineString", one.leader, {"tip": one.text}) for one in layout.labels if one.leader]
+        self._add_for_zoom(
+            name,
+            leaders + _points(_marker_rows(layout, layout.behind)),
+            get_line_color=_rgb(style.LEADER),
+            get_line_width=1.4,
+            line_width_units=_PIXELS,
+            **_ICON_FEATURES,
+            **zooms,
+        )
+
+    def add_labels_for_zoom(self, name: str, layout: Layout, **zooms: float) -> None:
+        texts, images = _label_rows(layout, layout.labels)
+        self._add_for_zoom(
+            name,
+            _points(texts),
+            pickable=False,
+            point_type=String("text"),
+            get_text="properties.text",
+            get_text_pixel_offset="properties.shift",
+            get_text_size=layout.font_size,
+            get_text_color="properties.ink",
+            text_font_family=_FONT,
+            text_font_weight=600,
+            text_character_set=String("auto"),
+            text_background=True,
+            get_text_background_color=_LABEL_GROUND,
+            **zooms,
+        )
+        self._add_for_zoom(f"{name}-lettered", _points(images), pickable=False, **_ICON_FEATURES, **zooms)
+
+    def _add_for_zoom(self, name: str, features: Rows, **options: Any) -> None:
+        """Features that show only within a range of zoom.
 
         Streamlit does not report the zoom, and only deck.gl's tile layer can follow it in the browser. So this is
         a layer of one tile, which covers the world and whose address holds its GeoJSON.
@@ -226,18 +257,5 @@ class _Layers:
         if not features:
             return
         document = json.dumps({"type": "FeatureCollection", "features": features}, ensure_ascii=False)
-        self._add(
-            "TileLayer",
-            name,
-            "data:application/json;base64," + base64.b64encode(document.encode()).decode(),
-            min_zoom=0,
-            max_zoom=0,
-            point_type=String("icon"),
-            get_icon="properties.icon",
-            get_icon_size="properties.size",
-            get_icon_pixel_offset="properties.shift",
-            get_line_color=_rgb(style.INK),
-            get_line_width=0.8,
-            line_width_units=_PIXELS,
-            **options,
-        )
+        address = "data:application/json;base64," + base64.b64encode(document.encode()).decode()
+        self._add("TileLayer", name, address, min_zoom=0, max_zoom=0, **options)

@@ -1,7 +1,7 @@
 """Where a scene's markers and labels go when it is fitted into so many pixels.
 
-Each takes the nearest free spot, in order of importance: what the plan chooses, the other markers, the gathered
-hospitals, the names of the chosen districts, and the other names. Pixels are complex numbers, x + iy.
+Each takes the nearest free spot, in order of importance: centres, what the plan chooses, the other markers, the
+gathered hospitals, the names of the chosen districts, and the other names. Pixels are complex numbers, x + iy.
 """
 
 import math
@@ -42,6 +42,7 @@ _GATHERED_SHIFTS = _grid(1, 4)
 _NEAR_SHIFTS = _grid(2, 2)  # in steps that take a label clear of a marker
 _LEADER_SHIFTS = _grid(1, 12)  # in the longest leader's lengths
 _LONGEST_LEADER = 84  # pixels
+_SPOTS_TRIED = 150
 
 
 class Placed(NamedTuple):
@@ -84,6 +85,15 @@ def _shift(pixels: complex) -> Shift:
     return round(float(pixels.real), 1), round(float(pixels.imag), 1)
 
 
+def _rank(marker: Marker) -> int:
+    """The lowest keep their places. A centre has an address, whereas a facility stands for its whole district."""
+    if marker.is_found:
+        return 0
+    if marker.kind in ("centre", "backup"):
+        return 1
+    return 2 if marker.kind in CHOSEN else 3
+
+
 class Layout:
     def __init__(self, scene: Scene, width: int, height: int) -> None:
         west, south, east, north = scene.bounds
@@ -102,6 +112,8 @@ class Layout:
         font_size = (0.58 if are_short else 0.48) * self.marker_size
         self.font_size = round(max(0.8 * font_size if is_crowded else font_size, _LEAST_FONT))
         self._taken = _Boxes()
+        self._names = _Boxes()
+        self._leaders = _Boxes()  # each as a row of dots
 
         self.markers = self._place_markers()
         self.captions = [self._caption(point, text) for point, text in scene.captions]
@@ -157,16 +169,20 @@ class Layout:
         return within
 
     def _place_markers(self) -> list[Placed]:
-        """The most important come first. Each is shifted to the nearest spot where it hides no other."""
+        """Each is shifted to the nearest spot where it hides no other, within its district if that is near."""
         step = self.marker_size - 2
         half = complex(step, step) / 2
+        shifts = step * _MARKER_SHIFTS
         placed = []
-        for marker in sorted(self.scene.markers, key=lambda one: (not one.is_found, one.kind not in CHOSEN)):
-            home = self._pixel(marker.point)
-            shifts = step * _MARKER_SHIFTS
-            shift = shifts[self._taken.overlap(home + shifts, half).argmin()]
-            self._taken.add(home + shift, half)
-            placed.append(Placed(marker, _shift(shift), self.marker_size))
+        for marker in sorted(self.scene.markers, key=_rank):
+            spots = self._pixel(marker.point) + shifts
+            overlap = self._taken.overlap(spots, half)
+            best = overlap.argmin()
+            is_at_home = (overlap == 0) & self._are_within(marker.district, spots) & (abs(shifts) <= 1.5 * step)
+            if best and is_at_home.any():
+                best = is_at_home.argmax()
+            self._taken.add(spots[best], half)
+            placed.append(Placed(marker, _shift(shifts[best]), self.marker_size))
         return placed
 
     def _half(self, text: str) -> complex:
@@ -230,6 +246,7 @@ class Layout:
             return None
         centre = complex(centres[is_free.argmax()])
         self._taken.add(centre, half)
+        self._names.add(centre, half)
         return centre
 
     def _name_nearby(self, area: Area) -> bool:
@@ -268,18 +285,28 @@ class Layout:
             self._name_from_afar(marker.label, home + complex(*placed.shift))
 
     def _name_from_afar(self, text: str, home: complex) -> None:
-        """With a leader line, and at sea or outside the city if that is not much further.
+        """With a leader line that crosses no name if it can, and outside the city if that is not much further.
 
         A name that finds no room even so is left to its tooltip, or to a closer zoom.
         """
         half = self._half(text)
-        shifts = _LONGEST_LEADER * _LEADER_SHIFTS
-        spots = home + shifts
-        is_on_land = shapely.contains_xy(self._city, spots.real, spots.imag)
-        order = np.argsort(abs(shifts) + np.where(is_on_land, _LONGEST_LEADER / 4, 0), kind="stable")
-        centre = self._first_free(spots[order], half + 2 + 1j)
-        if centre is None:
+        padded = half + 2 + 1j
+        spots = home + _LONGEST_LEADER * _LEADER_SHIFTS
+        spots = spots[self._are_inside(spots, padded) & (self._taken.overlap(spots, padded) == 0)][:_SPOTS_TRIED]
+        if not len(spots):
             return
+        dots = home + np.outer(spots - home, np.linspace(0, 1, 14))  # along each spot's leader
+        crosses_a_name = (self._names.overlap(dots.ravel(), 1 + 1j) > 0).reshape(dots.shape).any(axis=1)
+        covers_a_leader = self._leaders.overlap(spots, half) > 0
+        is_on_land = shapely.contains_xy(self._city, spots.real, spots.imag)
+        cost = abs(spots - home) + np.where(is_on_land, _LONGEST_LEADER / 4, 0)
+        cost += np.where(crosses_a_name | covers_a_leader, _LONGEST_LEADER, 0)
+        best = cost.argmin()
+        centre = complex(spots[best])
+        self._taken.add(centre, padded)
+        self._names.add(centre, half)
+        for dot in dots[best]:
+            self._leaders.add(dot, 1 + 1j)
         away = home - centre
         edge = centre + complex(
             np.clip(away.real, -half.real, half.real), np.clip(away.imag, -half.imag, half.imag)

@@ -79,7 +79,8 @@ def plan_scene(
         id_: "\n".join(f"{name}: {value}" for name, value in described(row)) for id_, row in figures.iterrows()
     }
     name, unit = _MEASURES[measure].name, _MEASURES[measure].unit
-    title = wording.with_unit(name if scenario else say("{measure}, on average", measure=name), unit)
+    is_a_mean = scenario is None and len(case.scenarios) > 1
+    title = wording.with_unit(say("{measure}, on average", measure=name) if is_a_mean else name, unit)
     faults = fault_names(case) if "faults" in overlays else _faults_of(case, scenario)
     values = figures[measure].to_dict()
     # The frame holds all that the plan does anywhere, so that it stays put from one scenario to the next.

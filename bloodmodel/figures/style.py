@@ -16,6 +16,7 @@ MET, WAITING, OUTSIDE = "#009E73", "#E69F00", "#D55E00"
 MISSED, PROVINCES, BACKUP, DONATIONS = OUTSIDE, "#8474B8", "#3D4F7C", MOBILE
 # Those that Windows, macOS, Android and Debian have for Persian.
 FONTS = "'Segoe UI', Tahoma, 'Geeza Pro', 'Noto Sans Arabic', 'DejaVu Sans', sans-serif"  # not shown
+LEADER = "#6B7380"  # from a name to its place; it shows on land and on a dark theme's sea
 FAULT = "#7A4718"
 NEUTRAL, FAINT, INK = "#7F8794", "#B9BFC9", "#22262E"
 COST_COLOURS: dict[str, str] = {  # by heading; any other is neutral

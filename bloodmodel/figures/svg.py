@@ -51,7 +51,7 @@ def _outline(layout: Layout, area: Area) -> str:
 
 
 def _leader(layout: Layout, ends: tuple[Point, Point]) -> str:
-    return f'<path d="{_path(layout, ends)}" stroke="{style.INK}" stroke-width=".8"/>'
+    return f'<path d="{_path(layout, ends)}" stroke="{style.LEADER}" stroke-width="1.2"/>'
 
 
 def _line(layout: Layout, line: Line) -> str:

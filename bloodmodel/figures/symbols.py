@@ -125,14 +125,11 @@ def runs_leftwards(text: str) -> bool:
 def lettering(text: str, colour: str) -> dict[str, str | int]:
     """A label as an image. deck.gl sets text letter by letter from the left, so Persian would be backwards."""
     width, size = min(round(_LETTER_WIDTH * LETTERING_SIZE * len(text)) + 16, 1000), LETTERING_SIZE
-    family = style.FONTS if runs_leftwards(text) else "Arial,sans-serif"  # not shown
-    font = f'font-family="{family}" font-size="{size}" font-weight="700" text-anchor="middle" fill="{colour}"'
+    font = f'font-family="{style.FONTS}" font-size="{size}" font-weight="700" text-anchor="middle" fill="{colour}"'
     halo = 'stroke="#fff" stroke-width="7" stroke-linejoin="round" paint-order="stroke"'
     frame = f'xmlns="http://www.w3.org/2000/svg" width="{width}" height="{2 * size}"'
     words = f'<text x="{width / 2}" y="{1.3 * size}" {font} {halo}>\u2068{html.escape(text)}\u2069</text>'
-    # Shrunk, white would blend with transparent black into a grey fringe. deck.gl does not draw so faint a ground.
-    ground = '<rect width="100%" height="100%" fill="#fff" opacity=".02"/>'
-    return {"url": _address(f"<svg {frame}>{ground}{words}</svg>"), "width": width, "height": 2 * size}
+    return {"url": _address(f"<svg {frame}>{words}</svg>"), "width": width, "height": 2 * size}
 
 
 def _address(drawing: str) -> str:

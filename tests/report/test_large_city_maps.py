@@ -49,8 +49,8 @@ def test_many_hospitals_are_gathered_by_district_with_their_sums():
 def test_the_plans_choices_keep_their_places_and_are_drawn_in_front():
     scene = scene_of(period=None)
     layout = Layout(scene, 600, 380)
-    assert [one.marker.kind for one in layout.markers[:2]] == ["facility", "mobile"]
-    assert layout.markers[0].shift == (0, 0)
+    assert [one.marker.kind for one in layout.markers[:3]] == ["centre", "facility", "mobile"]
+    assert layout.markers[0].shift == layout.markers[1].shift == (0, 0)
     assert max(one.size for one in layout.behind) < layout.marker_size
     drawing = svg_of(scene, 600, 380)
     last_hospital = max(drawing.find(symbols.picture(marker, is_pale=True)) for marker in scene.gathered)

@@ -43,6 +43,14 @@ def pale_hospital(planner):
     raise AssertionError("no hospital is drawn")
 
 
+def click_here(planner):
+    """With the clock held: drawn in software, the map is so slow that it would take a click for a long press."""
+    planner.page.evaluate("() => { const now = Date.now(); window.realNow = Date.now; Date.now = () => now; }")
+    planner.page.mouse.down()
+    planner.page.mouse.up()
+    planner.page.evaluate("() => { Date.now = window.realNow; }")
+
+
 def first_cell(planner):
     """A table is drawn only once it is in view."""
     table = planner.page.get_by_test_id("stDataFrame").first
@@ -56,7 +64,10 @@ def test_hospitals_are_gathered_until_the_map_is_zoomed(browser, app):
     assert "Quarter" in hover_until(planner, pale_hospital(planner), " hospital")
     planner.map.get_by_role("button", name="Zoom in").click()
     planner.page.wait_for_timeout(1500)  # it glides
-    assert "Quarter" not in hover_until(planner, pale_hospital(planner), "Red-cell need met")
+    name = hover_until(planner, pale_hospital(planner), "Red-cell need met").splitlines()[0]
+    assert not name.startswith("Quarter")
+    click_here(planner)
+    expect(planner.page.locator(".st-key-card")).to_contain_text(name)
     assert [url for url in planner.requests if not url.startswith((app.url, "data:", "blob:"))] == []
 
 
