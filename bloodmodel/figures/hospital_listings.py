@@ -215,9 +215,9 @@ def reserve_in_brief(plan: Plan) -> pd.DataFrame:
     rows = plan.table("reserve")
     totals = rows[rows["kind"] == "hospital"].groupby("place")["units"].sum()
     totals = totals[totals > 1e-6].sort_values(ascending=False, kind="stable")
-    named = totals.index[:MOST_NAMED]
-    rest = totals.iloc[MOST_NAMED:]
-    in_its_district = rest.groupby(hospital_districts(plan.case)).transform("sum")
+    named = totals[totals >= 0.5].index[:MOST_NAMED]
+    in_its_district = totals.drop(named).groupby(hospital_districts(plan.case)).transform("sum")
+    rest = in_its_district[in_its_district >= 0.5].sort_values(ascending=False, kind="stable").index
     centres = _kept(plan).query("kind == 'centre'")["place"].unique()
-    order = [*centres, *named, *in_its_district.sort_values(ascending=False, kind="stable").index]
+    order = [*centres, *named, *rest]
     return _reserve(plan, rows.set_index("place").loc[order].reset_index(), named)
