@@ -16,11 +16,12 @@ from bloodmodel.case.sources import status_label
 from bloodmodel.figures import style
 from bloodmodel.figures.charts import MOST_SCENARIOS, charted_scenarios
 from bloodmodel.figures.style import bars, framed, hover, named_rows, text
-from bloodmodel.language import english, known, listed, number, raised, say, say_in, spoken, together
+from bloodmodel.language import english, known, listed, number, raised, say, say_in, spoken, together, without_marks
 from bloodmodel.plan.decisions import DECLARATIONS, Figure
 from bloodmodel.plan.plan import Plan
 
 _TITLE_LETTERS = 16
+_BAR_LETTERS = 6  # the room of a column's bars, counted in letters of its labels
 
 
 def _signed(value: float, figure: Figure) -> str:
@@ -44,16 +45,28 @@ def change_by_scenario(comparison: Comparison, plan: Plan) -> go.Figure:
     if left_out and rows[f"{left_out.column}_change"].round().any():
         shown.insert(0, left_out)
     titles = [text(fill(spoken(one.title(plan.case.currency)), _TITLE_LETTERS)) for one in shown]
-    figure = make_subplots(1, len(shown), shared_yaxes=True, horizontal_spacing=0.03, subplot_titles=titles)
-    for column, one in enumerate(shown, 1):
-        change = rows[f"{one.column}_change"]
-        change = change.apply(wording.beyond_noise, size=plan.objective) if one.is_money else change.round()
-        labels = [_signed(value, one) for value in change]
-        figure.add_trace(bars(change.fillna(0), colour_of(one), is_money=one.is_money), 1, column)
-        figure.add_trace(style.end_labels(change.fillna(0).clip(lower=0), labels), 1, column)
+    changes = [rows[f"{one.column}_change"] for one in shown]
+    changes = [
+        change.apply(wording.beyond_noise, size=plan.objective) if one.is_money else change.round()
+        for one, change in zip(shown, changes, strict=True)
+    ]
+    labels = [[_signed(value, one) for value in change] for one, change in zip(shown, changes, strict=True)]
+    # A column is as wide as its bars and its longest label, so that no label reaches the next column's bars.
+    letters = [max([_BAR_LETTERS, *(len(without_marks(label)) for label in own)]) for own in labels]
+    figure = make_subplots(
+        1,
+        len(shown),
+        shared_yaxes=True,
+        horizontal_spacing=0.03,
+        subplot_titles=titles,
+        column_widths=[_BAR_LETTERS + count for count in letters],
+    )
+    for at, (one, change) in enumerate(zip(shown, changes, strict=True)):
+        figure.add_trace(bars(change.fillna(0), colour_of(one), is_money=one.is_money), 1, at + 1)
+        figure.add_trace(style.end_labels(change.fillna(0).clip(lower=0), labels[at]), 1, at + 1)
         low, high = min([0, *change.dropna()]), max([0, *change.dropna()])
-        room = 1.2 * (high - low) or 1  # for the labels, which all stand to the right
-        figure.update_xaxes(range=[low, high + room], row=1, col=column)
+        room = (high - low) * letters[at] / _BAR_LETTERS or 1  # for the labels, which all stand to the right
+        figure.update_xaxes(range=[low, high + room], row=1, col=at + 1)
     figure.update_xaxes(showticklabels=False, showgrid=False, zeroline=True, zerolinecolor=style.NEUTRAL)
     names = wording.names_of(plan.case, "scenarios")
     figure = framed(named_rows(figure, [names[id_] for id_ in rows["scenario"]]), 72 + 28 * len(rows), legend=False)
