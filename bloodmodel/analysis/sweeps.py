@@ -100,7 +100,8 @@ def sweep(
     variants = [
         Variant({"value": value}, partial(change, case, target.changes(value)), options) for value in values
     ]
-    planned = max(2 * len(variants) - 1, 0)  # each point, and then each pair of neighbours
+    # Once all points are in, each pair of neighbours is one more step: the check for a tie.
+    with_checks = max(2 * len(variants) - 1, 0)
 
     def with_switches(rows: pd.DataFrame, switches: list[Switch]) -> pd.DataFrame:
         unproven = completeness_of(rows).unproven + sum(not switch.is_settled for switch in switches)
@@ -109,19 +110,16 @@ def sweep(
             switch=messages([switch.how for switch in by_row]),
             settled=rows["settled"] & np.array([switch.is_settled for switch in by_row], bool),
         )
+        planned = with_checks if len(rows) == len(variants) else len(variants)
         return with_completeness(rows, Completeness(len(rows) + len(switches), planned, unproven))
 
     show = watch.on_partial
-    points_watch = replace(
-        watch,
-        on_step=lambda done, _: watch.on_step(done, planned),
-        on_partial=show and (lambda rows: show(with_switches(rows, []))),
-    )
+    points_watch = replace(watch, on_partial=show and (lambda rows: show(with_switches(rows, []))))
     points = solve_all(case, ["value"], variants, points_watch, earlier=earlier)
     switches: list[Switch] = []
     with side_by_side(partial(_switch, options), list(pairwise(points.itertuples())), watch.cancel) as checks:
         for check in checks:
-            watch.on_step(len(points) + len(switches), planned)
+            watch.on_step(len(points) + len(switches), with_checks)
             switch = check.result()
             if watch.cancel.is_set():
                 break
