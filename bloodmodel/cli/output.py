@@ -37,7 +37,7 @@ def print_plan(plan: Plan, *sentences: str) -> None:
     print(*filter(None, [told.recommendation(), told.finding(), told.caution(), wording.assurance(plan)]), sep="\n")
     if sentences:
         print("", *sentences, sep="\n")
-    for panel in (panels.panels(plan).stock(), panels.panels(plan).by_scenario()):
+    for panel in (panels.panels(plan).stock_in_brief(), panels.panels(plan).by_scenario()):
         print(f"\n{panel.title}")
         rows = listings.as_text(panel.draw(plan))
         print_table(rows[: _MOST_ROWS + 1] if len(rows) > 1 else [[panel.if_empty]])

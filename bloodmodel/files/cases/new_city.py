@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, Self
 
 from bloodmodel.case import damage, defaults
 from bloodmodel.case.catalogue import HOSPITALS, PAPER
@@ -29,6 +29,17 @@ _INPUTS: dict[str, Message] = {
 class Figures(Extract):
     by_district: dict[str, float]
     missing: tuple[str, ...]  # districts that no row names
+
+    def beyond(self, first: Extract) -> Self:
+        """With only what there is to tell or ask after `first`, which was read from the same rows."""
+        asked = {question.id for question in first.questions}
+        return replace(
+            self,
+            notices=tuple(notice for notice in self.notices if notice not in first.notices),
+            questions=tuple(question for question in self.questions if question.id not in asked),
+            gaps=() if first.gaps else self.gaps,
+            sums=(),
+        )
 
 
 def suggest_name_column(layer: Layer) -> str | None:

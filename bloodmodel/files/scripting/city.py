@@ -100,7 +100,7 @@ class _Reader:
         injured = steps.read_injured(upload, selection, headings, self.outline)
         if injured.problems:
             raise refused(injured.problems, injured)
-        self.notices += told_of(upload, injured.notices)
+        self.notices += told_of(upload, injured.beyond(deaths).notices)
         return deaths.by_district, sum(injured.by_district.values())
 
     def _opened(self, table: Table, name: str) -> tuple[Upload, Selection]:

@@ -22,7 +22,7 @@ from bloodmodel.ui.data.questions import match_names, show_reading
 from bloodmodel.ui.data.tabs import done
 from bloodmodel.ui.parts.entries import Form, figure
 from bloodmodel.ui.parts.maps import show_map
-from bloodmodel.ui.parts.notices import show_doubts, show_notices
+from bloodmodel.ui.parts.notices import show_doubts
 from bloodmodel.ui.parts.widgets import KEPT, bound, choice, md, show_problems
 from bloodmodel.workspace.workshop import Workshop
 
@@ -74,7 +74,7 @@ def _population(given: _Given) -> bool:
         return False
     fields: dict[str, str] = {"id": say("District"), "population": say("Population")}
     population = _figures(name, upload, pick_columns(name, upload, "districts", fields), fields, given)
-    given.population = population or {}
+    given.population = population.by_district if population else {}
     return population is not None
 
 
@@ -84,9 +84,9 @@ def _toll(given: _Given) -> bool:
         return not uploads.has_file(name)
     fields: dict[str, str] = {"district": say("District"), "deaths": say("Deaths")}
     selection = pick_columns(name, upload, "impacts", fields)
-    given.deaths = _figures(name, upload, selection, fields, given)
-    if given.deaths is None:
+    if (deaths := _figures(name, upload, selection, fields, given)) is None:
         return False
+    given.deaths = deaths.by_district
     headings = files.headings(upload.grid(selection.sheet), selection.header_row or 0, selection.header_rows)
     used = {heading for column in fields for heading in selection.headings(column)}
     if not (others := [heading for heading in headings if heading not in used]):
@@ -102,9 +102,8 @@ def _toll(given: _Given) -> bool:
     if not chosen:
         return True
     injured = read_injured(upload, selection, chosen, given.outline)
-    show_notices(injured.notices)
+    show_reading(name, injured.beyond(deaths), injured.problems, say("These columns cannot be used."), fields)
     if injured.problems:
-        show_problems(injured.problems[:5], say("These columns cannot be used."))
         return False
     given.injured = sum(injured.by_district.values())
     st.caption(say("✓ {total} in all", total=wording.whole(given.injured)))
@@ -161,7 +160,7 @@ def _table(name: str, label: str, given: _Given) -> tuple[str, files.Upload | No
 
 def _figures(
     name: str, upload: files.Upload, selection: files.Selection, fields: dict[str, str], given: _Given
-) -> dict[str, float] | None:
+) -> files.Figures | None:
     """One figure for each district. None while the table cannot be used."""
     figures = files.read_figures(upload, selection, given.outline)
     match_names(name, figures.unmatched, lambda _: given.outline.names)
@@ -179,7 +178,7 @@ def _figures(
         return None
     st.caption(say("✓ {total} in all", total=wording.whole(sum(figures.by_district.values()))))
     given.assumed += figures.assumed
-    return figures.by_district
+    return figures
 
 
 def _centres_and_create(workshop: Workshop, given: _Given) -> None:
