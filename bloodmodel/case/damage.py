@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping, Sequence
+from functools import lru_cache
 from statistics import NormalDist
 from typing import Any
 
@@ -85,8 +86,15 @@ def _intensity(impact: Mapping[str, Any]) -> float:
     return float(np.interp(impact["site_available"], _AVAILABLE[::-1], _MMI[::-1]) if given is None else given)
 
 
+@lru_cache(maxsize=1024)
 def _left(mmi: float, curve: tuple[float, float]) -> float:
     return round(float(np.interp(mmi, _MMI, curve)), 2)
+
+
+@lru_cache(maxsize=2048)  # each entry in a grid asks again for every hospital
+def _nearest_district(lat: float, lon: float, points: tuple[tuple[str, float, float], ...]) -> str:
+    districts = (dict(zip(("id", "lat", "lon"), point, strict=True)) for point in points)
+    return str(nearest({"lat": lat, "lon": lon}, districts)["id"])
 
 
 def _shaking(
@@ -94,7 +102,8 @@ def _shaking(
 ) -> list[tuple[str, str, float]]:
     """The scenario, the place's id, and the intensity there."""
     mmi = {(row["scenario"], row["district"]): _intensity(row) for row in impacts}
-    homes = [(place["id"], nearest(place, districts)["id"]) for place in places]
+    points = tuple((district["id"], district["lat"], district["lon"]) for district in districts)
+    homes = [(place["id"], _nearest_district(place["lat"], place["lon"], points)) for place in places]
     scenarios = dict.fromkeys(row["scenario"] for row in impacts)
     return [
         (scenario, id_, mmi[scenario, home])

@@ -178,9 +178,8 @@ def with_choices_noted() -> Iterator[None]:
     except CaseError as error:
         for problem in error.problems[:10]:
             if problem.option:
-                error.add_note(
-                    f"To choose, give {problem.table} an argument such as {_argument(problem)}"
-                )  # not shown
+                note = f"To choose, give {problem.table} an argument such as {_argument(problem)}"  # not shown
+                error.add_note(note)
         raise
 
 

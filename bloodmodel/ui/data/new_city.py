@@ -1,7 +1,9 @@
 """The guided way to a case for another city."""
 
+from collections.abc import Callable
+from copy import deepcopy
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, TypeVar
 
 import streamlit as st
 
@@ -14,7 +16,7 @@ from bloodmodel.case.problems import CaseError
 from bloodmodel.case.schema import Source
 from bloodmodel.figures.scene import base_scene
 from bloodmodel.files.cases.new_city import patients_of, read_injured
-from bloodmodel.language import joined, say, say_count
+from bloodmodel.language import current, joined, say, say_count
 from bloodmodel.ui.data import uploads
 from bloodmodel.ui.data.columns import pick_columns
 from bloodmodel.ui.data.outline import pick_outline
@@ -26,6 +28,7 @@ from bloodmodel.ui.parts.notices import show_doubts
 from bloodmodel.ui.parts.widgets import KEPT, bound, choice, md, show_problems
 from bloodmodel.workspace.workshop import Workshop
 
+T = TypeVar("T")
 _UPLOADS = ("city-map", "city-population", "city-deaths", "city-hospitals")
 
 
@@ -101,7 +104,7 @@ def _toll(given: _Given) -> bool:
     )
     if not chosen:
         return True
-    injured = read_injured(upload, selection, chosen, given.outline)
+    injured = _read(name, read_injured, upload, selection, chosen, given.outline)
     show_reading(name, injured.beyond(deaths), injured.problems, say("These columns cannot be used."), fields)
     if injured.problems:
         return False
@@ -124,7 +127,8 @@ def _model_and_hospitals(given: _Given) -> bool:
     fields = {
         column: spec.label for column, spec in HOSPITALS.tables["hospitals"].fields.items() if not spec.optional
     }
-    found = files.read_hospitals(upload, pick_columns(name, upload, "hospitals", fields, HOSPITALS.model))
+    selection = pick_columns(name, upload, "hospitals", fields, HOSPITALS.model)
+    found = _read(name, files.read_hospitals, upload, selection)
     show_reading(name, found, found.problems, say("This list cannot be used yet."), fields)
     if found.problems:
         return False
@@ -139,6 +143,18 @@ def _model_and_hospitals(given: _Given) -> bool:
     given.hospitals = found.rows
     given.assumed += found.assumed
     return True
+
+
+def _read(name: str, reader: Callable[..., T], *arguments: Any) -> T:
+    """Every click draws all the steps again, so a file is read anew only when its choices have changed."""
+    readings = uploads.state_of(name).setdefault("readings", {})
+    asked = (current().code, *arguments)
+    if reader.__name__ not in readings or readings[reader.__name__][0] != asked:
+        # A selection holds the planner's answers, which later clicks change in place.
+        kept = tuple(deepcopy(one) if isinstance(one, files.Selection) else one for one in asked)
+        readings[reader.__name__] = kept, reader(*arguments)
+    result: T = readings[reader.__name__][1]
+    return result
 
 
 def _table(name: str, label: str, given: _Given) -> tuple[str, files.Upload | None]:
@@ -162,7 +178,7 @@ def _figures(
     name: str, upload: files.Upload, selection: files.Selection, fields: dict[str, str], given: _Given
 ) -> files.Figures | None:
     """One figure for each district. None while the table cannot be used."""
-    figures = files.read_figures(upload, selection, given.outline)
+    figures = _read(name, files.read_figures, upload, selection, given.outline)
     match_names(name, figures.unmatched, lambda _: given.outline.names)
     show_reading(name, figures, figures.problems, say("This table cannot be used yet."), fields)
     if figures.problems:
