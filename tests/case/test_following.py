@@ -119,6 +119,17 @@ def test_the_planners_own_figures_stay_even_where_they_equal_the_assumed_ones(ci
     assert harm(after, "S") == (0.95, 0.6, 12)
 
 
+def test_one_row_of_the_planners_is_all_theirs(city):
+    own = preview(city, "shelves", "place,product,on_hand,daily_use\nS,blood,160,30\n").case
+    assert shelf(cut_and_move(own, "upload"), "S") == (160, 30, 24)
+
+
+def test_new_deaths_over_an_old_intensity_are_said_to_do_no_new_harm(shipped):
+    found = preview(shipped, "impacts", "scenario,district,deaths\nmosha-day,1,90000\n", "update")
+    assert found.case.hospital_impacts == shipped.hospital_impacts
+    assert "In Mosha fault (day), deaths go from 5,0" in " ".join(found.notes)
+
+
 def test_a_table_that_comes_back_with_one_change_gives_only_that_figure(city):
     text = files.table_as_csv(city, "shelves").decode("utf-8-sig").replace("S,blood,160", "S,blood,90")
     after = cut_and_move(preview(city, "shelves", text).case, "upload")

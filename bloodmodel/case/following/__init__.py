@@ -11,8 +11,9 @@ from dataclasses import replace
 from bloodmodel.case.change import change
 from bloodmodel.case.draft import Draft, Row
 from bloodmodel.case.following.follower import Earlier, Follower
+from bloodmodel.case.following.great_changes import change_in_beds, warnings_of
 from bloodmodel.case.following.origins import Cell, with_own_listed
-from bloodmodel.case.following.outcome import Followed, change_in_beds
+from bloodmodel.case.following.outcome import Followed
 from bloodmodel.case.following.rules import RULES, Rule, Tables
 from bloodmodel.case.schema import Case, Source
 from bloodmodel.case.sources import with_sources
@@ -42,7 +43,7 @@ def change_and_follow(case: Case, tables: Tables, name: str, uploaded: Sequence[
     draft = replace(before, tables={table: [dict(row) for row in rows] for table, rows in tables.items()})
     followed = _follow(draft, [before], given=_given(before, name, uploaded))
     changed = change(case, {table: rows for table, rows in draft.tables.items() if rows != before.tables[table]})
-    followed.warnings += change_in_beds(before, Draft.of(changed))
+    followed.warnings += warnings_of(before, Draft.of(changed))
     return with_sources(changed, _sources(followed)), followed
 
 
@@ -51,7 +52,7 @@ def follow_since(saved: Case, case: Case) -> tuple[Case, Followed]:
     before = Draft.of(saved)
     draft = Draft.of(case)
     followed = _follow(draft, [before])
-    followed.warnings += change_in_beds(before, draft)
+    followed.warnings += warnings_of(before, draft)
     return validate(draft), followed
 
 
@@ -105,9 +106,10 @@ def _sources(followed: Followed) -> list[Source]:
 
 
 def _given(before: Draft, table: str, uploaded: Sequence[Row]) -> set[Cell]:
-    """The cells of each uploaded column that is the planner's own.
+    """The uploaded cells that are the planner's own, even where they equal what was assumed.
 
-    A column that mostly repeats what the case has is a download that came back with a few changes.
+    That is all of them, except in a download that came back: it has most of the table's rows, and there a column
+    that mostly repeats the case's figures has only been passed through.
     """
     spec = before.catalogue.tables[table]
     old = spec.by_key(before.tables[table])
@@ -118,4 +120,5 @@ def _given(before: Draft, table: str, uploaded: Sequence[Row]) -> set[Cell]:
             cells[column].append(Cell.at(table, key, column))
             if key in old and old[key].get(column) == value:
                 repeats[column] += 1
-    return {cell for column, its in cells.items() if 2 * repeats[column] <= len(its) for cell in its}
+    passed_through = {column for column, count in repeats.items() if 2 * count > len(old)}
+    return {cell for column, its in cells.items() if column not in passed_through for cell in its}

@@ -2,11 +2,9 @@
 
 from dataclasses import dataclass, field
 
-from bloodmodel.case.draft import Draft
 from bloodmodel.case.following.origins import Cell
 from bloodmodel.language import listed, mark, say, say_count
 
-_GREAT_CHANGE = 0.25  # of the city's beds
 _SUBJECTS = {
     "impacts": mark("the donors and facilities left"),
     "hospital_impacts": mark("damage to hospitals"),
@@ -59,28 +57,3 @@ class Followed:
 def _subjects(cells: set[Cell]) -> str:
     tables = {cell.table for cell in cells}
     return listed(subject for table, subject in _SUBJECTS.items() if table in tables)
-
-
-def change_in_beds(before: Draft, after: Draft) -> list[str]:
-    """A warning if the beds of two valid drafts differ greatly, as when a list is partial or counted twice."""
-    if "hospitals" not in before.tables or "hospitals" not in after.tables:
-        return []
-    old = sum(row["capacity"] for row in before.tables["hospitals"])
-    new = sum(row["capacity"] for row in after.tables["hospitals"])
-    if abs(new - old) <= _GREAT_CHANGE * old:
-        return []
-    if new < old:
-        warning = say(
-            "The city's beds fall from {old:,.0f} to {new:,.0f}. Patients with no bed need no blood, so shortage "
-            "can look smaller than it is. Check that no hospital is missing.",
-            old=old,
-            new=new,
-        )
-    else:
-        warning = say(
-            "The city's beds rise from {old:,.0f} to {new:,.0f}. Check that no hospital is counted twice, such as "
-            "by itself and in its zone.",
-            old=old,
-            new=new,
-        )
-    return [warning]
