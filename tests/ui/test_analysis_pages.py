@@ -61,6 +61,7 @@ def test_present_tells_nothing_from_a_cancelled_curve_and_offers_to_go_on(app):
         assert headline(app).startswith("Spending 2,400 USD in place of 0 USD")
 
 
+@pytest.mark.long
 def test_present_works_out_today_for_a_plan_that_lacks_it(open_app):  # noqa: F811
     app = open_app(change(clinic(), {("districts", "A", "site"): "required"}))
     app.workshop.plan = replace(app.workshop.plan, today=None)
@@ -72,6 +73,7 @@ def test_present_works_out_today_for_a_plan_that_lacks_it(open_app):  # noqa: F8
     assert headline(app) == "With this plan, urgent red cells missed are 5."
 
 
+@pytest.mark.long
 def test_an_answer_is_marked_once_its_settings_change(app):
     app.go("analysis", analysis_tab="Sweep an input")
     next(field for field in app.test.text_input if field.label == "Points").set_value("2")
@@ -132,6 +134,7 @@ def test_each_answer_outlives_a_change_of_currency_with_its_sums_converted(open_
     assert headline(app) == tabs["Budget"]
 
 
+@pytest.mark.long
 def test_runs_side_by_side_tell_lost_beds_first_and_conclude_nothing_from_an_unproven_one(open_app):  # noqa: F811
     app = open_app(clinic())
     fewer_beds = solve(change(clinic(), {("hospitals", "H", "capacity"): 60}))
@@ -143,6 +146,7 @@ def test_runs_side_by_side_tell_lost_beds_first_and_conclude_nothing_from_an_unp
     assert headline(app).endswith("are not proven, and may look worse than they are: 3. Cut short.")
 
 
+@pytest.mark.long
 def test_bottlenecks_open_on_the_measure_that_ranks_them(app):
     app.go("analysis", analysis_tab="Bottlenecks")
     assert app.press("Find the").segmented_control("bought").value == "cost_saved"
