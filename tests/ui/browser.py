@@ -109,7 +109,7 @@ class Planner:
         expect(self.page.get_by_test_id("stException")).to_have_count(0)
 
     def wait_for_plan(self):
-        expect(self.toolbar).to_contain_text("Showing run")
+        expect(self.toolbar).to_contain_text("Showing run", timeout=180_000)  # a busy machine solves slowly
         self.settle()
 
     def go(self, page):

@@ -189,3 +189,20 @@ def test_right_to_left_with_persian_digits(planner):
     planner.click_cell(0, DONORS)
     planner.type("۲۵۰۰", "Enter", "2,400", "ArrowLeft", "۶۰۰٬۰۰۰", "Enter")
     expect_cells(planner, {(0, DONORS): "۲٬۵۰۰", (1, DONORS): "۲٬۴۰۰", (1, DONORS + 1): "۶۰۰٬۰۰۰"})
+
+
+def test_a_probability_being_typed_in_the_sidebar_is_left_alone_as_the_last_one_changes_it(planner):
+    planner.press("Scenario probabilities")
+    planner.press("A fault twice as likely")  # it adds a field above the panel, which must stay open
+    planner.field("Rey fault (day)").click()
+    planner.type("Control+a", "30", "Tab", "1", delay=0)
+    expect(planner.field("Rey fault (day)")).to_have_value("30%")
+    planner.settle()
+    planner.page.set_viewport_size({"width": 1500, "height": 900})  # a request, with all that the fields hold
+    planner.settle()
+    planner.type("5", "Enter")
+    expect(planner.field("Rey fault (night)")).to_have_value("15%")
+    expect(planner.field("Rey fault (day)")).to_have_value("30%")
+    for _ in ("15", "30", "the what-if"):
+        planner.press("Undo")
+    expect_nothing_to_undo(planner)

@@ -75,21 +75,22 @@ class View {
     this.removeButton.hidden = !data.canGrow;
     setText(this.seenButton, data.words.seen);
     setText(this.wayOut, data.words.leave);
-    const headings = JSON.stringify(data.columns);
+    const headings = JSON.stringify([data.columns, data.rows.some((row) => row.hints)]);
     if (headings !== this.#headings) {
       this.#headings = headings;
       this.#drawHeadings();
     }
   }
 
-  // Widths are set once, so that nothing moves under a typist. Headings wrap, so that all columns fit.
+  // Widths do not follow each entry, so that nothing moves under a typist. Headings wrap, so that all fit.
   #drawHeadings() {
     const { columns, rows } = this.sheet.data;
     const widths = columns.map((column, at) => {
       const lengthIn = (row) => row.texts[at].length + (row.hints?.[column.name]?.length ?? 0);
       const longestText = rows.reduce((most, row) => Math.max(most, lengthIn(row)), 0);
       const longestWord = Math.max(...column.label.split(/\s/).map((word) => word.length));
-      const least = Math.max(0.9 * longestWord, Math.min(longestText, 10), 4) + 2.5;
+      const neverCut = Math.min(longestText, column.isFigure ? 20 : 10);
+      const least = Math.max(0.9 * longestWord, neverCut, 4) + 2.5;
       const wanted = Math.max(least, Math.min(longestText + 3, 60), Math.min(column.label.length / 2 + 3, 20));
       return { least, wanted };
     });

@@ -49,7 +49,8 @@ def model_switch(workshop: Workshop) -> None:
 
 
 def levers(workshop: Workshop) -> None:
-    _what_ifs(workshop)
+    with st.container():  # a what-if may add a field, which would move the panels below, and so close them
+        _what_ifs(workshop)
     with st.expander(say("Scenario probabilities")):
         if len(workshop.setup.draft.tables["scenarios"]) > MOST_SCENARIOS:
             st.caption(say("With this many scenarios, edit them on the Inputs page."))
