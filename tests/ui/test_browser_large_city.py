@@ -91,6 +91,6 @@ def test_without_webgl_a_hospital_is_found_by_name_on_plan_and_in_response(brows
     expect(planner.main).to_contain_text("A district's hospitals")
     planner.pick("District or hospital", "Mercy")
     expect(card).to_contain_text("Mercy")
-    planner.press("Close")
+    card.get_by_role("button", name="Close").click()
     expect(planner.main).to_contain_text("the 10 hospitals worst off, of 80")
     expect(first_cell(planner)).to_have_text("Far side")
