@@ -26,6 +26,7 @@ _CROWDED_MARKER_PIXELS = (21, 32)  # among many hospitals
 _GATHERED_PIXELS = (15, 24)
 _HOSPITAL_PIXELS = 15  # of one among many
 _LEAST_FONT = 11
+_LARGEST_CROWDED_FONT = 13
 _LETTER_WIDTH = 0.58  # of the font's size
 _HOSPITAL_INK = "#454C59"
 
@@ -110,7 +111,7 @@ class Layout:
         self.gathered_size = round(np.clip(0.45 * spacing, *_GATHERED_PIXELS))
         are_short = len(points) <= 30 and all(len(area.label) <= 3 for area in scene.areas)
         font_size = (0.58 if are_short else 0.48) * self.marker_size
-        self.font_size = round(max(0.8 * font_size if is_crowded else font_size, _LEAST_FONT))
+        self.font_size = round(np.clip(font_size, _LEAST_FONT, _LARGEST_CROWDED_FONT if is_crowded else None))
         self._taken = _Boxes()
         self._names = _Boxes()
         self._leaders = _Boxes()  # each as a row of dots

@@ -304,6 +304,8 @@ def base_scene(
     _add_hospitals(scene, case)
     if faults and case.faults:
         _add_faults(scene, case, case.faults, faults)
+    if focus is not None and focus.district is not None:
+        scene.captions = []  # a close-up needs the room for its hospitals' names
     return scene
 
 
