@@ -14,6 +14,7 @@ from bloodmodel.files.scripting.sources import (
     Boundaries,
     FilePath,
     Table,
+    answers_taken,
     as_table,
     headings_read,
     opened,
@@ -118,6 +119,8 @@ class _Reader:
     def _take(self, upload: Upload, selection: Selection, found: Extract) -> tuple[Row, ...]:
         if found.problems:
             raise refused(found.problems, found)
-        self.notices += told_of(upload, [headings_read(selection), *found.notices])
+        self.notices += told_of(
+            upload, [headings_read(selection), *answers_taken(selection, found), *found.notices]
+        )
         self.assumed += found.assumed
         return found.rows

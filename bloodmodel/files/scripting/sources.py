@@ -20,7 +20,7 @@ from bloodmodel.files.tables.extract import Extract
 from bloodmodel.files.tables.grid import Grid
 from bloodmodel.files.tables.numbers import MARKS
 from bloodmodel.files.tables.upload import Filter, Selection, Upload, suggest_selection
-from bloodmodel.language import listed, say
+from bloodmodel.language import listed, say, together
 
 FilePath = str | os.PathLike[str]
 _PUBLIC_NAMES = {"resolutions": "match", "sum_rows": "add_up"}  # of the choices that a problem can ask for
@@ -150,6 +150,15 @@ def headings_read(selection: Selection) -> str:
         if heading != column
     ]
     return say("Read from other headings: {names}.", names=listed(pairs)) if pairs else ""
+
+
+def answers_taken(selection: Selection, found: Extract) -> list[str]:
+    """The app shows each question with its usual answer chosen. A script's user is told of those answers."""
+    return [
+        together(question.text, say("The answer taken: “{answer}”.", answer=question.choices[question.answer]))
+        for question in found.questions
+        if question.answer is not None and selection.answers.get(question.id) != question.answer
+    ]
 
 
 def told_of(upload: Upload, notices: Iterable[str]) -> list[str]:

@@ -8,7 +8,15 @@ from bloodmodel.case.draft import Draft
 from bloodmodel.case.problems import nearest_hint, refusal, shown
 from bloodmodel.case.scenarios import scenario_beside
 from bloodmodel.case.schema import Case
-from bloodmodel.files.scripting.sources import as_table, headings_read, opened, refused, told_of, with_choices_noted
+from bloodmodel.files.scripting.sources import (
+    answers_taken,
+    as_table,
+    headings_read,
+    opened,
+    refused,
+    told_of,
+    with_choices_noted,
+)
 from bloodmodel.files.tables.matching import names_by_target
 from bloodmodel.files.tables.overlay import Mode, preview_import
 from bloodmodel.language import say
@@ -46,7 +54,12 @@ def import_table(
     if preview.case is None:
         raise refused(preview.problems, preview.read)
     result = _with_shares_of_one(preview.case) if scenario else preview.case
-    notices = [headings_read(selection), *preview.read.notices, *preview.notes]
+    notices = [
+        headings_read(selection),
+        *answers_taken(selection, preview.read),
+        *preview.read.notices,
+        *preview.notes,
+    ]
     return result.with_reading_notices(told_of(upload, notices))
 
 

@@ -14,7 +14,7 @@ from bloodmodel.language import listed, say, together
 
 _SCALE_OF = "scale of "  # not shown
 _UNIT_MILLILITRES = (50, 200, 250, 280, 300, 350, 450, 500)  # from one donation's platelets to its whole blood
-_MEASURE_PATTERN = r"units?(?: of measure\w*)?|uom|measure|per|basis|frequency"
+_MEASURE_PATTERN = r"units?(?: of measure\w*)?|uom|measure|per|period|basis|frequency"
 _OTHER_MEASURE_PATTERN = r"\b(?:ml|cc|l|lit(?:re|er)s?|wk|yr|annu\w+|(?:week|month|year)(?:ly)?)\b"
 
 

@@ -23,6 +23,8 @@ _MOMENT_PATTERN = (
 _RUN_PATTERN = (
     r"scenario|rlz|reali[sz]ation|event|run|sample|simulation|iteration|branch|quantile|stat|senaryo|سناریو"
 )
+# Stock is counted anew in each shift, whereas the shifts' use adds up to the day's.
+_SHIFT_PATTERN = "shift|turno|schicht|vardiya|شیفت|نوبت|смена"
 # The date of a batch or of a building tells parts apart, and not repeats.
 _OF_A_PART_PATTERN = r"collect|donat|draw|bleed|bled|receiv|produc|built|found|establish|opened|construct"
 _YEAR = re.compile(r"(19[5-9]|20[0-4]|13[5-9]|14[01])\d([-/]\d\d?)*( 00:00:00)?")
@@ -53,6 +55,8 @@ def repeat_columns(table: Selected) -> list[int]:
         # "Deaths by day" and "Population, year 2020" hold figures, and not dates.
         is_short = len(words_of(heading).split()) <= 2 or len(texts) <= len(table.rows) / 2
         is_headed = period_days(heading) or is_run(heading) or _says(_MOMENT_PATTERN, heading)
+        if "on_hand" in table.columns and _says(_SHIFT_PATTERN, heading):
+            is_headed = True
         if texts and ((is_headed and is_short) or _are_times(texts)):
             found.append(at)
     return sorted(found, key=lambda at: -period_days(table.spare[at]))

@@ -106,6 +106,7 @@ _VOLUME_PATTERNS = {
     1000: _words("lit(?:re|er|ro)s?|ltr|لیتر|литр\\w*") + r"|[(\[]l\b|\bl ?/|\bin l\b",
     1: _words("ml|cc|millilit(?:re|er)s?|мл"),
 }
+_SPAN_DAYS = {"days?|روز": 1, "weeks?|wks?|هفته": 7, "months?|ماه": 365 / 12, "years?|yrs?|سال": 365}
 _COVER_PATTERN = r"\b(?:days?|weeks?) (?:of|on hand|cover|supply)|[(\[](?:in )?days[)\]]"
 
 
@@ -122,7 +123,18 @@ def millilitres_in(text: str, spec: FieldSpec) -> int | None:
 
 
 def _plain(text: str) -> str:
-    return unaccented(text[:300]).replace("_", " ")
+    spaced = re.sub(r"(?<=[a-z]{2})(?=[A-Z][a-z])", " ", text[:300])  # "UnitsPerWeek", but not "mL"
+    return unaccented(spaced).replace("_", " ")
+
+
+def _total_over_a_span(text: str) -> Scale | None:
+    """Such as "Units, last 30 days". It may be their mean already, so it is never sure."""
+    for pattern, length in _SPAN_DAYS.items():
+        if span := re.search(rf"\b([1-9]\d{{0,2}})[ -]?(?:{pattern})\b", text):
+            days = int(span[1]) * length
+            name = mark_in("scale", "units in {days:,.0f} days", days=days)
+            return Scale(1 / days, name, False) if days > 1 else None
+    return None
 
 
 def scale_in(text: str, spec: FieldSpec) -> Scale | None:
@@ -132,6 +144,8 @@ def scale_in(text: str, spec: FieldSpec) -> Scale | None:
     found = [scale for scale in found if scale.factor != 1][:1]
     if spec.unit == "units" and (is_rate(text) or re.search(_COVER_PATTERN, text)):
         return Scale(None, mark_in("scale", "a rate or a share"), False)
+    if spec.name == "daily_use" and not is_rate(text) and (span := _total_over_a_span(text)):
+        return span
     if spec.name == "daily_use" and not is_rate(text) and re.search(r"\b(?:19|20|13|14)\d\d\b", text):
         return Scale(1 / 365, mark_in("scale", "units a year"), False)  # such as "Units issued 2024"
     if spec.unit in ("0 to 1", "weight", "factor"):

@@ -17,7 +17,7 @@ _CENTRE_PATTERN = "(?:blood )?(?:cent(?:re|er)|bank)|مرکز"
 _NAME_PATTERN = "name(?: eng?| english)?|nom|nombre|nome|adi?|isim|نام|اسم|название|наименование"
 _AMOUNT_PATTERN = "(?:(?:total|number of|no of) )?(?:units?|bags?|quantity|qty|count|amount|adet|تعداد|واحد)"
 _NOT_STOCK_PATTERN = r"expir|outdat|quarant|discard|wast|order|target|ideal|\b(?:min|max)|storage|capacity|days"
-_USE_PATTERN = r"use[d]?|usage|issue[ds]|transfus\w+|consum\w+|demand|مصرف"
+_USE_PATTERN = r"use(?! by| before)d?|usage|issue[ds]|transfus\w+|consum\w+|demand|مصرف"
 
 
 def _named(what: str) -> str:

@@ -1,5 +1,6 @@
 """One hospital or centre that a list holds twice, as a map does that has both its point and its grounds."""
 
+import re
 from collections.abc import Collection, Mapping
 
 from bloodmodel.case.catalogue import TableSpec
@@ -10,10 +11,12 @@ from bloodmodel.files.tables.findings import APART, TOGETHER, Findings, rows_nam
 from bloodmodel.files.tables.occasions import repeat_columns
 from bloodmodel.files.tables.selected import Selected
 from bloodmodel.files.tables.sites import BUILDING_KM, CAMPUS_KM, Points, Site
+from bloodmodel.files.tables.synonyms import words_of
 from bloodmodel.language import listed, say
 
 _QUESTION = "twins"
 _ONCE = "once"
+_WARD_PATTERN = r"\b(?:ward|department|dept|special[i]?ty|service|unit|wing|block|bed type|bolum|بخش)\b"
 
 
 def twins_among(rows: Mapping[int, Row]) -> list[list[int]]:
@@ -78,7 +81,7 @@ def settle_twins(
         TOGETHER: say("Once, with its rows added up"),
         APART: say("They are different places"),
     }
-    is_plain = not any(_differ(numbers, rows, spec) for numbers in asked)
+    is_plain = not any(_differ(numbers, rows, spec) or _are_wards(numbers, table) for numbers in asked)
     usual = _ONCE if is_plain else TOGETHER if sum_rows else None
     answer = findings.ask(table.grid.file, _QUESTION, text, choices, usual)
     for numbers in asked if answer != APART else ():
@@ -94,6 +97,12 @@ def settle_twins(
     for number, first in first_of.items():
         rows[number] |= {name: cell for name, cell in rows[first].items() if not spec.fields[name].is_amount}
     return first_of
+
+
+def _are_wards(numbers: list[int], table: Selected) -> bool:
+    """Two wards of one hospital may have the same beds by chance."""
+    columns = [at for at, heading in table.spare.items() if re.search(_WARD_PATTERN, words_of(heading))]
+    return any(len({table.grid.cell(number, at) for number in numbers} - {""}) > 1 for at in columns)
 
 
 def _size(row: Row, spec: TableSpec) -> float:

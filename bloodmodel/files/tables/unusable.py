@@ -28,6 +28,10 @@ _SPOILT_PATTERN = (
     r"|abgelaufen|karantina\w*|imha|карантин\w*|просроч\w*|منقضی|قرنطینه|تاریخ گذشته|ضایعات"
 )
 _GONE_PATTERN = "issued|transfused|used"  # no longer stock, but a part of daily use
+_WANTED_PATTERN = (  # a figure beside the stock, and no part of it
+    r"(?:target|ideal|optim(?:al|um)|min(?:imum)?|max(?:imum)?|reorder|par|ordered|on order|requested|required"
+    r"|هدف|حداقل|حداکثر)(?: (?:stock|level|point))*"
+)
 _STATUS_PATTERN = (
     r"\b(?:status|state|condition|disposition|functionality|operational|estado|estatus|situacao|statut|etat|stato"
     r"|durumu?|статус|وضعیت|الحاله)\b"
@@ -59,6 +63,9 @@ def unusable_rows(table: Selected, table_name: str, findings: Findings) -> set[i
         texts = {number: as_text(table.grid.cell(number, at)) for number in table.rows}
         if is_expiry(heading) and table_name == "shelves" and dates.readings(set(texts.values()) - {""}):
             left_out |= _expired(table, heading, texts, findings)
+        elif "on_hand" in table.columns and _has_targets(texts):
+            flagged = {n: text for n, text in texts.items() if _is_target(text) or unusable.search(words_of(text))}
+            left_out |= _ask(table, heading, flagged, None, findings)
         else:
             left_out |= _by_status(table, heading, texts, unusable, findings)
     if "name" in table.columns:
@@ -67,6 +74,14 @@ def unusable_rows(table: Selected, table_name: str, findings: Findings) -> set[i
         if flagged := {n: names[n] for n, remark in remarks.items() if unusable.search(words_of(remark))}:
             left_out |= _ask(table, table.headings[table.columns["name"]], flagged, LEAVE_OUT, findings)
     return left_out
+
+
+def _is_target(text: str) -> bool:
+    return bool(re.fullmatch(_WANTED_PATTERN, words_of(text)))
+
+
+def _has_targets(texts: dict[int, str]) -> bool:
+    return any(map(_is_target, set(texts.values())))
 
 
 def _by_status(
