@@ -52,8 +52,8 @@ def test_an_entry_whose_callback_was_stopped_is_stored_by_the_next_run_and_no_ec
     for shown in ("70", "55"):
         echoes.begin_page()
         echoes.when_changed("cost", shown, stored.append)
-    for entry in ("70", "20", "20"):  # from a browser that has no receipt yet
-        state["cost"] = entry
+    for entry in ("70", "20", "20"):  # from a browser whose receipt is still empty
+        state |= {"receipt": "", "cost": entry}
         echoes.begin_page()
     assert stored == ["20"]
 

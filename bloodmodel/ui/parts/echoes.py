@@ -94,7 +94,8 @@ def when_changed(key: str, value: Any, store: Callable[[Any], object]) -> Callab
         with widgets.lock:
             if key not in st.session_state or (entry := st.session_state[key]) == shown.value:
                 return
-            drawn = int(st.session_state.get(_RECEIPT) or 0)  # a browser with no receipt has finished no run
+            # An empty receipt is from a browser that has finished no run. A page that stands alone gives out none.
+            drawn = int(st.session_state.get(_RECEIPT, run) or 0)
             is_echo = any(entry == old and ended > drawn for old, ended in shown.displaced)
             if not is_echo and drawn >= st.session_state.get(_RELABELLED, 0):
                 receive_entries()  # what was typed in a grid just before comes first
