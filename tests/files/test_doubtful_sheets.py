@@ -80,3 +80,24 @@ def test_wards_with_the_same_beds_are_not_taken_for_twins(city):
     rows = [PLACE | {"Ward": ward, "beds": 30} for ward in ("ICU", "Surgery")]
     case = after_a_question(city, "hospitals", rows, "together", mode="add")
     assert case.hospitals[-1].capacity == 60
+
+
+@pytest.mark.parametrize(
+    ("cells", "is_pointed_out"),
+    [({"Issued": 900}, True), ({"Daily use": 30}, False), ({"Issued": 30, "Day": 1}, False)],
+)
+def test_use_in_a_report_for_one_month(city, cells, is_pointed_out):
+    case = import_table(city, "shelves", [RED_CELLS | {"Month": "March"} | cells])
+    assert any('"March"' in notice for notice in case.notices) == is_pointed_out
+
+
+def test_a_ledger_gives_its_closing_balance(city):
+    row = RED_CELLS | {"Opening balance": 400, "Received": 100, "Closing balance": 300}
+    assert shelf(import_table(city, "shelves", [row])).on_hand == 300
+
+
+def test_the_median_of_an_even_count_lies_between_the_middle_two(city):
+    beds = {"Alder": 200, "Birch": 1200, "Cedar": "NA"}
+    rows = [PLACE | {"name": name, "lat": 35.6 + at / 50, "beds": beds[name]} for at, name in enumerate(beds)]
+    case = import_table(city, "hospitals", Table(rows, gaps={"capacity": "median"}), mode="add")
+    assert case.hospitals[-1].capacity == 700

@@ -21,6 +21,7 @@ from bloodmodel.files.tables.loads import keys_of_loads, respell_suppliers
 from bloodmodel.files.tables.matching import Matcher, Unmatched, unmatched_problems
 from bloodmodel.files.tables.merging import Merger
 from bloodmodel.files.tables.namesakes import Marker, markers, tell_namesakes_apart
+from bloodmodel.files.tables.occasions import notice_one_period
 from bloodmodel.files.tables.selected import Selected, selected
 from bloodmodel.files.tables.sums import Sum
 from bloodmodel.files.tables.twins import settle_twins
@@ -154,6 +155,7 @@ class _Reading:
         self.any_matched = bool(matched)
         emptied = self._emptied({number: matched.pop(number) for number in unusable & matched.keys()})
         self._notice_doses(matched)
+        notice_one_period(self.table, self.findings)
         rows = self.filler.parsed(matched)
         if self.spec.may_repeat:
             respell_suppliers(self.file, rows, self.existing, self.findings)

@@ -165,7 +165,9 @@ class GapFiller:
         others = [row[field.name] for row in rows.values() if row.get(field.name) is not None]
         middles = {number: _middle(cell, field) for number, cell in cells.items()}
         if _can_be_assumed(field) and (others or None not in middles.values()):
-            median = statistics.median_low(others) if others else 0
+            median = statistics.median(others) if others else 0
+            if field.kind == "integer":
+                median = round(median)
             if not any(middles.values()):
                 label = say("Fill in the others' median, {median:,.10g}", median=median)
             elif None in middles.values():

@@ -3,10 +3,14 @@
 import re
 
 from bloodmodel.case.cells import as_id
+from bloodmodel.case.problems import shown
 from bloodmodel.files.tables import dates
+from bloodmodel.files.tables.findings import Findings
+from bloodmodel.files.tables.scales import is_rate
 from bloodmodel.files.tables.selected import Selected
 from bloodmodel.files.tables.synonyms import words_of
 from bloodmodel.files.tables.unusable import is_expiry
+from bloodmodel.language import say
 
 # By the days that each lasts.
 _PERIOD_PATTERNS = {
@@ -60,6 +64,28 @@ def repeat_columns(table: Selected) -> list[int]:
         if texts and ((is_headed and is_short) or _are_times(texts)):
             found.append(at)
     return sorted(found, key=lambda at: -period_days(table.spare[at]))
+
+
+def notice_one_period(table: Selected, findings: Findings) -> None:
+    """Use in a report for one month or year is likely to be its total, unless the heading gives a rate."""
+    at_use = table.columns.get("daily_use")
+    if at_use is None or "daily_use" in table.scaled or is_rate(table.headings[at_use]):
+        return
+    for at, heading in table.spare.items():
+        texts = {as_id(table.grid.cell(number, at)) for number in table.rows} - {""}
+        if period_days(heading) > 1 and len(texts) == 1 and not _has_days(table):
+            findings.notices.append(
+                say(
+                    "{column} says {values}, but all figures were read as units, or units a day. To have them "
+                    "converted, put the measure in their heading.",
+                    column=shown(heading),
+                    values=shown(texts.pop()),
+                )
+            )
+
+
+def _has_days(table: Selected) -> bool:
+    return any(period_days(table.spare[at]) <= 1 for at in repeat_columns(table))
 
 
 def _are_times(texts: set[str]) -> bool:

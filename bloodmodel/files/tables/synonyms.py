@@ -46,7 +46,8 @@ _HEADING_PATTERNS = {
     "place": f"{_named(f'{_HOSPITAL_PATTERN}|{_CENTRE_PATTERN}|location')}|{_coded(_HOSPITAL_PATTERN)}",
     "product": "(?:blood )?(?:component|product)(?: (?:type|name))?|فراورده",
     "group": "blood (?:group|type)|abo(?: ?rhd?)?(?: group)?|kan grubu|گروه خونی?",
-    "on_hand": f"(?:units )?(?:in |current )?(?:stock|inventory|balance|available)|موجودی|stok|{_AMOUNT_PATTERN}",
+    "on_hand": f"(?:units )?(?:in |current |closing |usable )?(?:stock|inventory|balance|available)"
+    f"|موجودی|stok|{_AMOUNT_PATTERN}",
     "daily_use": rf"(?:\w+ )?(?:{_USE_PATTERN})(?: .*)?",
 }
 _POINT_PATTERN = (

@@ -1,12 +1,15 @@
 """The preview of an upload: each figure that changes or is kept, and whose figure it is."""
 
+from collections.abc import Mapping
+
 import pandas as pd
 
 from bloodmodel import files, wording
-from bloodmodel.case.catalogue import TableSpec, catalogue_of
+from bloodmodel.case.catalogue import Key, TableSpec, catalogue_of
+from bloodmodel.case.draft import Draft, Row
 from bloodmodel.case.following import Cell, Followed
 from bloodmodel.case.schema import Case
-from bloodmodel.language import say, spoken
+from bloodmodel.language import listed, say, spoken
 from bloodmodel.ui.parts.widgets import table
 
 _MOST_PREVIEWED = 2000
@@ -15,14 +18,17 @@ _MOST_PREVIEWED = 2000
 def show_changes(preview: files.Preview, case: Case) -> None:
     """The file's own changes come first, then the figures that are kept, then those that are assumed."""
     specs = catalogue_of(case).tables
+    tables = Draft.of(preview.case or case).tables
+    after = {name: specs[name].by_key(tables[name]) for name in {one.table for one in preview.differences}}
     from_file = []
     assumed = []
     for difference in preview.differences:
         spec = specs[difference.table]
+        described = _described(difference, spec, after[spec.name])
         if origin := _assumed_how(difference, spec, preview.followed):
-            assumed.append((*_described(difference, spec), origin))
+            assumed.append((*described, origin))
         else:
-            from_file.append((*_described(difference, spec), say("your file")))
+            from_file.append((*described, say("your file")))
     kept = [
         (*_kept(cell, figure, specs[cell.table]), say("given before, and kept"))
         for cell, figure in preview.followed.kept.items()
@@ -45,12 +51,24 @@ def _assumed_how(difference: files.Difference, spec: TableSpec, followed: Follow
     return say("assumed") if spec.optional else say("your file, and partly assumed")
 
 
-def _described(difference: files.Difference, spec: TableSpec) -> tuple[str, ...]:
+def _described(difference: files.Difference, spec: TableSpec, after: Mapping[Key, Row]) -> tuple[str, ...]:
     row = " / ".join(difference.key)
     if difference.column:
         label = spec.fields[difference.column].label
         return spec.label, row, label, wording.entry(difference.old), wording.entry(difference.new)
-    return spec.label, row, say("row added") if difference.kind == "added" else say("row removed"), "", ""
+    if difference.kind == "removed":
+        return spec.label, row, say("row removed"), "", ""
+    return spec.label, row, say("row added"), "", _figures(after.get(difference.key, {}), spec)
+
+
+def _figures(row: Row, spec: TableSpec) -> str:
+    """What a new row holds, apart from its place, so that a misread figure can be seen before it is applied."""
+    figures = [
+        say("{label} {figure}", label=field.label, figure=wording.entry(row[name]))
+        for name, field in spec.fields.items()
+        if field.kind in ("number", "integer") and name not in ("lat", "lon") and row.get(name) is not None
+    ]
+    return listed(figures) if figures else ""
 
 
 def _kept(cell: Cell, figure: float, spec: TableSpec) -> tuple[str, ...]:
