@@ -2,6 +2,7 @@
 
 import io
 
+import openpyxl
 import pandas as pd
 import pytest
 
@@ -15,7 +16,9 @@ from tests.hospital_cases import two_earthquakes
 def test_every_hospital_is_listed_for_each_earthquake():
     plan = solve(more_hospitals(two_earthquakes(), 40), gap=0.05)
     assert has_many_hospitals(plan.case)
-    sheet = pd.read_excel(io.BytesIO(workbook(plan)), "Each hospital (red cells)")
+    # pandas reads workbooks only with a later openpyxl than the product needs.
+    headings, *rows = openpyxl.load_workbook(io.BytesIO(workbook(plan)))["Each hospital (red cells)"].values
+    sheet = pd.DataFrame(rows, columns=headings)
     names = sorted(row.name for row in plan.case.hospitals)
     assert [sorted(rows["Hospital"]) for _, rows in sheet.groupby("Earthquake")] == [names, names]
     assert sheet["Urgent, missed"].sum() == pytest.approx(plan.table("scenarios")["missed"].sum())
