@@ -133,3 +133,17 @@ def test_every_page_fits_a_projector_and_a_tablet_and_passes_axe(browser_without
         planner.page.get_by_test_id("stSidebarCollapseButton").get_by_role("button").click()
         expect(planner.sidebar.get_by_text("bloodmodel").first).not_to_be_in_viewport()
     assert [f"{place}: {faults}" for place, faults in found.items() if faults] == []
+
+
+def test_the_tools_of_a_preview_do_not_hide_its_button(browser_without_webgl, data_folder, tmp_path):
+    (tmp_path / "people.csv").write_text("id,population\n1,500000\n")
+    with server(data_folder, command=PAPER_APP) as app:
+        planner = Planner(browser_without_webgl, f"{app.url}/data?lang=fa")
+        showing(planner, "۱")
+        planner.tab(fa("Upload a table"))
+        planner.upload("table", tmp_path / "people.csv")
+        preview = planner.page.locator("[data-testid=stDataFrame]:visible").last
+        preview.hover()
+        tools = preview.get_by_test_id("stElementToolbar").bounding_box()
+        button = planner.main.locator("button[kind=primary]:visible").first.bounding_box()
+        assert tools["x"] + tools["width"] < button["x"]
