@@ -27,6 +27,8 @@ def show_changes(preview: files.Preview, case: Case) -> None:
         described = _described(difference, spec, after[spec.name])
         if origin := _assumed_how(difference, spec, preview.followed):
             assumed.append((*described, origin))
+        elif _may_be_filled_in(difference, preview.read):
+            from_file.append((*described, say("your file, or filled in as above")))
         else:
             from_file.append((*described, say("your file")))
     kept = [
@@ -49,6 +51,14 @@ def _assumed_how(difference: files.Difference, spec: TableSpec, followed: Follow
     if not filled_in:
         return ""
     return say("assumed") if spec.optional else say("your file, and partly assumed")
+
+
+def _may_be_filled_in(difference: files.Difference, read: files.Extract) -> bool:
+    """Whether it has a figure of a column in which the file had gaps."""
+    columns = [mark.field for mark in read.assumed]
+    if difference.kind == "added":
+        return any(column.startswith(f"{difference.table}.") for column in columns)
+    return f"{difference.table}.{difference.column}" in columns
 
 
 def _described(difference: files.Difference, spec: TableSpec, after: Mapping[Key, Row]) -> tuple[str, ...]:
