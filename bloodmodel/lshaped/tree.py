@@ -19,6 +19,7 @@ from bloodmodel.lshaped.two_stage import Array
 _LEAD = 0.4  # of the slack: how far a candidate, or a plunge, may run ahead of the lowest bound
 _PATIENCE = 14  # rounds of cuts in which to find a better candidate. Whole-number responses take about as long
 _LONG_PATIENCE = 20  # the same, for a plunge that is still working on one choice
+_MANY_CONTINUOUS = 300  # variables in the first stage, as with about 60 hospitals
 _NODES_BEFORE_LIFTING = 32  # most trees end sooner. Up to four times as many where a round of cuts is dear
 _LEAD_ONCE_LIFTED = 3  # slacks. What is left is mostly proof, and a jump to another node takes many pivots
 
@@ -162,7 +163,8 @@ class Tree:
 
     def _is_plan_overdue(self) -> bool:
         """With hundreds of continuous variables, a choice takes very long to cost, and a plan need not wait."""
-        return len(self.search.rounds) >= self.trials.improved_at + _LONG_PATIENCE
+        has_many = self.master.width - len(self.master.binaries) > _MANY_CONTINUOUS
+        return has_many and len(self.search.rounds) >= self.trials.improved_at + _LONG_PATIENCE
 
     def _take_out(self, proposal: Proposal, trial: Trial) -> None:
         search = self.search
