@@ -70,6 +70,16 @@ def test_shifts_repeat_stock_but_add_up_to_use(city):
     assert shelf(import_table(city, "shelves", Table(use, add_up=True))).daily_use == 82
 
 
+def test_units_that_are_crossmatched_for_a_patient_are_no_stock(city):
+    rows = [
+        RED_CELLS | {"on_hand": 80, "Status": "Available"},
+        RED_CELLS | {"on_hand": 15, "Status": "Crossmatched"},
+    ]
+    case = import_table(city, "shelves", rows)
+    assert shelf(case).on_hand == 80
+    assert any('"Crossmatched" in row 3' in notice for notice in case.notices)
+
+
 def test_targets_are_no_stock(city):
     levels = {"Actual": 40, "Target": 60, "Minimum level": 20, "Expired": 5}
     rows = [RED_CELLS | {"Type": kind, "Units": units} for kind, units in levels.items()]

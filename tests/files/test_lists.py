@@ -48,7 +48,7 @@ def test_a_list_gives_the_same_hospitals_over_a_case_and_in_a_new_city(source, e
 def test_istanbuls_list():
     source = shared("reference/istanbul/hospitals.csv")
     (gap,) = listed(source, answers={"twins": "apart"}).gaps
-    assert gap.text == '58 of 285 rows have no usable hospital capacity: blank in 46, "0" in 12.'
+    assert gap.text == '58 of 285 rows have no usable hospital capacity: blank in 46 rows, "0" in 12 rows.'
     rows = listed(source, gaps={"capacity": "leave out"}).rows
     assert (len(rows), len({row["id"] for row in rows}), sum(row["capacity"] for row in rows)) == (227, 227, 31_385)
     assert len(listed(source, gaps={"capacity": "median"}).rows) == 284  # one is listed again, with no beds

@@ -257,9 +257,9 @@ def _middle(cell: Any, field: FieldSpec) -> float | None:
 def _described(field: FieldSpec, cells: dict[int, Any], total: int) -> Message:
     counts = Counter("" if is_blank(cell) else as_text(cell) for cell in cells.values())
     kinds = (
-        say("{value} in {count:,}", value=shown(text), count=count)
+        say_count("{value} in {count:,} row", "{value} in {count:,} rows", count, value=shown(text))
         if text
-        else say("blank in {count:,}", count=count)
+        else say_count("blank in {count:,} row", "blank in {count:,} rows", count)
         for text, count in counts.most_common()
     )
     return say_count(

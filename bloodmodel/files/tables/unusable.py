@@ -27,7 +27,8 @@ _SPOILT_PATTERN = (
     r"|reactive|pending|awaiting|h[ae]+molys\w+|vencid[oa]s?|caducad[oa]s?|cuarentena|perimee?s?|quarantaine"
     r"|abgelaufen|karantina\w*|imha|карантин\w*|просроч\w*|منقضی|قرنطینه|تاریخ گذشته|ضایعات"
 )
-_GONE_PATTERN = "issued|transfused|used"  # no longer stock, but a part of daily use
+# No longer stock that any patient can be given, but a part of daily use.
+_GONE_PATTERN = "issued|transfused|used|cross ?matched|allocated|assigned|reserved"
 _WANTED_PATTERN = (  # a figure beside the stock, and no part of it
     r"(?:target|ideal|optim(?:al|um)|min(?:imum)?|max(?:imum)?|reorder|par|ordered|on order|requested|required"
     r"|هدف|حداقل|حداکثر)(?: (?:stock|level|point))*"
