@@ -11,6 +11,7 @@ import time
 from contextlib import contextmanager
 
 import numpy as np
+import psutil
 from PIL import Image
 from playwright.sync_api import expect, sync_playwright
 
@@ -64,6 +65,19 @@ def server(
     finally:
         process.kill()
         process.wait()
+
+
+@contextmanager
+def solvers_paused(app):
+    """Makes a solve last for as long as a test needs, as on a very busy machine."""
+    solvers = psutil.Process(app.pid).children(recursive=True)
+    for solver in solvers:
+        solver.suspend()
+    try:
+        yield
+    finally:
+        for solver in solvers:
+            solver.resume()
 
 
 @contextmanager

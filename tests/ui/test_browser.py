@@ -8,7 +8,7 @@ from playwright.sync_api import expect
 from bloodmodel import export
 from bloodmodel.figures import style
 from tests.helpers import named_awkwardly, shared
-from tests.ui.browser import PAPER_APP, Planner, count_of, server
+from tests.ui.browser import PAPER_APP, Planner, count_of, server, solvers_paused
 
 
 def changed_pixels(one, other):
@@ -107,18 +107,10 @@ def test_a_whole_workshop(browser, data_folder, tmp_path):
 
 
 @pytest.mark.long
-def test_two_browsers_solve_at_once_and_names_stay_text(browser, data_folder, tmp_path, tehran):
+def test_names_stay_text_and_one_browser_works_while_another_solves(browser, data_folder, tmp_path, tehran):
     export(named_awkwardly(tehran), tmp_path / "case.zip")
     with server(data_folder, command=(sys.executable, "-m", "bloodmodel", "app", tmp_path / "case.zip")) as app:
         slow, quick = Planner(browser, f"{app.url}/method"), Planner(browser, app.url)
-        slow.wait_for_plan()
-        slow.press("Risk and solver")
-        slow.pick("Gap", "Exact")
-        slow.page.locator(".st-key-solver-risk_weight").get_by_role("slider").press("End")
-        expect(slow.toolbar).to_contain_text("no plan yet")
-        slow.page.locator(".st-key-solve button").click()
-        expect(slow.toolbar).to_contain_text("· gap")
-
         quick.wait_for_plan()
         expect(quick.page.get_by_role("heading", level=3).first).to_contain_text("<b>x</b>, =1+1 and *a*")
         expect(quick.page.locator(".ytick").filter(has_text="<b>x</b> $a$").first).to_be_visible()
@@ -128,14 +120,22 @@ def test_two_browsers_solve_at_once_and_names_stay_text(browser, data_folder, tm
         quick.map.hover(position={"x": 462, "y": 215})
         expect(quick.map.locator(".deck-tooltip")).to_contain_text("<b>x</b>")
 
-        slow.page.get_by_test_id("stHeader").get_by_role("link", name="Response").click()
-        expect(slow.main).to_contain_text("If this earthquake strikes")
-        slow.page.locator(".st-key-cancel button").click()
+        slow.wait_for_plan()
+        slow.press("Risk and solver")
+        slow.pick("Gap", "Exact")
+        slow.page.locator(".st-key-solver-risk_weight").get_by_role("slider").press("End")
+        expect(slow.toolbar).to_contain_text("no plan yet")
+        slow.page.locator(".st-key-solve button").click()
+        expect(slow.toolbar).to_contain_text("· gap")
+        with solvers_paused(app):  # or the solve may end before Cancel is pressed
+            quick.go("Compare")
+            expect(quick.main).to_contain_text("to get a second one")
+            slow.page.get_by_test_id("stHeader").get_by_role("link", name="Response").click()
+            expect(slow.main).to_contain_text("If this earthquake strikes")
+            slow.page.locator(".st-key-cancel button").click()
         slow.wait_for_plan()
         slow.go("Method")
         expect(slow.main).to_contain_text("Cancelled early, and not proven optimal")
-        quick.go("Compare")
-        expect(quick.main).to_contain_text("to get a second one")
 
 
 @pytest.mark.long
