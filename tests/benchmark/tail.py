@@ -14,36 +14,29 @@ def tail():
 
 
 def _proofs(unit):
-    def told(name, result, cap):
-        if result["is_proven"]:
-            return f"{name}: {result['seconds'] / unit:.1f}"
-        return f"{name}: {result['gap']:.3%} at {cap}".replace("inf%", "no plan")
+    def line(title, cap, results):
+        times = [one["seconds"] / unit if one["is_proven"] else math.inf for one in results.values()]
+        figures = (f"{time:.1f}".replace("inf", f"over {cap}") for time in (median(times), max(times)))
+        stopped = (f"{name}: {one['gap']:.3%}" for name, one in results.items() if not one["is_proven"])
+        row(title, str(len(times)), *figures, "; ".join(stopped).replace("inf%", "no plan"))
 
-    def line(title, aim, cap, results):
-        times = {name: one["seconds"] / unit if one["is_proven"] else math.inf for name, one in results.items()}
-        missed = sorted((name for name in times if times[name] > aim), key=times.get)
-        figures = (
-            f"{time:.1f}".replace("inf", f"over {cap}") for time in (median(times.values()), max(times.values()))
-        )
-        misses = "; ".join(told(name, results[name], cap) for name in missed)
-        row(title, str(aim), f"{len(times) - len(missed)} of {len(times)}", *figures, misses)
-
-    header("Cases", "Aim (T)", "Within it", "Median (T)", "Slowest (T)", "Misses (T)")
+    header("Cases", "How many", "Median (T)", "Slowest (T)", "Stopped, with its gap then")
     megabytes = 0
-    for title, aim, cap, cases in (
-        ("tehran-hospitals", 4, 30, ["tehran-hospitals"]),
-        ("Its edits", 15, 40, [f"hospitals {seed}" for seed in range(1, 11)]),
+    for title, cap, cases in (
+        ("tehran-hospitals", 30, ["tehran-hospitals"]),
+        ("Its edits", 40, [f"hospitals {seed}" for seed in range(1, 11)]),
     ):
-        line(title, aim, cap, results := {case: measure("l-shaped", case, cap * unit) for case in cases})
+        results = {case: measure("l-shaped", case, cap * unit) for case in cases}
+        line(title, cap, results)
         megabytes = max(megabytes, *(result["megabytes"] for result in results.values()))
-    for title, aim, cap, family in (
-        ("What-ifs", 6, 12, "what-ifs"),
-        ("Pairs of what-ifs", 6, 12, "pairs"),
-        ("Risk weights", 6, 20, "risks"),
-        ("Periods", 20, 50, "periods"),
-        ("What-ifs at a gap of 0", 20, 20, "exact"),
+    for title, cap, family in (
+        ("What-ifs", 12, "what-ifs"),
+        ("Pairs of what-ifs", 12, "pairs"),
+        ("Risk weights", 20, "risks"),
+        ("Periods", 50, "periods"),
+        ("What-ifs at a gap of 0", 20, "exact"),
     ):
-        line(title, aim, cap, measure(family, "tehran", cap * unit)["results"])
+        line(title, cap, measure(family, "tehran", cap * unit)["results"])
     print(f"\nWith hospitals, the peak memory is at most {megabytes:.0f} MB.")
 
 
