@@ -45,6 +45,16 @@ class HospitalInputs(Inputs):
     def need(self) -> Array:
         return np.asarray((self.urgent + self.other).sum(axis=(1, 3)))
 
+    @property
+    def other_by_group(self) -> Array:
+        """Other need by the patient's group: [s, h, p, r, t]."""
+        return self.other[:, :, :, None] * self.group_share[:, None]
+
+    @property
+    def urgent_when_open(self) -> Array:
+        """The urgent need that arises while the road is open, which a delivery can meet: [s, h, p, t]."""
+        return self.reach[:, :, None] * self.urgent
+
 
 def prepare(given: Case) -> HospitalInputs:
     shared = shared_inputs(given)

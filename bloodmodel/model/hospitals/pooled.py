@@ -22,11 +22,11 @@ from bloodmodel.model.stock import issued
 def add_pooled_wards(m: Model, inputs: HospitalInputs) -> None:
     m.urgent_taken = amounts(at for at in product(m.hospitals, m.products, m.groups) if inputs.safe[at[1:]])
     # A hospital's shelf serves the urgent need that arises while its road is open, or while it is closed.
-    m.own_when_open = amounts_up_to(m, "when_open_param", _urgent_when_open(inputs))
-    m.own_when_closed = amounts_up_to(m, "when_closed_param", inputs.urgent - _urgent_when_open(inputs))
+    m.own_when_open = amounts_up_to(m, "when_open_param", inputs.urgent_when_open)
+    m.own_when_closed = amounts_up_to(m, "when_closed_param", inputs.urgent - inputs.urgent_when_open)
     m.missed = amounts(product(m.products, m.periods))
     # A unit on the shelf that serves a patient who has waited could have served them at once, at no more cost.
-    m.shelf = amounts_up_to(m, "shelf_param", _by_group(inputs))
+    m.shelf = amounts_up_to(m, "shelf_param", inputs.other_by_group)
     m.unserved = amounts(product(m.products, m.groups, m.periods))  # waiting, or in the last period unmet
 
     terms = [inputs.case.products[name] for name in PRODUCTS]
@@ -39,19 +39,9 @@ def add_pooled_wards(m: Model, inputs: HospitalInputs) -> None:
     add_rows(m, inputs, shelf_stock, city_need, cut_off, city_target)
 
 
-def _urgent_when_open(inputs: HospitalInputs) -> Array:
-    """The urgent need that a delivery can meet, by [s, h, p, t]."""
-    return inputs.reach[:, :, None] * inputs.urgent
-
-
 def _total_of(variable: Any, keys: Iterable[tuple[int, ...]]) -> Any:
     """The sum of those of the entries that exist."""
     return total(variable[key] for key in keys if key in variable)
-
-
-def _by_group(inputs: HospitalInputs) -> Array:
-    """Other need, by [s, h, p, r, t]."""
-    return inputs.other[:, :, :, None] * inputs.group_share[:, None]
 
 
 def leaving(m: Model, inputs: HospitalInputs) -> Rows:
@@ -76,7 +66,7 @@ def urgent_need(m: Model, inputs: HospitalInputs) -> Rows:
 
 def urgent_road(m: Model, inputs: HospitalInputs) -> Rows:
     """sum_h own_when_open[h,p,t] + sum_g rush[p,g,t] <= sum_h reach[h,t] x urgent[h,p,t]"""
-    most = varying(m, "urgent_road_param", _urgent_when_open(inputs).sum(axis=1))
+    most = varying(m, "urgent_road_param", inputs.urgent_when_open.sum(axis=1))
     for p, t in m.missed:
         if (inputs.reach[:, :, t] < 1).any():
             yield (p, t), _met_when_open(m, inputs, p, t) <= most[p, t]
@@ -101,7 +91,7 @@ def shelf_stock(m: Model, inputs: HospitalInputs) -> Rows:
 
 def city_need(m: Model, inputs: HospitalInputs) -> Rows:
     """sum_h shelf[h,p,r,t] + sum_g issue[p,g,r,t] + unserved[p,r,t] = sum_h need[h,p,r,t] + unserved[p,r,t-1]"""
-    need = varying(m, "need_param", _by_group(inputs).sum(axis=1))
+    need = varying(m, "need_param", inputs.other_by_group.sum(axis=1))
     for p, r, t in m.unserved:
         own = _total_of(m.shelf, product(m.hospitals, [p], [r], [t]))
         given = own + sum(m.issue[0, p, g, r, t] for g in m.givers[p, r])
@@ -116,7 +106,7 @@ def cut_off(m: Model, inputs: HospitalInputs) -> Rows:
     """
     is_cut = inputs.reach == 0
     cut = varying(m, "cut_param", is_cut * 1.0)
-    need = varying(m, "cut_need_param", np.einsum("sht,shprt->sprt", is_cut, _by_group(inputs).cumsum(axis=4)))
+    need = varying(m, "cut_need_param", np.einsum("sht,shprt->sprt", is_cut, inputs.other_by_group.cumsum(axis=4)))
     for p, r, t in m.unserved:
         if hospitals := np.flatnonzero(is_cut[:, :, t].any(axis=0)).tolist():
             so_far = product(hospitals, [p], [r], range(t + 1))
@@ -137,9 +127,9 @@ def shared_out(inputs: HospitalInputs, scenario: int, pooled: Mapping[str, Array
     of_centre = _shares(pooled["leave"], axis=0)
     urgent_own = pooled["own_when_open"] + pooled["own_when_closed"]
     of_period = _shares(urgent_own, axis=2)
-    can_be_rushed = _urgent_when_open(inputs)[scenario] - pooled["own_when_open"]
+    can_be_rushed = inputs.urgent_when_open[scenario] - pooled["own_when_open"]
     urgent_deliver = pooled["rush"].sum(axis=(0, 2)) * _shares(can_be_rushed, axis=0)
-    arising = (_by_group(inputs)[scenario] - pooled["shelf"]).clip(0)
+    arising = (inputs.other_by_group[scenario] - pooled["shelf"]).clip(0)
     delivered, is_open = pooled["issue"].sum(axis=(0, 2)), inputs.reach[scenario] > 0
     deliver, waiting, backlog = np.zeros_like(arising), np.zeros_like(arising), np.zeros(arising.shape[:-1])
     for t in range(arising.shape[-1]):

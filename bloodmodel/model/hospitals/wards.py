@@ -43,7 +43,7 @@ def other_need(m: Model, inputs: HospitalInputs) -> Rows:
 
     In the last period unmet[h,p,r] takes the place of waiting[h,p,r,t].
     """
-    other = varying(m, "other_param", inputs.other[:, :, :, None] * inputs.group_share[:, None])
+    other = varying(m, "other_param", inputs.other_by_group)
     for at in m.shelf:
         h, p, r, t = at
         left = m.unmet[h, p, r] if t == m.periods[-1] else m.waiting[at]
@@ -72,7 +72,7 @@ def surviving_shelves(m: Model, inputs: HospitalInputs) -> Callable[[tuple[int, 
 
 def urgent_road(m: Model, inputs: HospitalInputs) -> Rows:
     """urgent_deliver[h,p,t] <= reach[h,t] x urgent[h,p,t]"""
-    most = varying(m, "urgent_road_param", inputs.reach[:, :, None] * inputs.urgent)
+    most = varying(m, "urgent_road_param", inputs.urgent_when_open)
     for (h, p, t), delivered in m.urgent_deliver.items():
         if (inputs.reach[:, h, t] < 1).any():
             yield (h, p, t), delivered <= most[h, p, t]

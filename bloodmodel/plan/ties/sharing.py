@@ -44,7 +44,7 @@ class _Wards:
         case = inputs.case
         k, h, p, g, t = map(len, (case.centres, case.hospitals, PRODUCTS, case.blood_groups, inputs.days))
         self.inputs = inputs
-        self.other_need = inputs.other[:, :, :, None] * inputs.group_share[:, None]
+        self.other_need = inputs.other_by_group
         urgent_shelf = columns["urgent_shelf"].dense(responses, (h, p, g, t))
         # Any safe group serves urgent need in any period, so these two sums say all that matters.
         self.urgent_by_group = urgent_shelf.sum(axis=4)
@@ -76,9 +76,8 @@ class _Wards:
 
     def _urgent_left(self, period: int) -> tuple[Array, Array]:
         """The urgent need that a hospital's shelf leaves, and how much of that its road lets a delivery meet."""
-        urgent = self.inputs.urgent[..., period]
-        left = (urgent - self.urgent_own[..., period]).clip(0)
-        return left, np.minimum(left, self.inputs.reach[:, :, None, period] * urgent)
+        left = (self.inputs.urgent[..., period] - self.urgent_own[..., period]).clip(0)
+        return left, np.minimum(left, self.inputs.urgent_when_open[..., period])
 
     def use_shelves_at_once(self, period: int) -> None:
         """No hospital keeps a unit for a later urgent patient while one goes without now."""
