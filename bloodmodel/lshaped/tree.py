@@ -149,9 +149,7 @@ class Tree:
                 self.nodes_since_cut = 0
                 if trial := self.trials.visit(proposal := replace(proposal, bound=bound)):
                     self._take_out(proposal, trial)
-                    self._push(bound, node)
-                    return
-                if self._is_plan_overdue():
+                if trial or self._is_plan_overdue():
                     self._push(bound, node)
                     return
             elif self.nodes_since_cut > self.nodes_between_cuts:
