@@ -7,22 +7,9 @@ import pytest
 from bloodmodel import analysis, change, solve
 from bloodmodel.case.exchange import Exchange
 from bloodmodel.plan.solving import NoPlanError, Watch
-from bloodmodel.ui.shell import session
 from tests.helpers import village
 from tests.hospital_cases import clinic
-from tests.ui.test_pages import open_app  # noqa: F401
 from tests.workspace.test_workspace import finished
-
-
-@pytest.fixture(scope="module", autouse=True)
-def _close_the_room():
-    yield
-    session.room.close()
-
-
-@pytest.fixture
-def app(open_app):  # noqa: F811
-    return open_app(village())
 
 
 def headline(app):
@@ -62,7 +49,7 @@ def test_present_tells_nothing_from_a_cancelled_curve_and_offers_to_go_on(app):
 
 
 @pytest.mark.long
-def test_present_works_out_today_for_a_plan_that_lacks_it(open_app):  # noqa: F811
+def test_present_works_out_today_for_a_plan_that_lacks_it(open_app):
     app = open_app(change(clinic(), {("districts", "A", "site"): "required"}))
     app.workshop.plan = replace(app.workshop.plan, today=None)
     app.go("present")
@@ -92,7 +79,7 @@ def test_an_answer_is_marked_once_its_settings_change(app):
 
 
 @pytest.mark.long
-def test_each_answer_outlives_a_change_of_currency_with_its_sums_converted(open_app):  # noqa: F811
+def test_each_answer_outlives_a_change_of_currency_with_its_sums_converted(open_app):
     case = change(village(), {("districts", "A", "site_cost"): 2150})
     app, tabs = open_app(case), {}
     for tab, button in (
@@ -135,7 +122,7 @@ def test_each_answer_outlives_a_change_of_currency_with_its_sums_converted(open_
 
 
 @pytest.mark.long
-def test_runs_side_by_side_tell_lost_beds_first_and_conclude_nothing_from_an_unproven_one(open_app):  # noqa: F811
+def test_runs_side_by_side_tell_lost_beds_first_and_conclude_nothing_from_an_unproven_one(open_app):
     app = open_app(clinic())
     fewer_beds = solve(change(clinic(), {("hospitals", "H", "capacity"): 60}))
     app.workshop.keep(fewer_beds, "Fewer beds")

@@ -5,22 +5,8 @@ import json
 import pytest
 
 from bloodmodel.ui.parts import echoes
-from bloodmodel.ui.shell import session
 from bloodmodel.workspace.grid_entries import Entry
 from tests.case.test_following import town
-from tests.helpers import village
-from tests.ui.test_pages import open_app  # noqa: F401
-
-
-@pytest.fixture(scope="module", autouse=True)
-def _close_the_room():
-    yield
-    session.room.close()
-
-
-@pytest.fixture
-def app(open_app):  # noqa: F811
-    return open_app(village())
 
 
 def levers(app):
@@ -83,7 +69,7 @@ def test_probabilities_are_shown_as_entered_and_as_used(app):
     assert [row["hints"]["probability"] for row in grid_on(app)["rows"]] == ["used: 60%", "used: 40%"]
 
 
-def test_assumed_stock_follows_beds_typed_in_the_grid_in_one_step_even_past_a_slip(open_app):  # noqa: F811
+def test_assumed_stock_follows_beds_typed_in_the_grid_in_one_step_even_past_a_slip(open_app):
     app = open_app(town(beds=(1400, 600)))
     app.go("inputs", input_tab="Hospitals")
     receive = app.test.session_state["inbox"].receivers[grid_on(app)["key"]]

@@ -3,77 +3,18 @@
 import json
 
 import pytest
-from streamlit.testing.v1 import AppTest
 
-from bloodmodel import change, export
+from bloodmodel import change
 from bloodmodel.case.catalogue import catalogue_of
 from bloodmodel.case.sources import source_of
 from bloodmodel.ui.inputs import tabs as input_tabs
 from bloodmodel.ui.parts import echoes
-from bloodmodel.ui.shell import session
 from bloodmodel.ui.shell.frame import PAGES
 from bloodmodel.workspace import edits
-from tests.helpers import ROOT, random_case, village
+from tests.helpers import random_case, village
 from tests.hospital_cases import clinic, random_hospital_case, two_earthquakes
 from tests.language.english import left_in_english, with_persian_names, words_on
 from tests.workspace.test_workspace import finished
-
-
-class App:
-    def __init__(self, script="app.py", **query):
-        self.tab = {}
-        self.test = AppTest.from_file(str(ROOT / script), default_timeout=60)
-        self.test.query_params |= query
-        self.test.run()
-        self.workshop = self.test.session_state["workshop"]
-        self.wait()
-
-    def run(self):
-        self.test.run()
-        assert not self.test.exception
-        return self.test
-
-    def wait(self):
-        finished(self.workshop)
-        return self.run()
-
-    def go(self, page, **tab):
-        self.test.switch_page(f"pages/{page}.py")
-        self.tab = tab
-        return self.again()
-
-    def again(self):
-        for key, name in self.tab.items():
-            self.test.session_state[key] = name
-        return self.run()
-
-    def press(self, label):
-        next(button for button in self.test.button if button.label.startswith(label)).click()
-        self.again()
-        finished(self.workshop)
-        return self.again()
-
-    @property
-    def text(self):
-        kinds = ("subheader", "markdown", "caption", "info", "warning", "error")
-        return " ".join(element.value for kind in kinds for element in self.test.get(kind)).replace("\\", "")
-
-
-@pytest.fixture
-def open_app(tmp_path, monkeypatch):
-    def open_(case=None, script="app.py", **query):
-        if case:
-            export(case, tmp_path / "case")
-            monkeypatch.setenv("BLOODMODEL_CASE", str(tmp_path / "case"))
-        return App(script, **query)
-
-    return open_
-
-
-@pytest.fixture(scope="module", autouse=True)
-def _close_the_room():
-    yield
-    session.room.close()
 
 
 def test_it_opens_on_tehrans_hospitals_with_no_click_and_switches_to_the_paper(open_app):
